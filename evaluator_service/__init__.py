@@ -1,0 +1,1 @@
+"""The evaluator: turns vectors into plans and simulates them."""

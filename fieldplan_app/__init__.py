@@ -1,0 +1,1 @@
+"""The command, the local stack and the results folder."""

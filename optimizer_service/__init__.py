@@ -1,0 +1,1 @@
+"""The optimizer: searches, hands out work and stores every result."""

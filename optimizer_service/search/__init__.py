@@ -1,0 +1,1 @@
+"""Search algorithms over abstract variables."""

@@ -1,0 +1,30 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public decks and studies that may lie beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "opm-data").is_dir():
+        pytest.skip("the public decks are not in ../shared/opm-data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def flow():
+    """The stand-alone OPM Flow, for checks that must not go through Fieldplan."""
+    return shutil.which("flow") or pytest.skip("no `flow` on PATH; Debian's libopm-simulators-bin has it")
