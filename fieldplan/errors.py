@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 
 class FieldplanError(Exception):
@@ -49,3 +50,17 @@ class InputError(FieldplanError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.mistakes))
+
+
+@contextmanager
+def within(field: str, *, instead_of: str = "") -> Iterator[None]:
+    """Puts `field` before the field of each mistake raised inside, in place of the prefix `instead_of`."""
+    try:
+        yield
+    except InputError as error:
+        inner = [mistake.field.removeprefix(instead_of).lstrip(".") for mistake in error.mistakes]
+        fields = [f"{field}.{name}".replace(".[", "[").strip(".") for name in inner]
+        mistakes = [
+            replace(mistake, field=name) for mistake, name in zip(error.mistakes, fields, strict=True)
+        ]
+        raise InputError.of(mistakes) from None

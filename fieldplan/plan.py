@@ -1,0 +1,157 @@
+"""A development plan with every decision made. plan.proto describes each field."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from fieldplan.v1 import plan_pb2
+
+Cell = tuple[int, int, int]
+"""(i, j, k), each from 1."""
+
+ParameterValue = float | int | str
+
+ORIENTATION_STEPS = ((0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1))
+"""The step in (i, j) from one cell of a horizontal well to the next, by orientation."""
+
+LIMITS = ("oil_rate_m3_per_day", "liquid_rate_m3_per_day", "rate_m3_per_day", "bhp_bar")
+
+
+class Role(StrEnum):
+    PRODUCER = "producer"
+    WATER_INJECTOR = "water_injector"
+    GAS_INJECTOR = "gas_injector"
+    NONE = "none"
+
+    def to_proto(self) -> plan_pb2.Role.ValueType:
+        return plan_pb2.Role.Value(f"ROLE_{self.name}")
+
+    @classmethod
+    def from_proto(cls, role: int) -> Role:
+        """A role that is not given reads as a producer."""
+        return _ROLES.get(role, cls.PRODUCER)
+
+
+class Direction(StrEnum):
+    VERTICAL = "vertical"
+    HORIZONTAL = "horizontal"
+
+    def to_proto(self) -> plan_pb2.Direction.ValueType:
+        return plan_pb2.Direction.Value(f"DIRECTION_{self.name}")
+
+    @classmethod
+    def from_proto(cls, direction: int) -> Direction:
+        """A direction that is not given reads as vertical."""
+        return cls.HORIZONTAL if direction == plan_pb2.DIRECTION_HORIZONTAL else cls.VERTICAL
+
+
+_ROLES: dict[int, Role] = {role.to_proto(): role for role in Role}
+
+
+@dataclass(frozen=True)
+class Control:
+    """A well's limits from one day on. A limit that is None stays as it was."""
+
+    from_day: float = 0.0
+    oil_rate_m3_per_day: float | None = None
+    liquid_rate_m3_per_day: float | None = None
+    rate_m3_per_day: float | None = None
+    bhp_bar: float | None = None
+
+
+@dataclass(frozen=True)
+class Well:
+    name: str
+    role: Role
+    cells: tuple[Cell, ...] = ()
+    direction: Direction = Direction.VERTICAL
+    orientation: int | None = None
+    diameter_m: float | None = None
+    skin: float | None = None
+    controls: tuple[Control, ...] = ()
+    drilling_start_day: float = 0.0
+    open_day: float = 0.0
+    rig: int = 0
+    depth_m: float = 0.0
+    flowline_length_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Platform:
+    i: int
+    j: int
+    oil_capacity_m3_per_day: float | None = None
+    liquid_capacity_m3_per_day: float | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    wells: tuple[Well, ...] = ()
+    platform: Platform | None = None
+    parameters: Mapping[str, ParameterValue] = field(default_factory=dict)
+
+    @property
+    def drilled_wells(self) -> tuple[Well, ...]:
+        return tuple(well for well in self.wells if well.role is not Role.NONE)
+
+    def to_proto(self) -> plan_pb2.Plan:
+        return plan_pb2.Plan(
+            wells=[_well_to_proto(well) for well in self.wells],
+            platform=plan_pb2.Platform(**vars(self.platform)) if self.platform else None,
+            parameters={name: parameter_to_proto(value) for name, value in self.parameters.items()},
+        )
+
+    @classmethod
+    def from_proto(cls, plan: plan_pb2.Plan) -> Plan:
+        platform = None
+        if plan.HasField("platform"):
+            given = {field.name: value for field, value in plan.platform.ListFields()}
+            platform = Platform(**{"i": 0, "j": 0} | given)
+        return cls(
+            wells=tuple(_well_from_proto(well) for well in plan.wells),
+            platform=platform,
+            parameters={
+                name: parameter_from_proto(plan.parameters[name]) for name in sorted(plan.parameters)
+            },
+        )
+
+
+def parameter_to_proto(value: ParameterValue) -> plan_pb2.ParameterValue:
+    if isinstance(value, str):
+        return plan_pb2.ParameterValue(text=value)
+    if isinstance(value, int):
+        return plan_pb2.ParameterValue(integer=value)
+    return plan_pb2.ParameterValue(real=value)
+
+
+def parameter_from_proto(value: plan_pb2.ParameterValue) -> ParameterValue:
+    plain: ParameterValue = getattr(value, value.WhichOneof("value") or "real")
+    return plain
+
+
+def _well_to_proto(well: Well) -> plan_pb2.Well:
+    converted: dict[str, Any] = {
+        "role": well.role.to_proto(),
+        "direction": well.direction.to_proto(),
+        "cells": [plan_pb2.Cell(i=i, j=j, k=k) for i, j, k in well.cells],
+        "controls": [plan_pb2.Control(**vars(control)) for control in well.controls],
+    }
+    return plan_pb2.Well(**vars(well) | converted)
+
+
+def _well_from_proto(well: plan_pb2.Well) -> Well:
+    given = {field.name: value for field, value in well.ListFields()}
+    converted: dict[str, Any] = {
+        "name": well.name,
+        "role": Role.from_proto(well.role),
+        "direction": Direction.from_proto(well.direction),
+        "cells": tuple((cell.i, cell.j, cell.k) for cell in well.cells),
+        "controls": tuple(
+            Control(**{field.name: value for field, value in control.ListFields()})
+            for control in well.controls
+        ),
+    }
+    return Well(**given | converted)

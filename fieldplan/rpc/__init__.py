@@ -1,0 +1,1 @@
+"""What all three services and their clients need of gRPC."""

@@ -1,0 +1,79 @@
+"""The one place where errors become gRPC statuses, and statuses become errors again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import grpc
+from google.protobuf import any_pb2
+from google.rpc import error_details_pb2, status_pb2
+from grpc_status import rpc_status
+
+from fieldplan.errors import FieldplanError, InputError, Mistake, NotFoundError, UnavailableError
+
+# gRPC drops a status whose metadata nears 8 KB, and the text travels three times.
+_MAX_TEXT_BYTES = 1500
+
+_TRANSIENT = (
+    grpc.StatusCode.UNAVAILABLE,
+    grpc.StatusCode.DEADLINE_EXCEEDED,
+    grpc.StatusCode.CANCELLED,
+)
+
+
+def _cut(text: str, limit_bytes: int) -> str:
+    return text.encode(errors="replace")[:limit_bytes].decode(errors="ignore")
+
+
+def to_status(error: FieldplanError) -> grpc.Status:
+    code = grpc.StatusCode.FAILED_PRECONDITION
+    details = []
+    if isinstance(error, InputError):
+        code = grpc.StatusCode.INVALID_ARGUMENT
+        details = [_bad_request(error)]
+    elif isinstance(error, NotFoundError):
+        code = grpc.StatusCode.NOT_FOUND
+    elif isinstance(error, UnavailableError):
+        code = grpc.StatusCode.UNAVAILABLE
+    status = status_pb2.Status(code=code.value[0], message=_cut(str(error), _MAX_TEXT_BYTES), details=details)
+    converted: grpc.Status = rpc_status.to_status(status)
+    return converted
+
+
+def _bad_request(error: InputError) -> any_pb2.Any:
+    request = error_details_pb2.BadRequest()
+    for mistake in error.mistakes:
+        description = _cut(str(replace(mistake, field="")), _MAX_TEXT_BYTES)
+        if request.field_violations and request.ByteSize() + len(description) > _MAX_TEXT_BYTES:
+            break
+        request.field_violations.add(field=_cut(mistake.field, 200), description=description)
+    packed = any_pb2.Any()
+    packed.Pack(request)
+    return packed
+
+
+def from_rpc_error(error: grpc.RpcError) -> FieldplanError:
+    code, message = error.code(), error.details() or error.code().name
+    if code == grpc.StatusCode.INVALID_ARGUMENT:
+        status = rpc_status.from_call(error)
+        request = error_details_pb2.BadRequest()
+        for detail in status.details if status else ():
+            detail.Unpack(request)
+        mistakes = [Mistake(each.description, field=each.field) for each in request.field_violations]
+        return InputError.of(mistakes) if mistakes else InputError(message)
+    if code == grpc.StatusCode.NOT_FOUND:
+        return NotFoundError(message)
+    if code in _TRANSIENT:
+        return UnavailableError(message)
+    return FieldplanError(message)
+
+
+@contextmanager
+def typed_errors() -> Iterator[None]:
+    """Raises a failed call as the FieldplanError that the server raised."""
+    try:
+        yield
+    except grpc.RpcError as error:
+        raise from_rpc_error(error) from None

@@ -1,0 +1,213 @@
+"""A YAML or JSON file that remembers the line of each value, and its validation against a schema."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import typing
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from fieldplan.errors import InputError, Mistake
+from fieldplan.text import read_text
+
+MAX_BYTES = 2_000_000
+MAX_DEPTH = 30
+MAX_VALUES = 300_000
+"""Counted with aliases expanded."""
+
+Place = tuple[str | int, ...]
+
+
+class Section(BaseModel):
+    """The base of every part of a schema: unknown keys and non-finite numbers are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+SectionT = TypeVar("SectionT", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Document:
+    """Plain dicts, lists, numbers and texts; a date stays the text that was written."""
+
+    path: Path
+    data: Any
+    lines: dict[Place, int]
+
+    @classmethod
+    def read(cls, path: Path) -> Document:
+        # Text pasted from a page or a word processor brings these with it.
+        text = read_text(path, limit_bytes=MAX_BYTES).translate(_PLAIN_CHARACTERS)
+        try:
+            root = YAML(typ="safe", pure=True).compose(text)
+        except MarkedYAMLError as error:
+            mark = error.problem_mark
+            remedy = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else _SYNTAX_REMEDY
+            message = f"This is not valid YAML: {error.problem}. {remedy}"
+            raise InputError(message, file=path, line=mark.line + 1 if mark else None) from None
+        except (YAMLError, RecursionError, AssertionError) as error:
+            reason = "it nests too deeply" if isinstance(error, RecursionError) else str(error).split("\n")[0]
+            raise InputError(f"This is not valid YAML: {reason}. {_SYNTAX_REMEDY}", file=path) from None
+        if root is None:
+            raise InputError("This file is empty. Check that it was saved.", file=path, line=1)
+        builder = _Builder(path)
+        return cls(path, builder.build(root, ()), builder.lines)
+
+    def mistake(self, place: Sequence[str | int], message: str) -> Mistake:
+        """A mistake at the line of `place`, or of the nearest thing around it that the file has."""
+        known = tuple(place)
+        while known and known not in self.lines:
+            known = known[:-1]
+        return Mistake(message, str(self.path), self.lines.get(known, 1), field_name(place))
+
+    def error(self, place: Sequence[str | int], message: str) -> InputError:
+        return InputError.of([self.mistake(place, message)])
+
+    def validate(self, schema: type[SectionT], at: Place = ()) -> SectionT:
+        """The value at `at` as a `schema`. Raises InputError with every mistake and its line."""
+        data = self.data
+        for key in at:
+            data = data[key]
+        try:
+            return schema.model_validate(data)
+        except ValidationError as error:
+            mistakes = [self._explain(schema, at, details) for details in error.errors()]
+            raise InputError.of(sorted(dict.fromkeys(mistakes), key=lambda each: each.line or 0)) from None
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Gives this file and a line to mistakes that name only a field."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError.of([self.locate(mistake) for mistake in error.mistakes]) from None
+
+    def locate(self, mistake: Mistake) -> Mistake:
+        if mistake.file:
+            return mistake
+        return replace(self.mistake(field_place(mistake.field), mistake.message), field=mistake.field)
+
+    def _explain(self, schema: type[BaseModel], at: Place, details: ErrorDetails) -> Mistake:
+        # pydantic's path also holds union members' names, and indices of values that were made lists.
+        place = at
+        for key in details["loc"]:
+            if (*place, key) in self.lines:
+                place = (*place, key)
+        kind, last = details["type"], details["loc"][-1] if details["loc"] else ""
+        if kind == "extra_forbidden":
+            return self.mistake(place, unknown_key(str(last), _known_keys(schema, details["loc"][:-1])))
+        if kind == "missing":
+            return self.mistake(place, f"The key `{last}` is missing. Add it.")
+        if kind in ("model_type", "dict_type", "model_attributes_type"):
+            return self.mistake(place, "Expected keys with values here. Write each as `key: value`.")
+        if kind == "value_error":
+            return self.mistake(place, str(details["ctx"]["error"]))
+        wanted = details["msg"].replace("Input should", "It should")
+        return self.mistake(place, f"{str(details['input'])[:60]!r} does not fit. {wanted}.")
+
+
+def unknown_key(key: str, known: Sequence[str]) -> str:
+    nearest = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.5)
+    remedy = f"Did you mean `{nearest[0]}`?" if nearest else f"The keys here are: {', '.join(known)}."
+    return f"Unknown key `{key}`. {remedy}"
+
+
+def field_name(place: Sequence[str | int]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).lstrip(".")
+
+
+def field_place(field: str) -> Place:
+    return tuple(int(index) if index else key for index, key in re.findall(r"\[(\d+)\]|([^.\[\]]+)", field))
+
+
+def _known_keys(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:
+    def sections(annotation: object) -> list[type[BaseModel]]:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return [annotation]
+        return [found for argument in typing.get_args(annotation) for found in sections(argument)]
+
+    def fields(candidates: list[type[BaseModel]]) -> dict[str, object]:
+        return {
+            field.alias or name: field.annotation
+            for candidate in candidates
+            for name, field in candidate.model_fields.items()
+        }
+
+    current = [schema]
+    for key in location:
+        current = sections(fields(current).get(str(key))) or current
+    return list(fields(current))
+
+
+_SYNTAX_REMEDY = "Check the indentation, and quote any text that holds a colon or starts with a bracket."
+_PLAIN_CHARACTERS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "“": '"', "”": '"'})
+
+
+class _Builder:
+    """Turns YAML nodes into plain values, within limits that stop an alias bomb."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.lines: dict[Place, int] = {}
+        self.count = 0
+
+    def build(self, node: Node, place: Place) -> Any:
+        self.count += 1
+        self.lines.setdefault(place, node.start_mark.line + 1)
+        if len(place) > MAX_DEPTH or self.count > MAX_VALUES:
+            limits = f"more than {MAX_VALUES:,} values or {MAX_DEPTH} levels"
+            raise self._error(node, f"This file expands to {limits}. Use fewer aliases.")
+        if isinstance(node, SequenceNode):
+            return [self.build(item, (*place, index)) for index, item in enumerate(node.value)]
+        if isinstance(node, MappingNode):
+            built = {}
+            for key, (key_node, value) in self._entries(node, depth=0).items():
+                self.lines[(*place, key)] = key_node.start_mark.line + 1
+                built[key] = self.build(value, (*place, key))
+            return built
+        return self._scalar(node)
+
+    def _entries(self, node: Node, depth: int) -> dict[str, tuple[Node, Node]]:
+        self.count += len(node.value)
+        if not isinstance(node, MappingNode) or depth > MAX_DEPTH or self.count > MAX_VALUES:
+            raise self._error(node, "`<<` must name a small set of keys. Write the keys out instead.")
+        merged: dict[str, tuple[Node, Node]] = {}
+        own: dict[str, tuple[Node, Node]] = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise self._error(
+                    key, "A key must be a plain word. Quote any text that starts with a bracket."
+                )
+            if key.value == "<<":
+                for source in value.value if isinstance(value, SequenceNode) else [value]:
+                    merged = self._entries(source, depth + 1) | merged
+            elif key.value in own:
+                raise self._error(key, f"The key `{key.value}` stands twice. Keep one.")
+            else:
+                own[key.value] = (key, value)
+        return merged | own
+
+    def _scalar(self, node: Node) -> object:
+        kind, text = str(node.tag).rpartition(":")[2], str(node.value)
+        try:
+            if kind == "int":
+                return int(text.replace("_", ""))
+            if kind == "float":
+                return float(text.replace("_", ""))
+        except ValueError:
+            return text
+        return {"null": None, "bool": text.lower() == "true"}.get(kind, text)
+
+    def _error(self, node: Node, message: str) -> InputError:
+        return InputError(message, file=self.path, line=node.start_mark.line + 1)

@@ -1,0 +1,48 @@
+"""The kinds of value that recur in a study file, as pydantic types."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, datetime
+from functools import partial
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from fieldplan import units
+
+_DATE_FORMATS = (
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%d %b %Y",
+    "%d %B %Y",
+    "%d-%b-%Y",
+    "%b %d %Y",
+    "%B %d %Y",
+)
+
+
+def parse_date(value: object) -> date:
+    """A date in any spelling that cannot be misread. Raises ValueError with the remedy."""
+    text = re.sub(r"[ T]00:00(:00)?Z?$", "", " ".join(re.sub(r"[,']", " ", str(value)).split()))
+    for spelling in _DATE_FORMATS:
+        try:
+            return datetime.strptime(text, spelling).date()
+        except ValueError:
+            continue
+    raise ValueError(
+        f"{str(value)[:60]!r} is not a date that can be read only one way. Write it like 2030-01-31."
+    )
+
+
+def quantity(dimension: units.Dimension) -> BeforeValidator:
+    """Makes `Annotated[float, quantity(LENGTH)]` read `900 ft` as metres."""
+    return BeforeValidator(partial(units.parse_quantity, dimension=dimension), json_schema_input_type=str)
+
+
+Date = Annotated[date, BeforeValidator(parse_date)]
+Fraction = Annotated[float, BeforeValidator(units.parse_fraction, json_schema_input_type=str | float)]
+Length = Annotated[float, quantity(units.LENGTH)]
+Duration = Annotated[float, quantity(units.TIME)]
+LiquidRate = Annotated[float, quantity(units.LIQUID_RATE)]

@@ -1,0 +1,188 @@
+"""A closed table of units, and the reading of quantities such as `1500 stb/d`.
+
+Inside Fieldplan, lengths are metres, volumes cubic metres at surface conditions, pressures bar
+(absolute) and times days.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum
+
+FOOT_M = 0.3048
+BARREL_M3 = 0.158987294928
+MSCF_M3 = 1000 * FOOT_M**3
+PSI_BAR = 0.06894757293168361
+ATMOSPHERE_BAR = 1.01325
+YEAR_DAYS = 365.25
+MONTH_DAYS = YEAR_DAYS / 12
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit's name, and its size in Fieldplan's own unit."""
+
+    name: str
+    size: float
+
+
+class UnitSystem(Enum):
+    """A deck's system of units."""
+
+    FIELD = "field"
+    METRIC = "metric"
+    LAB = "lab"
+
+    def _pick(self, field: Unit, metric: Unit, lab: Unit) -> Unit:
+        return {"field": field, "metric": metric, "lab": lab}[self.value]
+
+    @property
+    def length(self) -> Unit:
+        return self._pick(Unit("ft", FOOT_M), Unit("m", 1.0), Unit("cm", 0.01))
+
+    @property
+    def liquid(self) -> Unit:
+        return self._pick(Unit("stb", BARREL_M3), Unit("sm3", 1.0), Unit("scc", 1e-6))
+
+    @property
+    def gas(self) -> Unit:
+        return self._pick(Unit("Mscf", MSCF_M3), Unit("sm3", 1.0), Unit("scc", 1e-6))
+
+    @property
+    def pressure(self) -> Unit:
+        return self._pick(Unit("psi", PSI_BAR), Unit("bar", 1.0), Unit("atm", ATMOSPHERE_BAR))
+
+    @property
+    def time(self) -> Unit:
+        return self._pick(Unit("d", 1.0), Unit("d", 1.0), Unit("h", 1 / 24))
+
+    def rate(self, *, gas: bool = False) -> Unit:
+        volume = self.gas if gas else self.liquid
+        return Unit(f"{volume.name}/{self.time.name}", volume.size / self.time.size)
+
+
+def _table(sizes: dict[str, float]) -> dict[str, float]:
+    return {name: size for names, size in sizes.items() for name in names.split()}
+
+
+_ANY_VOLUME = _table({"m3 sm3": 1.0, "scc cc cm3": 1e-6, "ksm3": 1e3})
+_LIQUID_VOLUME = _table(
+    {
+        "bbl bbls stb barrel barrels": BARREL_M3,
+        "mbbl mstb kbbl": 1e3 * BARREL_M3,
+        "mmbbl mmstb": 1e6 * BARREL_M3,
+    }
+)
+_GAS_VOLUME = _table({"scf cf": MSCF_M3 / 1e3, "mscf mcf": MSCF_M3, "mmscf mmcf": 1e3 * MSCF_M3})
+_TIME = _table(
+    {
+        "d day days": 1.0,
+        "h hr hour hours": 1 / 24,
+        "month months mo": MONTH_DAYS,
+        "year years yr y": YEAR_DAYS,
+    }
+)
+_RATE_SHORTHAND = {
+    **dict.fromkeys(("bpd", "bopd", "bwpd", "blpd", "stbd", "b/d"), "bbl/d"),
+    **dict.fromkeys(("mscfd", "mcfd"), "mscf/d"),
+    **dict.fromkeys(("mmscfd", "mmcfd"), "mmscf/d"),
+}
+
+
+def _per_time(volumes: dict[str, float]) -> dict[str, float]:
+    rates = {f"{volume}/{time}": v / t for volume, v in volumes.items() for time, t in _TIME.items()}
+    return rates | {short: rates[full] for short, full in _RATE_SHORTHAND.items() if full in rates}
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity, with the size of each unit that it may be written in."""
+
+    name: str
+    example: str
+    sizes: dict[str, float]
+
+
+LENGTH = Dimension(
+    "a length",
+    "900 ft",
+    _table(
+        {"m metre metres meter meters": 1.0, "km": 1e3, "cm": 0.01, "mm": 1e-3}
+        | {"ft foot feet": FOOT_M, "in inch inches": 0.0254, "mi mile miles": 1609.344}
+    ),
+)
+PRESSURE = Dimension(
+    "an absolute pressure",
+    "1000 psi",
+    _table(
+        {"bar bara barsa": 1.0, "psi psia": PSI_BAR, "kpa": 0.01, "mpa": 10.0, "atm atma": ATMOSPHERE_BAR}
+    ),
+)
+TIME = Dimension("a time", "30 days", _TIME)
+ANGLE = Dimension("an angle", "10 deg", _table({"deg degree degrees °": 1.0}))
+LIQUID_VOLUME = Dimension("a liquid volume", "1000 bbl", _ANY_VOLUME | _LIQUID_VOLUME)
+GAS_VOLUME = Dimension("a gas volume", "1000 Mscf", _ANY_VOLUME | _GAS_VOLUME)
+LIQUID_RATE = Dimension("a liquid rate", "1500 stb/d", _per_time(LIQUID_VOLUME.sizes))
+GAS_RATE = Dimension("a gas rate", "5000 Mscf/d", _per_time(GAS_VOLUME.sizes))
+RATE = Dimension("a rate", "1500 stb/d", LIQUID_RATE.sizes | GAS_RATE.sizes)
+
+_DIGITS = r"\d(?:[\d_,]|[ '\u2019](?=\d{3}\b))*"
+_QUANTITY = re.compile(rf"(?P<number>[+-]?(?:{_DIGITS}(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(?P<unit>.*)")
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit's text of `1,500.5 stb/d`. Raises ValueError with the remedy."""
+    clean = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    match = _QUANTITY.fullmatch(clean) if len(clean) < 200 else None
+    if match is None:
+        raise ValueError(f"{text[:60]!r} does not start with a number. Write the number, then its unit.")
+    digits = re.sub(r"[_ '\u2019]", "", match["number"])
+    if "," in digits and not re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
+        raise ValueError(f"The comma in {text!r} does not group thousands. Write decimals with a point.")
+    number = float(digits.replace(",", ""))
+    if not math.isfinite(number):
+        raise ValueError(f"{text!r} is too large. Write a finite number.")
+    return number, match["unit"]
+
+
+def unit_size(unit: str, dimension: Dimension) -> float:
+    """The size of a unit, in any letter case. Raises ValueError with the remedy."""
+    key = re.sub(r"\s+per\s+", "/", unicodedata.normalize("NFKC", unit).lower())
+    key = re.sub(r"[\s^]", "", key)
+    if re.match(r"m+s?m3", key) and not key.startswith("m3"):
+        raise ValueError(
+            f"{unit!r} is ambiguous: M is a thousand in oilfield units and a million in metric ones. "
+            "Write the full number of sm3."
+        )
+    if key not in dimension.sizes:
+        raise ValueError(f"{unit!r} is not a unit of {dimension.name}. Write it like `{dimension.example}`.")
+    return dimension.sizes[key]
+
+
+def parse_quantity(value: object, dimension: Dimension) -> float:
+    """A quantity such as `900 ft`, in Fieldplan's own unit. Raises ValueError with the remedy."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError(f"Expected {dimension.name}. Write it like `{dimension.example}`.")
+    number, unit = split_quantity(str(value))
+    if not unit:
+        raise ValueError(f"{value} has no unit. Write {dimension.name} like `{dimension.example}`.")
+    return number * unit_size(unit, dimension)
+
+
+def parse_fraction(value: object) -> float:
+    """`10 %` or 0.1 as 0.1. Raises ValueError with the remedy."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("Expected a share. Write it like `10 %`.")
+    number, unit = split_quantity(str(value))
+    if unit.lower() in ("%", "percent"):
+        return number / 100
+    if unit:
+        raise ValueError(f"{value!r} is not a share. Write it like `10 %`.")
+    if abs(number) > 1:
+        raise ValueError(
+            f"{value} would mean {number * 100:g} %. Write `{value} %` if that is what you mean."
+        )
+    return number
