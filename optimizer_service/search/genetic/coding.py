@@ -1,0 +1,48 @@
+"""Binary chromosomes: the genes' codes side by side, each with its highest bit first (section 2.1.2)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer_service.search.genetic.grid import Grid, Levels
+
+Chromosomes = NDArray[np.bool_]
+"""One individual in each row."""
+
+SPARE_CODES = ("spread", "wrap", "clip")
+
+
+class Coding:
+    """Converts between levels and chromosomes.
+
+    A gene of 41 levels takes 6 bits, which leaves 23 codes to spare. `spread` stretches the codes over the
+    range, as equation 8.1 does, and takes the nearest level. `wrap` starts again at the first level, and
+    `clip` stays at the last.
+    """
+
+    def __init__(self, grid: Grid, spare_codes: str) -> None:
+        self.counts = grid.counts
+        self.length = int(grid.bits.sum())
+        self.gene_of_bit = np.repeat(np.arange(len(grid.bits)), grid.bits)
+        self._spare_codes = spare_codes
+        self._last_codes = 2**grid.bits - 1
+        ends = np.cumsum(grid.bits)
+        self._first_bits = ends - grid.bits
+        self._place_values = 2 ** (ends[self.gene_of_bit] - 1 - np.arange(self.length))
+
+    def decode(self, chromosomes: Chromosomes) -> Levels:
+        codes: Levels = np.add.reduceat(chromosomes * self._place_values, self._first_bits, axis=1)
+        if self._spare_codes == "spread":
+            return _rescale(codes, self._last_codes, self.counts - 1)
+        return codes % self.counts if self._spare_codes == "wrap" else np.minimum(codes, self.counts - 1)
+
+    def encode(self, levels: Levels) -> Chromosomes:
+        spread = self._spare_codes == "spread"
+        codes = _rescale(levels, self.counts - 1, self._last_codes) if spread else levels
+        return (codes[:, self.gene_of_bit] & self._place_values).astype(np.bool_)
+
+
+def _rescale(numbers: Levels, old_last: Levels, new_last: Levels) -> Levels:
+    """Rounds numbers × new_last / old_last, in whole numbers so that no digit is lost."""
+    return (2 * numbers * new_last + old_last) // (2 * old_last)
