@@ -1,0 +1,111 @@
+"""The schema of the file in which a host names its simulators."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from fieldplan import units
+from fieldplan.study.document import Section
+from fieldplan.study.values import quantity
+
+Kind = Literal["flow", "embedded", "eclipse", "command"]
+
+_SECONDS = {"s sec second seconds": 1, "min mins minute minutes": 60}
+_WALL_TIME = units.Dimension(
+    "a time",
+    "2 h",
+    {name: size for names, size in _SECONDS.items() for name in names.split()}
+    | {name: days * 86_400 for name, days in units.TIME.sizes.items()},
+)
+_SIZE = units.Dimension(
+    "a size",
+    "2 GB",
+    {"b": 1}
+    | {f"{prefix}b": 1000**power for power, prefix in enumerate("kmgt", start=1)}
+    | {f"{prefix}ib": 1024**power for power, prefix in enumerate("kmgt", start=1)},
+)
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _arguments(value: object) -> object:
+    if isinstance(value, str) and len(value.split()) > 1:
+        raise ValueError(
+            'No shell runs the command. Write it as a list, like `[flow, "{input}"]`, one item an argument.'
+        )
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        raise ValueError('YAML reads bare braces as a map. Put placeholders in quotes, like "{input}".')
+    return _listed(value)
+
+
+def _argument(text: str) -> str:
+    for name in re.findall(r"(?<!\$)\{(\w+)\}", text):
+        if name not in ("input", "stem"):
+            raise ValueError(f"{{{name}}} is not a placeholder. Use {{input}} or {{stem}}.")
+    return text
+
+
+def _pattern(text: str) -> str:
+    try:
+        if re.search(text, ""):
+            raise ValueError(f"The pattern {text!r} matches every log. Write words of the refusal.")
+    except re.error as error:
+        raise ValueError(
+            f"{text!r} is not a regular expression ({error}). Put a backslash before each bracket."
+        ) from None
+    return text
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        raise ValueError(f"{name!r} cannot name a variable. Use letters, digits and underscores.")
+    return name
+
+
+def _without_nul(text: str) -> str:
+    if "\0" in text:
+        raise ValueError("This text holds a null character. Remove it.")
+    return text
+
+
+_Text = Annotated[str, AfterValidator(_without_nul)]
+_Slots = Annotated[int, Field(ge=1, le=100_000, strict=True)]
+_Seconds = Annotated[float, Field(gt=0), quantity(_WALL_TIME)]
+_Bytes = Annotated[float, Field(ge=0), quantity(_SIZE)]
+_Command = Annotated[
+    list[Annotated[_Text, AfterValidator(_argument)]], Field(min_length=1), BeforeValidator(_arguments)
+]
+
+
+class SimulatorConfig(Section):
+    kind: Kind
+    command: _Command | None = None
+    slots: _Slots | None = None
+    timeout: _Seconds | None = None
+    licence_patterns: Annotated[list[Annotated[str, AfterValidator(_pattern)]], BeforeValidator(_listed)] = (
+        Field([])
+    )
+    environment: dict[Annotated[str, AfterValidator(_variable)], _Text] = Field({})
+
+    @model_validator(mode="after")
+    def _command_fits_kind(self) -> Self:
+        if self.kind == "command" and self.command is None:
+            raise ValueError('The key `command` is missing. Add it, like `command: [mysim, "{input}"]`.')
+        if self.kind == "embedded" and self.command is not None:
+            raise ValueError("The embedded simulator takes no `command`. Remove it, or use `kind: flow`.")
+        return self
+
+
+class HostConfig(Section):
+    simulators: dict[str, SimulatorConfig] = Field({})
+    default: str = ""
+    slots: _Slots | None = None
+    work_folder: _Text | None = None
+    min_free_space: _Bytes = 200e6
+    allow_python: bool = False
+    shared_folders: Annotated[list[_Text], BeforeValidator(_listed)] = Field([])

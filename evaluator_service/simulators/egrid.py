@@ -1,0 +1,103 @@
+"""Reads the grid from the EGRID and INIT files that a simulator wrote."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import resfo
+from numpy.typing import NDArray
+
+from evaluator_service.grid import Grid
+from evaluator_service.simulators.errors import SimulationFailed
+from fieldplan.summary import case_files
+from fieldplan.units import FOOT_M
+
+_LENGTH_M = {"METRES": 1.0, "FEET": FOOT_M, "CM": 0.01}
+_INIT_LENGTH_M = {1: 1.0, 2: FOOT_M, 3: 0.01, 4: 1.0}
+"""By the third item of INTEHEAD."""
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def read_grid(deck: Path) -> Grid:
+    """The grid of a deck that has been run or dry-run, without local refinements.
+
+    Raises SimulationFailed if the simulator's files are missing or damaged.
+    """
+    egrid = _read(deck, "EGRID", {"GRIDHEAD", "GRIDUNIT", "COORD", "ZCORN", "ACTNUM"})
+    init = _read(deck, "INIT", {"INTEHEAD", "PORV", "FIPNUM"})
+    try:
+        return _grid(egrid, init)
+    except (KeyError, IndexError, ValueError) as error:
+        fault = f"{error} is missing" if isinstance(error, KeyError) else "their sizes differ"
+        raise SimulationFailed(
+            f"The EGRID and INIT files of {deck.name} do not describe one corner-point grid: {fault}."
+        ) from None
+
+
+def _read(deck: Path, extension: str, wanted: set[str]) -> Arrays:
+    paths = case_files(deck, f"F?{extension}")
+    if not paths:
+        raise SimulationFailed(
+            f"The simulator wrote no {extension} file for {deck.name}. "
+            "Put INIT in the GRID section, and remove NOGGF and GRIDFILE."
+        )
+    path = max(paths, key=lambda each: each.stat().st_mtime_ns)
+    formatted = path.suffix.upper() == f".F{extension}"
+    arrays: Arrays = {}
+    try:
+        with path.open("r" if formatted else "rb") as file:
+            for entry in resfo.lazy_read(
+                file, resfo.Format.FORMATTED if formatted else resfo.Format.UNFORMATTED
+            ):
+                keyword = entry.read_keyword().strip()
+                # Local grids follow the main one, under the same keywords.
+                if keyword in ("ENDGRID", "LGR"):
+                    break
+                if keyword in wanted and keyword not in arrays:
+                    arrays[keyword] = np.asarray(entry.read_array())
+    except (OSError, ValueError, resfo.ResfoParsingError):
+        raise SimulationFailed(f"The simulator's {path.name} is damaged or cut short.") from None
+    return arrays
+
+
+def _grid(egrid: Arrays, init: Arrays) -> Grid:
+    nx, ny, nz = map(int, egrid["GRIDHEAD"][1:4])
+    # INIT lists a value for each cell that has pore volume, while EGRID may predate MINPV.
+    active = init["PORV"] > 0
+    if "FIPNUM" in init and len(init["FIPNUM"]) != active.sum():
+        active = egrid["ACTNUM"] > 0
+    fipnum = np.zeros(nx * ny * nz, dtype=np.int32)
+    fipnum[active] = init.get("FIPNUM", 1)
+    unit = egrid["GRIDUNIT"].astype(str)[0].strip().upper() if "GRIDUNIT" in egrid else ""
+    length_m = _LENGTH_M.get(unit) or _INIT_LENGTH_M[int(init["INTEHEAD"][2])]
+    centres = _centres(
+        egrid["COORD"].reshape(ny + 1, nx + 1, 2, 3), egrid["ZCORN"].reshape(nz, 2, ny, 2, nx, 2)
+    )
+    centres *= length_m
+    return Grid(
+        active=active.reshape(nz, ny, nx).T,
+        centres_m=centres.T,
+        fipnum=fipnum.reshape(nz, ny, nx).T,
+    )
+
+
+def _centres(coord: NDArray[Any], zcorn: NDArray[Any]) -> NDArray[np.float64]:
+    """The mean of each cell's eight corners, indexed [axis, k, j, i]."""
+    nz, _, ny, _, nx, _ = zcorn.shape
+    top = coord[:, :, 0].astype(np.float64)
+    span = coord[:, :, 1] - top
+    lean = np.divide(span[..., :2], span[..., 2:], out=np.zeros_like(span[..., :2]), where=span[..., 2:] != 0)
+    centres = np.zeros((3, nz, ny, nx))
+    for dj, di in np.ndindex(2, 2):
+        pillars = np.s_[dj : dj + ny, di : di + nx]
+        # A pillar is straight, so the mean of its two corners lies on it at their mean depth.
+        depth = zcorn[:, :, :, dj, :, di].mean(axis=1, dtype=np.float64)
+        centres[2] += depth
+        depth -= top[pillars][..., 2]
+        for axis in (0, 1):
+            centres[axis] += top[pillars][..., axis] + lean[pillars][..., axis] * depth
+    centres /= 4
+    return centres

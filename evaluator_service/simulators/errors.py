@@ -1,0 +1,11 @@
+"""The ways in which a run ends without a result, besides `UnavailableError`."""
+
+from fieldplan.errors import FieldplanError
+
+
+class SimulationFailed(FieldplanError):
+    """The simulator could not finish this input, and would fail again. The message is its reason."""
+
+
+class Cancelled(FieldplanError):
+    """The caller asked for the run to stop, and it has stopped."""
