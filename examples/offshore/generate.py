@@ -54,9 +54,9 @@ def rock_text(geology: Geology) -> str:
             _grid_keyword("ACTNUM", gas, oil, water),
             _grid_keyword("PORO", 0.2 * gas, geology.porosity * oil, 0.22 * water),
             _grid_keyword("NTG", 0.5 * gas, geology.net_to_gross * oil, 0.9 * water),
-            _grid_keyword("PERMX", 200 * gas, geology.permeability_md * oil, 300 * water),
+            _grid_keyword("PERMX", 60 * gas, geology.permeability_md * oil, 60 * water),
             "-- Shales part the layers. They are leaky in the east and tight elsewhere.",
-            _grid_keyword("MULTZ", 0.01 * (geology.in_contact & gas), 0.01 * geology.in_contact, 0 * water),
+            _grid_keyword("MULTZ", 0.03 * (geology.in_contact & gas), 0.03 * geology.in_contact, 0 * water),
         ]
     )
 

@@ -55,7 +55,7 @@ class Area:
 def propose(
     area: Area, producers: Quota, injectors: Quota, existing: list[Well], generator: np.random.Generator
 ) -> tuple[list[Well], list[Well]]:
-    """The new producers and injectors of an area, each list in drilling order."""
+    """The new producers and injectors of an area, each list in drilling order: best rock first."""
     old = [area.cells.index(well.heel) for well in existing]
     tries = [
         _drainage_centres(area, old, producers.wells + injectors.wells, generator)
@@ -63,11 +63,11 @@ def propose(
     ]
     centres = min(tries, key=lambda sites: area.distance[old + sites].min(axis=0) ** 2 @ area.pore_volume)
     producing, injecting = _assign_roles(area, old, centres, producers.wells)
-    producing.sort(key=lambda site: -area.flow_capacity[site])
-    injecting = _in_order_of_need(area, injecting, old + producing)
+    for sites in producing, injecting:
+        sites.sort(key=lambda site: -area.flow_capacity[site])
     return (
-        _complete(area, producing, producers.horizontal, old + centres),
-        _complete(area, injecting, injectors.horizontal, old + centres),
+        _complete(area, producing, producers.horizontal, injecting),
+        _complete(area, injecting, injectors.horizontal, old + producing),
     )
 
 
@@ -124,27 +124,13 @@ def _assign_roles(
         producing, injecting = best
 
 
-def _in_order_of_need(area: Area, injecting: list[int], producing: list[int]) -> list[int]:
-    """Each next injector is the one that brings support closest to the producers drilled by then."""
-    ordered: list[int] = []
-
-    def remoteness(site: int) -> float:
-        on_stream = producing[: len(producing) // 2 + len(ordered)]
-        return round(float(area.distance[np.ix_([*ordered, site], on_stream)].min(axis=0).sum()), 6)
-
-    for _ in injecting:
-        ordered.append(min((site for site in injecting if site not in ordered), key=remoteness))
-    return ordered
-
-
-def _complete(area: Area, sites: list[int], horizontal: int, every_site: list[int]) -> list[Well]:
-    """Horizontal wells go in the poorest rock and point into the widest gap between wells."""
+def _complete(area: Area, sites: list[int], horizontal: int, opposite: list[int]) -> list[Well]:
+    """Horizontal wells go in the poorest rock and point away from wells of the opposite role."""
     poorest = sorted(sites, key=lambda site: area.flow_capacity[site])[:horizontal]
 
     def clearance(well: Well) -> float:
         toe = area.cells.index(well.cells[-1])
-        others = [site for site in every_site if area.cells[site] != well.heel]
-        return float(area.distance[toe, others].min()) if area.drillable[toe] else 0.0
+        return float(area.distance[toe, opposite].min()) if area.drillable[toe] else 0.0
 
     return [
         max((Well(area.cells[site], orientation) for orientation in (0, 2, 4, 6)), key=clearance)

@@ -39,11 +39,11 @@ wells:
     length: 820 ft
     control: {rate: 6000 stb/d, bhp: 4500 psi}
     proposed:
-      - {i: 19, j: 29, direction: horizontal, orientation: 6}
-      - {i: 20, j: 17, direction: vertical}
       - {i: 22, j: 36, direction: vertical}
       - {i: 14, j: 25, direction: vertical}
-      - {i: 23, j: 24, direction: horizontal, orientation: 4}
+      - {i: 25, j: 34, direction: vertical}
+      - {i: 20, j: 17, direction: vertical}
+      - {i: 26, j: 29, direction: vertical}
       - {i: 21, j: 41, direction: horizontal, orientation: 4}
 
   # Area 2: producers
@@ -56,7 +56,7 @@ wells:
     length: 820 ft
     control: {liquid_rate: 6000 stb/d, bhp: 2600 psi}
     proposed:
-      - {i: 17, j: 59, direction: horizontal, orientation: 0}
+      - {i: 17, j: 59, direction: horizontal, orientation: 4}
       - {i: 22, j: 62, direction: horizontal, orientation: 6}
       - {i: 18, j: 66, direction: horizontal, orientation: 0}
 
@@ -71,9 +71,9 @@ wells:
     control: {rate: 5000 stb/d, bhp: 4500 psi}
     proposed:
       - {i: 22, j: 56, direction: horizontal, orientation: 0}
-      - {i: 26, j: 65, direction: horizontal, orientation: 0}
-      - {i: 22, j: 68, direction: horizontal, orientation: 4}
-      - {i: 26, j: 58, direction: horizontal, orientation: 2}
+      - {i: 26, j: 65, direction: horizontal, orientation: 4}
+      - {i: 22, j: 68, direction: horizontal, orientation: 2}
+      - {i: 26, j: 58, direction: horizontal, orientation: 0}
 
   # Area 1, second campaign: producers
   - name: A1PB{n}
@@ -91,7 +91,7 @@ wells:
       - {i: 17, j: 40, direction: vertical}
       - {i: 22, j: 28, direction: horizontal, orientation: 0}
       - {i: 19, j: 20, direction: horizontal, orientation: 6}
-      - {i: 14, j: 32, direction: horizontal, orientation: 4}
+      - {i: 14, j: 32, direction: horizontal, orientation: 2}
 
   # Area 1, second campaign: water injectors
   - name: A1IB{n}
@@ -103,12 +103,12 @@ wells:
     length: 820 ft
     control: {rate: 6000 stb/d, bhp: 4500 psi}
     proposed:
-      - {i: 20, j: 24, direction: horizontal, orientation: 4}
-      - {i: 26, j: 29, direction: vertical}
-      - {i: 12, j: 31, direction: horizontal, orientation: 0}
       - {i: 16, j: 36, direction: horizontal, orientation: 6}
-      - {i: 25, j: 21, direction: horizontal, orientation: 0}
-      - {i: 25, j: 34, direction: vertical}
+      - {i: 19, j: 29, direction: horizontal, orientation: 6}
+      - {i: 25, j: 21, direction: horizontal, orientation: 6}
+      - {i: 20, j: 24, direction: horizontal, orientation: 2}
+      - {i: 23, j: 24, direction: horizontal, orientation: 6}
+      - {i: 12, j: 31, direction: horizontal, orientation: 0}
 
 drilling:
   start: 2030-01-01  # 36 months after LOC-1A came on stream
