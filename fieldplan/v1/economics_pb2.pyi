@@ -10,6 +10,7 @@ from fieldplan.v1 import terms_pb2 as _terms_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -20,6 +21,42 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _Category:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _CategoryEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Category.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    CATEGORY_UNSPECIFIED: _Category.ValueType  # 0
+    """Not given."""
+    CATEGORY_REVENUE: _Category.ValueType  # 1
+    """Sales."""
+    CATEGORY_OPERATING: _Category.ValueType  # 2
+    """The cost of running the field."""
+    CATEGORY_INVESTMENT: _Category.ValueType  # 3
+    """Wells, rigs and facilities."""
+    CATEGORY_TAX: _Category.ValueType  # 4
+    """Royalty and income tax."""
+    CATEGORY_ABANDONMENT: _Category.ValueType  # 5
+    """Closing the field."""
+
+class Category(_Category, metaclass=_CategoryEnumTypeWrapper):
+    """The group that a line item belongs to."""
+
+CATEGORY_UNSPECIFIED: Category.ValueType  # 0
+"""Not given."""
+CATEGORY_REVENUE: Category.ValueType  # 1
+"""Sales."""
+CATEGORY_OPERATING: Category.ValueType  # 2
+"""The cost of running the field."""
+CATEGORY_INVESTMENT: Category.ValueType  # 3
+"""Wells, rigs and facilities."""
+CATEGORY_TAX: Category.ValueType  # 4
+"""Royalty and income tax."""
+CATEGORY_ABANDONMENT: Category.ValueType  # 5
+"""Closing the field."""
+Global___Category: _TypeAlias = Category  # noqa: Y015
 
 @_typing.final
 class Case(_message.Message):
@@ -61,7 +98,7 @@ class AppraiseRequest(_message.Message):
     CASE_FIELD_NUMBER: _builtins.int
     OBJECTIVE_ONLY_FIELD_NUMBER: _builtins.int
     objective_only: _builtins.bool
-    """Give only `objective`, which is much quicker."""
+    """Give only `objective` and `npv`, which is much quicker."""
     @_builtins.property
     def terms(self) -> _terms_pb2.Terms:
         """The prices and costs."""
@@ -93,25 +130,285 @@ class Appraisal(_message.Message):
 
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     NPV_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    DISCOUNT_RATE_PER_YEAR_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_NAME_FIELD_NUMBER: _builtins.int
+    IRR_FIELD_NUMBER: _builtins.int
+    PAYBACK_YEARS_FIELD_NUMBER: _builtins.int
+    GREATEST_EXPOSURE_FIELD_NUMBER: _builtins.int
+    BREAK_EVEN_OIL_PRICE_PER_M3_FIELD_NUMBER: _builtins.int
+    INVESTMENT_PRESENT_VALUE_FIELD_NUMBER: _builtins.int
+    PERIODS_FIELD_NUMBER: _builtins.int
+    LINE_ITEMS_FIELD_NUMBER: _builtins.int
+    REALIZATIONS_FIELD_NUMBER: _builtins.int
+    NPV_SPREAD_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_SPREAD_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    ORIGIN_DAY_FIELD_NUMBER: _builtins.int
     objective: _builtins.float
     """The one number that a search maximizes."""
     npv: _builtins.float
     """The net present value; over several realizations, the weighted mean. Not set for a test function."""
+    currency: _builtins.str
+    """The currency of all money here."""
+    discount_rate_per_year: _builtins.float
+    """The yearly discount rate that was used."""
+    objective_name: _builtins.str
+    """What `objective` measures, in words, such as "NPV, mean of the worst 20 %"."""
+    irr: _builtins.float
+    """The yearly rate at which NPV falls through zero. Not set if it never does, or does so more than once.
+    This and the next three are those of the weighted mean cash flow.
+    """
+    payback_years: _builtins.float
+    """Years from the origin until the running total of cash is above zero for good. Not set if it is never
+    below zero, or ends below.
+    """
+    greatest_exposure: _builtins.float
+    """How far below zero the running total of cash goes, undiscounted; 0 or more."""
+    break_even_oil_price_per_m3: _builtins.float
+    """The one oil price, before escalation, at which NPV is zero. Not set if no price gives that."""
+    investment_present_value: _builtins.float
+    """The present value of wells, rigs and facilities; 0 or more."""
+    units: _outcome_pb2.UnitSystem.ValueType
+    """The first profile's units, in which to show prices."""
+    origin_day: _builtins.float
+    """The origin of discounting, in days from the start of the simulation."""
+    @_builtins.property
+    def periods(self) -> _containers.RepeatedCompositeFieldContainer[Global___Period]:
+        """The rows of the cash flow, in order and with no gaps."""
+
+    @_builtins.property
+    def line_items(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineItem]:
+        """The line items that are not zero. Their present values sum to `npv`."""
+
+    @_builtins.property
+    def realizations(self) -> _containers.RepeatedCompositeFieldContainer[Global___RealizationResult]:
+        """Each realization's own result, in the request's order."""
+
+    @_builtins.property
+    def npv_spread(self) -> Global___Spread:
+        """How NPV varies. Set only for several realizations."""
+
+    @_builtins.property
+    def objective_spread(self) -> Global___Spread:
+        """How the realizations' scores vary. Set only for several realizations."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What a reader should know, such as where the economic limit cut the profile."""
+
     def __init__(
         self,
         *,
         objective: _builtins.float = ...,
         npv: _builtins.float | None = ...,
+        currency: _builtins.str = ...,
+        discount_rate_per_year: _builtins.float = ...,
+        objective_name: _builtins.str = ...,
+        irr: _builtins.float | None = ...,
+        payback_years: _builtins.float | None = ...,
+        greatest_exposure: _builtins.float = ...,
+        break_even_oil_price_per_m3: _builtins.float | None = ...,
+        investment_present_value: _builtins.float = ...,
+        periods: _abc.Iterable[Global___Period] | None = ...,
+        line_items: _abc.Iterable[Global___LineItem] | None = ...,
+        realizations: _abc.Iterable[Global___RealizationResult] | None = ...,
+        npv_spread: Global___Spread | None = ...,
+        objective_spread: Global___Spread | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+        units: _outcome_pb2.UnitSystem.ValueType = ...,
+        origin_day: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_npv", b"_npv", "npv", b"npv"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3", "_irr", b"_irr", "_npv", b"_npv", "_payback_years", b"_payback_years", "break_even_oil_price_per_m3", b"break_even_oil_price_per_m3", "irr", b"irr", "npv", b"npv", "npv_spread", b"npv_spread", "objective_spread", b"objective_spread", "payback_years", b"payback_years"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_npv", b"_npv", "npv", b"npv", "objective", b"objective"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3", "_irr", b"_irr", "_npv", b"_npv", "_payback_years", b"_payback_years", "break_even_oil_price_per_m3", b"break_even_oil_price_per_m3", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "greatest_exposure", b"greatest_exposure", "investment_present_value", b"investment_present_value", "irr", b"irr", "line_items", b"line_items", "notes", b"notes", "npv", b"npv", "npv_spread", b"npv_spread", "objective", b"objective", "objective_name", b"objective_name", "objective_spread", b"objective_spread", "origin_day", b"origin_day", "payback_years", b"payback_years", "periods", b"periods", "realizations", b"realizations", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__break_even_oil_price_per_m3: _TypeAlias = _typing.Literal["break_even_oil_price_per_m3"]  # noqa: Y015
+    _WhichOneofArgType__break_even_oil_price_per_m3: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3"]  # noqa: Y015
+    _WhichOneofReturnType__irr: _TypeAlias = _typing.Literal["irr"]  # noqa: Y015
+    _WhichOneofArgType__irr: _TypeAlias = _typing.Literal["_irr", b"_irr"]  # noqa: Y015
     _WhichOneofReturnType__npv: _TypeAlias = _typing.Literal["npv"]  # noqa: Y015
     _WhichOneofArgType__npv: _TypeAlias = _typing.Literal["_npv", b"_npv"]  # noqa: Y015
+    _WhichOneofReturnType__payback_years: _TypeAlias = _typing.Literal["payback_years"]  # noqa: Y015
+    _WhichOneofArgType__payback_years: _TypeAlias = _typing.Literal["_payback_years", b"_payback_years"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_even_oil_price_per_m3) -> _WhichOneofReturnType__break_even_oil_price_per_m3 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__irr) -> _WhichOneofReturnType__irr | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__npv) -> _WhichOneofReturnType__npv | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__payback_years) -> _WhichOneofReturnType__payback_years | None: ...
 
 Global___Appraisal: _TypeAlias = Appraisal  # noqa: Y015
+
+@_typing.final
+class Period(_message.Message):
+    """One row of the cash flow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LABEL_FIELD_NUMBER: _builtins.int
+    START_DAY_FIELD_NUMBER: _builtins.int
+    END_DAY_FIELD_NUMBER: _builtins.int
+    NET_CASH_FIELD_NUMBER: _builtins.int
+    PRESENT_VALUE_FIELD_NUMBER: _builtins.int
+    label: _builtins.str
+    """"2030" or "2030-01"; with no start date, "Year 1" or "Month 1" for the one that begins on day 0."""
+    start_day: _builtins.float
+    """When it begins, in days from the start of the simulation."""
+    end_day: _builtins.float
+    """When it ends."""
+    net_cash: _builtins.float
+    """The sum of the line items, undiscounted."""
+    present_value: _builtins.float
+    """The present value of net_cash. The periods' sum to `npv`."""
+    def __init__(
+        self,
+        *,
+        label: _builtins.str = ...,
+        start_day: _builtins.float = ...,
+        end_day: _builtins.float = ...,
+        net_cash: _builtins.float = ...,
+        present_value: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_day", b"end_day", "label", b"label", "net_cash", b"net_cash", "present_value", b"present_value", "start_day", b"start_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Period: _TypeAlias = Period  # noqa: Y015
+
+@_typing.final
+class LineItem(_message.Message):
+    """One column of the cash flow. Income is positive, and a cost negative."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CATEGORY_FIELD_NUMBER: _builtins.int
+    CASH_FIELD_NUMBER: _builtins.int
+    PRESENT_VALUE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Such as "oil_revenue" or "rig_standby"."""
+    category: Global___Category.ValueType
+    """Its group."""
+    present_value: _builtins.float
+    """Its present value."""
+    @_builtins.property
+    def cash(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Its undiscounted cash in each period."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        category: Global___Category.ValueType = ...,
+        cash: _abc.Iterable[_builtins.float] | None = ...,
+        present_value: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cash", b"cash", "category", b"category", "name", b"name", "present_value", b"present_value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LineItem: _TypeAlias = LineItem  # noqa: Y015
+
+@_typing.final
+class RealizationResult(_message.Message):
+    """What a plan is worth on one realization."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
+    NPV_FIELD_NUMBER: _builtins.int
+    RECOVERY_FIELD_NUMBER: _builtins.int
+    ECONOMIC_LIMIT_DAY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The realization's name."""
+    weight: _builtins.float
+    """Its weight, scaled so that all sum to 1."""
+    objective: _builtins.float
+    """Its score."""
+    npv: _builtins.float
+    """Its net present value. Not set for a test function."""
+    recovery: _builtins.float
+    """Oil produced until the field stops, as a share of the oil in place, where that is known."""
+    economic_limit_day: _builtins.float
+    """The day on which the economic limit stops the field. Set only if that is before the profile's end."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        weight: _builtins.float = ...,
+        objective: _builtins.float = ...,
+        npv: _builtins.float | None = ...,
+        recovery: _builtins.float | None = ...,
+        economic_limit_day: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_economic_limit_day", b"_economic_limit_day", "_npv", b"_npv", "_recovery", b"_recovery", "economic_limit_day", b"economic_limit_day", "npv", b"npv", "recovery", b"recovery"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_economic_limit_day", b"_economic_limit_day", "_npv", b"_npv", "_recovery", b"_recovery", "economic_limit_day", b"economic_limit_day", "name", b"name", "npv", b"npv", "objective", b"objective", "recovery", b"recovery", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__economic_limit_day: _TypeAlias = _typing.Literal["economic_limit_day"]  # noqa: Y015
+    _WhichOneofArgType__economic_limit_day: _TypeAlias = _typing.Literal["_economic_limit_day", b"_economic_limit_day"]  # noqa: Y015
+    _WhichOneofReturnType__npv: _TypeAlias = _typing.Literal["npv"]  # noqa: Y015
+    _WhichOneofArgType__npv: _TypeAlias = _typing.Literal["_npv", b"_npv"]  # noqa: Y015
+    _WhichOneofReturnType__recovery: _TypeAlias = _typing.Literal["recovery"]  # noqa: Y015
+    _WhichOneofArgType__recovery: _TypeAlias = _typing.Literal["_recovery", b"_recovery"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__economic_limit_day) -> _WhichOneofReturnType__economic_limit_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__npv) -> _WhichOneofReturnType__npv | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovery) -> _WhichOneofReturnType__recovery | None: ...
+
+Global___RealizationResult: _TypeAlias = RealizationResult  # noqa: Y015
+
+@_typing.final
+class Spread(_message.Message):
+    """How a result varies over the realizations. P90 is the LOW case, with a 90 % chance of being exceeded.
+    Each sorted result stands at the middle of its weight, and percentiles between them are interpolated.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEAN_FIELD_NUMBER: _builtins.int
+    STANDARD_DEVIATION_FIELD_NUMBER: _builtins.int
+    P90_FIELD_NUMBER: _builtins.int
+    P50_FIELD_NUMBER: _builtins.int
+    P10_FIELD_NUMBER: _builtins.int
+    mean: _builtins.float
+    """The weighted mean."""
+    standard_deviation: _builtins.float
+    """The weighted standard deviation, of the realizations as a whole population."""
+    p90: _builtins.float
+    """The low case."""
+    p50: _builtins.float
+    """The median."""
+    p10: _builtins.float
+    """The high case."""
+    def __init__(
+        self,
+        *,
+        mean: _builtins.float = ...,
+        standard_deviation: _builtins.float = ...,
+        p90: _builtins.float = ...,
+        p50: _builtins.float = ...,
+        p10: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mean", b"mean", "p10", b"p10", "p50", b"p50", "p90", b"p90", "standard_deviation", b"standard_deviation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Spread: _TypeAlias = Spread  # noqa: Y015
 
 @_typing.final
 class BatchAppraiseRequest(_message.Message):
@@ -123,7 +420,7 @@ class BatchAppraiseRequest(_message.Message):
     CASES_FIELD_NUMBER: _builtins.int
     OBJECTIVE_ONLY_FIELD_NUMBER: _builtins.int
     objective_only: _builtins.bool
-    """Give only `objective`, which is much quicker."""
+    """Give only `objective` and `npv`, which is much quicker."""
     @_builtins.property
     def terms(self) -> _terms_pb2.Terms:
         """The prices and costs."""

@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,28 +19,764 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Timing:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TimingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Timing.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TIMING_UNSPECIFIED: _Timing.ValueType  # 0
+    """The same as TIMING_CONTINUOUS."""
+    TIMING_CONTINUOUS: _Timing.ValueType  # 1
+    """Cash is spread evenly over the step and discounted where it falls."""
+    TIMING_END_OF_PERIOD: _Timing.ValueType  # 2
+    """All cash of a step is discounted from the step's end."""
+
+class Timing(_Timing, metaclass=_TimingEnumTypeWrapper):
+    """When in a step of the profile its cash is discounted."""
+
+TIMING_UNSPECIFIED: Timing.ValueType  # 0
+"""The same as TIMING_CONTINUOUS."""
+TIMING_CONTINUOUS: Timing.ValueType  # 1
+"""Cash is spread evenly over the step and discounted where it falls."""
+TIMING_END_OF_PERIOD: Timing.ValueType  # 2
+"""All cash of a step is discounted from the step's end."""
+Global___Timing: _TypeAlias = Timing  # noqa: Y015
+
+class _Objective:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ObjectiveEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Objective.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    OBJECTIVE_UNSPECIFIED: _Objective.ValueType  # 0
+    """The same as OBJECTIVE_NPV."""
+    OBJECTIVE_NPV: _Objective.ValueType  # 1
+    """The net present value."""
+    OBJECTIVE_RECOVERY: _Objective.ValueType  # 2
+    """Oil produced, as a share of the profile's initial_oil_in_place."""
+    OBJECTIVE_NPV_PER_INVESTMENT: _Objective.ValueType  # 3
+    """NPV over the present value of investment; 0 for a plan that invests nothing."""
+
+class Objective(_Objective, metaclass=_ObjectiveEnumTypeWrapper):
+    """What scores one realization."""
+
+OBJECTIVE_UNSPECIFIED: Objective.ValueType  # 0
+"""The same as OBJECTIVE_NPV."""
+OBJECTIVE_NPV: Objective.ValueType  # 1
+"""The net present value."""
+OBJECTIVE_RECOVERY: Objective.ValueType  # 2
+"""Oil produced, as a share of the profile's initial_oil_in_place."""
+OBJECTIVE_NPV_PER_INVESTMENT: Objective.ValueType  # 3
+"""NPV over the present value of investment; 0 for a plan that invests nothing."""
+Global___Objective: _TypeAlias = Objective  # noqa: Y015
+
+class _PeriodLength:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PeriodLengthEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PeriodLength.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PERIOD_LENGTH_UNSPECIFIED: _PeriodLength.ValueType  # 0
+    """The same as PERIOD_LENGTH_YEAR."""
+    PERIOD_LENGTH_YEAR: _PeriodLength.ValueType  # 1
+    """Calendar years; with no start date, years from day 0."""
+    PERIOD_LENGTH_MONTH: _PeriodLength.ValueType  # 2
+    """Calendar months; with no start date, months from day 0."""
+
+class PeriodLength(_PeriodLength, metaclass=_PeriodLengthEnumTypeWrapper):
+    """The length of a row of the cash flow."""
+
+PERIOD_LENGTH_UNSPECIFIED: PeriodLength.ValueType  # 0
+"""The same as PERIOD_LENGTH_YEAR."""
+PERIOD_LENGTH_YEAR: PeriodLength.ValueType  # 1
+"""Calendar years; with no start date, years from day 0."""
+PERIOD_LENGTH_MONTH: PeriodLength.ValueType  # 2
+"""Calendar months; with no start date, months from day 0."""
+Global___PeriodLength: _TypeAlias = PeriodLength  # noqa: Y015
+
+class _Beyond:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BeyondEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Beyond.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BEYOND_UNSPECIFIED: _Beyond.ValueType  # 0
+    """Not given, which is an error for a table."""
+    BEYOND_HOLD: _Beyond.ValueType  # 1
+    """The nearest end's value holds."""
+    BEYOND_EXTEND: _Beyond.ValueType  # 2
+    """The line through the two nearest points goes on, but never below zero."""
+
+class Beyond(_Beyond, metaclass=_BeyondEnumTypeWrapper):
+    """How a table is read past its ends."""
+
+BEYOND_UNSPECIFIED: Beyond.ValueType  # 0
+"""Not given, which is an error for a table."""
+BEYOND_HOLD: Beyond.ValueType  # 1
+"""The nearest end's value holds."""
+BEYOND_EXTEND: Beyond.ValueType  # 2
+"""The line through the two nearest points goes on, but never below zero."""
+Global___Beyond: _TypeAlias = Beyond  # noqa: Y015
+
 @_typing.final
 class Terms(_message.Message):
-    """How a plan is priced. An item that is not given costs nothing."""
+    """How a plan is priced. An item that is not given costs nothing. Money is in `currency`, volumes are cubic
+    metres at surface conditions, a share of 0.1 is 10 %, a year is 365.25 days and a month a twelfth of that.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     CURRENCY_FIELD_NUMBER: _builtins.int
     DISCOUNT_RATE_PER_YEAR_FIELD_NUMBER: _builtins.int
+    TIMING_FIELD_NUMBER: _builtins.int
+    VALUATION_DATE_FIELD_NUMBER: _builtins.int
+    PRICES_FIELD_NUMBER: _builtins.int
+    OPERATING_COSTS_FIELD_NUMBER: _builtins.int
+    WELL_COSTS_FIELD_NUMBER: _builtins.int
+    FACILITY_COSTS_FIELD_NUMBER: _builtins.int
+    ABANDONMENT_COST_FIELD_NUMBER: _builtins.int
+    PRICE_ESCALATION_PER_YEAR_FIELD_NUMBER: _builtins.int
+    COST_ESCALATION_PER_YEAR_FIELD_NUMBER: _builtins.int
+    INCOME_TAX_FIELD_NUMBER: _builtins.int
+    ECONOMIC_LIMIT_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
     currency: _builtins.str
-    """The currency of all money here, such as "USD"."""
+    """The currency of all money here, such as "USD". Needed once any price or cost is given."""
     discount_rate_per_year: _builtins.float
     """The yearly discount rate: 0.1 is 10 %."""
+    timing: Global___Timing.ValueType
+    """When in a step of the profile its cash is discounted."""
+    valuation_date: _builtins.str
+    """The origin of discounting, as YYYY-MM-DD. Empty: day 0. Production and running costs before it are not
+    counted, nor are wells that opened before it. Other investment before the origin is compounded forward.
+    """
+    price_escalation_per_year: _builtins.float
+    """Prices rise by this share on each 1 January after the origin; with no start date, each year from day 0."""
+    cost_escalation_per_year: _builtins.float
+    """Costs rise by this share in the same way."""
+    economic_limit: _builtins.bool
+    """Stop the field when the running total of revenue less royalty and operating costs is greatest."""
+    objective: Global___Objective.ValueType
+    """What scores one realization."""
+    period: Global___PeriodLength.ValueType
+    """The length of a row of the cash flow. It changes no other result."""
+    @_builtins.property
+    def prices(self) -> Global___Prices:
+        """What oil and gas sell for."""
+
+    @_builtins.property
+    def operating_costs(self) -> Global___OperatingCosts:
+        """What it costs to run the field."""
+
+    @_builtins.property
+    def well_costs(self) -> Global___WellCosts:
+        """What it costs to drill the plan's wells."""
+
+    @_builtins.property
+    def facility_costs(self) -> Global___FacilityCosts:
+        """What it costs to build everything else."""
+
+    @_builtins.property
+    def abandonment_cost(self) -> Global___Curve:
+        """Paid on the field's last day. The size is the plan's number of wells."""
+
+    @_builtins.property
+    def income_tax(self) -> Global___IncomeTax:
+        """The tax on profit."""
+
+    @_builtins.property
+    def risk(self) -> Global___Risk:
+        """How the realizations' scores become one."""
+
     def __init__(
         self,
         *,
         currency: _builtins.str = ...,
         discount_rate_per_year: _builtins.float = ...,
+        timing: Global___Timing.ValueType = ...,
+        valuation_date: _builtins.str = ...,
+        prices: Global___Prices | None = ...,
+        operating_costs: Global___OperatingCosts | None = ...,
+        well_costs: Global___WellCosts | None = ...,
+        facility_costs: Global___FacilityCosts | None = ...,
+        abandonment_cost: Global___Curve | None = ...,
+        price_escalation_per_year: _builtins.float = ...,
+        cost_escalation_per_year: _builtins.float = ...,
+        income_tax: Global___IncomeTax | None = ...,
+        economic_limit: _builtins.bool = ...,
+        objective: Global___Objective.ValueType = ...,
+        risk: Global___Risk | None = ...,
+        period: Global___PeriodLength.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["abandonment_cost", b"abandonment_cost", "facility_costs", b"facility_costs", "income_tax", b"income_tax", "operating_costs", b"operating_costs", "prices", b"prices", "risk", b"risk", "well_costs", b"well_costs"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["abandonment_cost", b"abandonment_cost", "cost_escalation_per_year", b"cost_escalation_per_year", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "economic_limit", b"economic_limit", "facility_costs", b"facility_costs", "income_tax", b"income_tax", "objective", b"objective", "operating_costs", b"operating_costs", "period", b"period", "price_escalation_per_year", b"price_escalation_per_year", "prices", b"prices", "risk", b"risk", "timing", b"timing", "valuation_date", b"valuation_date", "well_costs", b"well_costs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Terms: _TypeAlias = Terms  # noqa: Y015
+
+@_typing.final
+class Schedule(_message.Message):
+    """A price or cost that may change on given dates."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUE_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    value: _builtins.float
+    """The value before the first change."""
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]:
+        """The changes, by rising date. The last holds for ever."""
+
+    def __init__(
+        self,
+        *,
+        value: _builtins.float = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """A new value in a schedule."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """The first day on which it holds, as YYYY-MM-DD."""
+    value: _builtins.float
+    """The value from then on."""
+    def __init__(
+        self,
+        *,
+        date: _builtins.str = ...,
+        value: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
+
+@_typing.final
+class Curve(_message.Message):
+    """A value that depends on a size: fixed + per_unit × size + the table at that size.
+    Each field of this type says what its size is.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIXED_FIELD_NUMBER: _builtins.int
+    PER_UNIT_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    BEYOND_FIELD_NUMBER: _builtins.int
+    fixed: _builtins.float
+    """The part that does not depend on the size."""
+    per_unit: _builtins.float
+    """The part for each unit of size."""
+    beyond: Global___Beyond.ValueType
+    """The rule past the table's ends. A table needs one."""
+    @_builtins.property
+    def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___CurvePoint]:
+        """A table, read along straight lines: no points, or two or more by rising size."""
+
+    def __init__(
+        self,
+        *,
+        fixed: _builtins.float = ...,
+        per_unit: _builtins.float = ...,
+        points: _abc.Iterable[Global___CurvePoint] | None = ...,
+        beyond: Global___Beyond.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["beyond", b"beyond", "fixed", b"fixed", "per_unit", b"per_unit", "points", b"points"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Curve: _TypeAlias = Curve  # noqa: Y015
+
+@_typing.final
+class CurvePoint(_message.Message):
+    """One row of a table."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SIZE_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    size: _builtins.float
+    """The size."""
+    value: _builtins.float
+    """The value at that size."""
+    def __init__(
+        self,
+        *,
+        size: _builtins.float = ...,
+        value: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["size", b"size", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CurvePoint: _TypeAlias = CurvePoint  # noqa: Y015
+
+@_typing.final
+class Prices(_message.Message):
+    """What oil and gas sell for."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OIL_PER_M3_FIELD_NUMBER: _builtins.int
+    GAS_PER_M3_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def oil_per_m3(self) -> Global___Schedule:
+        """The price of oil."""
+
+    @_builtins.property
+    def gas_per_m3(self) -> Global___Schedule:
+        """The price of gas. All produced gas is sold."""
+
+    def __init__(
+        self,
+        *,
+        oil_per_m3: Global___Schedule | None = ...,
+        gas_per_m3: Global___Schedule | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["gas_per_m3", b"gas_per_m3", "oil_per_m3", b"oil_per_m3"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gas_per_m3", b"gas_per_m3", "oil_per_m3", b"oil_per_m3"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Prices: _TypeAlias = Prices  # noqa: Y015
+
+@_typing.final
+class OperatingCosts(_message.Message):
+    """What it costs to run the field."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OIL_HANDLING_PER_M3_FIELD_NUMBER: _builtins.int
+    GAS_HANDLING_PER_M3_FIELD_NUMBER: _builtins.int
+    WATER_HANDLING_PER_M3_FIELD_NUMBER: _builtins.int
+    WATER_INJECTION_PER_M3_FIELD_NUMBER: _builtins.int
+    GAS_INJECTION_PER_M3_FIELD_NUMBER: _builtins.int
+    PRODUCER_PER_DAY_FIELD_NUMBER: _builtins.int
+    INJECTOR_PER_DAY_FIELD_NUMBER: _builtins.int
+    OVERHEAD_SHARE_FIELD_NUMBER: _builtins.int
+    INSURANCE_PER_DAY_FIELD_NUMBER: _builtins.int
+    FIXED_PER_DAY_FIELD_NUMBER: _builtins.int
+    ROYALTY_SHARE_FIELD_NUMBER: _builtins.int
+    TRANSPORT_SHARE_FIELD_NUMBER: _builtins.int
+    overhead_share: _builtins.float
+    """Supervision and administration, as a share of all the costs above."""
+    royalty_share: _builtins.float
+    """Royalty is royalty_share × (1 − transport_share) × revenue."""
+    transport_share: _builtins.float
+    """The share of revenue that goes on transport and so bears no royalty. It is not itself charged."""
+    @_builtins.property
+    def oil_handling_per_m3(self) -> Global___Schedule:
+        """For produced oil."""
+
+    @_builtins.property
+    def gas_handling_per_m3(self) -> Global___Schedule:
+        """For produced gas."""
+
+    @_builtins.property
+    def water_handling_per_m3(self) -> Global___Schedule:
+        """For produced water."""
+
+    @_builtins.property
+    def water_injection_per_m3(self) -> Global___Schedule:
+        """For injected water."""
+
+    @_builtins.property
+    def gas_injection_per_m3(self) -> Global___Schedule:
+        """For injected gas."""
+
+    @_builtins.property
+    def producer_per_day(self) -> Global___Schedule:
+        """For each of the plan's producers, from the day it opens."""
+
+    @_builtins.property
+    def injector_per_day(self) -> Global___Schedule:
+        """For each of the plan's injectors, from the day it opens."""
+
+    @_builtins.property
+    def insurance_per_day(self) -> Global___Schedule:
+        """Insurance, from first oil."""
+
+    @_builtins.property
+    def fixed_per_day(self) -> Global___Schedule:
+        """Any other cost of the whole field, from first oil."""
+
+    def __init__(
+        self,
+        *,
+        oil_handling_per_m3: Global___Schedule | None = ...,
+        gas_handling_per_m3: Global___Schedule | None = ...,
+        water_handling_per_m3: Global___Schedule | None = ...,
+        water_injection_per_m3: Global___Schedule | None = ...,
+        gas_injection_per_m3: Global___Schedule | None = ...,
+        producer_per_day: Global___Schedule | None = ...,
+        injector_per_day: Global___Schedule | None = ...,
+        overhead_share: _builtins.float = ...,
+        insurance_per_day: Global___Schedule | None = ...,
+        fixed_per_day: Global___Schedule | None = ...,
+        royalty_share: _builtins.float = ...,
+        transport_share: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fixed_per_day", b"fixed_per_day", "gas_handling_per_m3", b"gas_handling_per_m3", "gas_injection_per_m3", b"gas_injection_per_m3", "injector_per_day", b"injector_per_day", "insurance_per_day", b"insurance_per_day", "oil_handling_per_m3", b"oil_handling_per_m3", "producer_per_day", b"producer_per_day", "water_handling_per_m3", b"water_handling_per_m3", "water_injection_per_m3", b"water_injection_per_m3"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fixed_per_day", b"fixed_per_day", "gas_handling_per_m3", b"gas_handling_per_m3", "gas_injection_per_m3", b"gas_injection_per_m3", "injector_per_day", b"injector_per_day", "insurance_per_day", b"insurance_per_day", "oil_handling_per_m3", b"oil_handling_per_m3", "overhead_share", b"overhead_share", "producer_per_day", b"producer_per_day", "royalty_share", b"royalty_share", "transport_share", b"transport_share", "water_handling_per_m3", b"water_handling_per_m3", "water_injection_per_m3", b"water_injection_per_m3"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OperatingCosts: _TypeAlias = OperatingCosts  # noqa: Y015
+
+@_typing.final
+class WellCosts(_message.Message):
+    """What it costs to drill. A well's cost is spread from its drilling_start_day to its open_day, at the rates
+    of the first. The size of each curve is the well's depth in metres.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WELL_FIELD_NUMBER: _builtins.int
+    DRILLING_DAYS_FIELD_NUMBER: _builtins.int
+    RIG_PER_DAY_FIELD_NUMBER: _builtins.int
+    SUPPORT_PER_DAY_FIELD_NUMBER: _builtins.int
+    TUBULARS_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    HORIZONTAL_FACTOR_FIELD_NUMBER: _builtins.int
+    HELICOPTER_SHARE_FIELD_NUMBER: _builtins.int
+    CONTINGENCY_SHARE_FIELD_NUMBER: _builtins.int
+    RIG_MOBILIZATION_FIELD_NUMBER: _builtins.int
+    RIG_STANDBY_PER_DAY_FIELD_NUMBER: _builtins.int
+    horizontal_factor: _builtins.float
+    """Multiplies all the costs above for a horizontal well. Not set: 1."""
+    helicopter_share: _builtins.float
+    """Helicopter support, as a share of all the costs above."""
+    contingency_share: _builtins.float
+    """Contingency, as a share of the same costs."""
+    @_builtins.property
+    def well(self) -> Global___Curve:
+        """A cost for each well, on top of those below."""
+
+    @_builtins.property
+    def drilling_days(self) -> Global___Curve:
+        """The days of drilling to charge for a well to which the plan gives no drilling time."""
+
+    @_builtins.property
+    def rig_per_day(self) -> Global___Schedule:
+        """The rig's rate while it drills."""
+
+    @_builtins.property
+    def support_per_day(self) -> Global___Schedule:
+        """Support and supervision while the rig drills."""
+
+    @_builtins.property
+    def tubulars(self) -> Global___Curve:
+        """Casing and tubing."""
+
+    @_builtins.property
+    def site(self) -> Global___Curve:
+        """Preparing an onshore well's site."""
+
+    @_builtins.property
+    def rig_mobilization(self) -> Global___Schedule:
+        """Bringing a rig in: for its first well, and after each gap in which standing by would cost more."""
+
+    @_builtins.property
+    def rig_standby_per_day(self) -> Global___Schedule:
+        """The rig's rate while it waits. Not set: rig_per_day."""
+
+    def __init__(
+        self,
+        *,
+        well: Global___Curve | None = ...,
+        drilling_days: Global___Curve | None = ...,
+        rig_per_day: Global___Schedule | None = ...,
+        support_per_day: Global___Schedule | None = ...,
+        tubulars: Global___Curve | None = ...,
+        site: Global___Curve | None = ...,
+        horizontal_factor: _builtins.float | None = ...,
+        helicopter_share: _builtins.float = ...,
+        contingency_share: _builtins.float = ...,
+        rig_mobilization: Global___Schedule | None = ...,
+        rig_standby_per_day: Global___Schedule | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "drilling_days", b"drilling_days", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "contingency_share", b"contingency_share", "drilling_days", b"drilling_days", "helicopter_share", b"helicopter_share", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__horizontal_factor: _TypeAlias = _typing.Literal["horizontal_factor"]  # noqa: Y015
+    _WhichOneofArgType__horizontal_factor: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__horizontal_factor) -> _WhichOneofReturnType__horizontal_factor | None: ...
+
+Global___WellCosts: _TypeAlias = WellCosts  # noqa: Y015
+
+@_typing.final
+class FacilityCosts(_message.Message):
+    """What it costs to build everything but wells. Unless a field says otherwise, a curve's size is the design
+    oil rate in m3 a day. A design rate is the profile's peak rate, or the plan's capacity if that is greater.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLATFORM_FIELD_NUMBER: _builtins.int
+    WELLS_PER_PLATFORM_FIELD_NUMBER: _builtins.int
+    FLOATING_SYSTEM_FIELD_NUMBER: _builtins.int
+    SATELLITE_SYSTEM_FIELD_NUMBER: _builtins.int
+    CAMP_FIELD_NUMBER: _builtins.int
+    OIL_PIPELINE_FIELD_NUMBER: _builtins.int
+    GAS_PIPELINE_FIELD_NUMBER: _builtins.int
+    FLOWLINES_FIELD_NUMBER: _builtins.int
+    BASE_PAYMENT_FIELD_NUMBER: _builtins.int
+    OIL_FACILITIES_FIELD_NUMBER: _builtins.int
+    GAS_FACILITIES_FIELD_NUMBER: _builtins.int
+    WATER_FACILITIES_FIELD_NUMBER: _builtins.int
+    LIQUID_FACILITIES_FIELD_NUMBER: _builtins.int
+    FACTORS_FIELD_NUMBER: _builtins.int
+    WATER_INJECTION_FACILITIES_FIELD_NUMBER: _builtins.int
+    GAS_INJECTION_FACILITIES_FIELD_NUMBER: _builtins.int
+    OTHER_FACILITIES_FIELD_NUMBER: _builtins.int
+    FACILITIES_PAYMENT_FIELD_NUMBER: _builtins.int
+    wells_per_platform: _builtins.int
+    """One platform is built for each so many of the plan's wells, and they share the oil. 0: one for all."""
+    @_builtins.property
+    def platform(self) -> Global___Curve:
+        """A fixed platform."""
+
+    @_builtins.property
+    def floating_system(self) -> Global___Curve:
+        """A floating production system."""
+
+    @_builtins.property
+    def satellite_system(self) -> Global___Curve:
+        """A satellite tied back to another field."""
+
+    @_builtins.property
+    def camp(self) -> Global___Curve:
+        """An onshore camp."""
+
+    @_builtins.property
+    def oil_pipeline(self) -> Global___Pipeline:
+        """The oil export line."""
+
+    @_builtins.property
+    def gas_pipeline(self) -> Global___Pipeline:
+        """The gas export line, sized by the peak gas rate."""
+
+    @_builtins.property
+    def flowlines(self) -> Global___Curve:
+        """The flowlines, sized by their total length in metres."""
+
+    @_builtins.property
+    def base_payment(self) -> Global___PaymentPlan:
+        """How all the above, the base cost, is paid. Not set: at first oil."""
+
+    @_builtins.property
+    def oil_facilities(self) -> Global___Curve:
+        """Oil processing."""
+
+    @_builtins.property
+    def gas_facilities(self) -> Global___Curve:
+        """Gas processing, sized by the peak gas rate."""
+
+    @_builtins.property
+    def water_facilities(self) -> Global___Curve:
+        """Produced water treatment, sized by the peak water rate."""
+
+    @_builtins.property
+    def liquid_facilities(self) -> Global___Curve:
+        """Separation, sized by the design rate of oil and water."""
+
+    @_builtins.property
+    def factors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each multiplies the four facilities above: three offshore, such as the construction premium; four onshore."""
+
+    @_builtins.property
+    def water_injection_facilities(self) -> Global___Curve:
+        """Water injection, sized by its peak rate."""
+
+    @_builtins.property
+    def gas_injection_facilities(self) -> Global___Curve:
+        """Gas injection, sized by its peak rate."""
+
+    @_builtins.property
+    def other_facilities(self) -> Global___Curve:
+        """Anything else, such as living quarters and hook-up."""
+
+    @_builtins.property
+    def facilities_payment(self) -> Global___PaymentPlan:
+        """How the seven facilities are paid. Not set: at first oil."""
+
+    def __init__(
+        self,
+        *,
+        platform: Global___Curve | None = ...,
+        wells_per_platform: _builtins.int = ...,
+        floating_system: Global___Curve | None = ...,
+        satellite_system: Global___Curve | None = ...,
+        camp: Global___Curve | None = ...,
+        oil_pipeline: Global___Pipeline | None = ...,
+        gas_pipeline: Global___Pipeline | None = ...,
+        flowlines: Global___Curve | None = ...,
+        base_payment: Global___PaymentPlan | None = ...,
+        oil_facilities: Global___Curve | None = ...,
+        gas_facilities: Global___Curve | None = ...,
+        water_facilities: Global___Curve | None = ...,
+        liquid_facilities: Global___Curve | None = ...,
+        factors: _abc.Iterable[_builtins.float] | None = ...,
+        water_injection_facilities: Global___Curve | None = ...,
+        gas_injection_facilities: Global___Curve | None = ...,
+        other_facilities: Global___Curve | None = ...,
+        facilities_payment: Global___PaymentPlan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["base_payment", b"base_payment", "camp", b"camp", "facilities_payment", b"facilities_payment", "floating_system", b"floating_system", "flowlines", b"flowlines", "gas_facilities", b"gas_facilities", "gas_injection_facilities", b"gas_injection_facilities", "gas_pipeline", b"gas_pipeline", "liquid_facilities", b"liquid_facilities", "oil_facilities", b"oil_facilities", "oil_pipeline", b"oil_pipeline", "other_facilities", b"other_facilities", "platform", b"platform", "satellite_system", b"satellite_system", "water_facilities", b"water_facilities", "water_injection_facilities", b"water_injection_facilities"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_payment", b"base_payment", "camp", b"camp", "facilities_payment", b"facilities_payment", "factors", b"factors", "floating_system", b"floating_system", "flowlines", b"flowlines", "gas_facilities", b"gas_facilities", "gas_injection_facilities", b"gas_injection_facilities", "gas_pipeline", b"gas_pipeline", "liquid_facilities", b"liquid_facilities", "oil_facilities", b"oil_facilities", "oil_pipeline", b"oil_pipeline", "other_facilities", b"other_facilities", "platform", b"platform", "satellite_system", b"satellite_system", "water_facilities", b"water_facilities", "water_injection_facilities", b"water_injection_facilities", "wells_per_platform", b"wells_per_platform"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FacilityCosts: _TypeAlias = FacilityCosts  # noqa: Y015
+
+@_typing.final
+class Pipeline(_message.Message):
+    """An export line. It costs cost + cost_per_m × length_m."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COST_FIELD_NUMBER: _builtins.int
+    COST_PER_M_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
+    length_m: _builtins.float
+    """The line's length. Needed with cost_per_m."""
+    @_builtins.property
+    def cost(self) -> Global___Curve:
+        """The part that does not depend on length."""
+
+    @_builtins.property
+    def cost_per_m(self) -> Global___Curve:
+        """The part for each metre."""
+
+    def __init__(
+        self,
+        *,
+        cost: Global___Curve | None = ...,
+        cost_per_m: Global___Curve | None = ...,
+        length_m: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "cost_per_m", b"cost_per_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "cost_per_m", b"cost_per_m", "length_m", b"length_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Pipeline: _TypeAlias = Pipeline  # noqa: Y015
+
+@_typing.final
+class PaymentPlan(_message.Message):
+    """A down payment `months` before first oil, then equal instalments in each later month before first oil."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DOWN_SHARE_FIELD_NUMBER: _builtins.int
+    MONTHS_FIELD_NUMBER: _builtins.int
+    INTEREST_PER_YEAR_FIELD_NUMBER: _builtins.int
+    down_share: _builtins.float
+    """The share that is paid down."""
+    months: _builtins.int
+    """24 means a down payment and 23 instalments. At least 2, unless all is paid down."""
+    interest_per_year: _builtins.float
+    """The yearly interest on what is still owed. Not set: the discount rate."""
+    def __init__(
+        self,
+        *,
+        down_share: _builtins.float = ...,
+        months: _builtins.int = ...,
+        interest_per_year: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_interest_per_year", b"_interest_per_year", "interest_per_year", b"interest_per_year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_interest_per_year", b"_interest_per_year", "down_share", b"down_share", "interest_per_year", b"interest_per_year", "months", b"months"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__interest_per_year: _TypeAlias = _typing.Literal["interest_per_year"]  # noqa: Y015
+    _WhichOneofArgType__interest_per_year: _TypeAlias = _typing.Literal["_interest_per_year", b"_interest_per_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__interest_per_year) -> _WhichOneofReturnType__interest_per_year | None: ...
+
+Global___PaymentPlan: _TypeAlias = PaymentPlan  # noqa: Y015
+
+@_typing.final
+class IncomeTax(_message.Message):
+    """The tax on each year's profit, paid evenly over that year. Losses are carried forward without limit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATE_FIELD_NUMBER: _builtins.int
+    DEPRECIATION_YEARS_FIELD_NUMBER: _builtins.int
+    rate: _builtins.float
+    """The share of taxable profit."""
+    depreciation_years: _builtins.int
+    """Investment is deducted in equal parts over this many years, from the year of spending or of first oil,
+    whichever is later. What is left is deducted in the last year. 0 is the same as 1.
+    """
+    def __init__(
+        self,
+        *,
+        rate: _builtins.float = ...,
+        depreciation_years: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depreciation_years", b"depreciation_years", "rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___IncomeTax: _TypeAlias = IncomeTax  # noqa: Y015
+
+@_typing.final
+class Risk(_message.Message):
+    """How the realizations' scores become one. With neither field set it is their weighted mean."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEVIATIONS_FIELD_NUMBER: _builtins.int
+    WORST_SHARE_FIELD_NUMBER: _builtins.int
+    deviations: _builtins.float
+    """Take this many weighted standard deviations off the mean."""
+    worst_share: _builtins.float
+    """CVaR: take the weighted mean of only this worst share. It cannot be set with `deviations`."""
+    def __init__(
+        self,
+        *,
+        deviations: _builtins.float = ...,
+        worst_share: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_worst_share", b"_worst_share", "worst_share", b"worst_share"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_worst_share", b"_worst_share", "deviations", b"deviations", "worst_share", b"worst_share"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__worst_share: _TypeAlias = _typing.Literal["worst_share"]  # noqa: Y015
+    _WhichOneofArgType__worst_share: _TypeAlias = _typing.Literal["_worst_share", b"_worst_share"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__worst_share) -> _WhichOneofReturnType__worst_share | None: ...
+
+Global___Risk: _TypeAlias = Risk  # noqa: Y015

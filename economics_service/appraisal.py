@@ -1,0 +1,128 @@
+"""Scores a plan over its realizations, and draws up the statement that explains the score."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from economics_service import indicators
+from economics_service.cash_flow import CashFlow, build_cash_flow
+from economics_service.curves import Schedule
+from economics_service.development import OIL, Development, Production
+from economics_service.ledger import IS_INVESTMENT, Item, Ledger
+from economics_service.terms import Objective, Terms
+from fieldplan.errors import InputError
+from fieldplan.profile import Profile, Series
+
+# Any cash this large comes from a mistake, and its square would overflow.
+_MOST_CASH = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """What a plan is worth on one realization."""
+
+    cash_flow: CashFlow
+    npv: float
+    recovery: float | None
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """The weighted mean cash flow. Its tables have a row for each item and a column for each period."""
+
+    labels: list[str]
+    boundary_days: Series
+    cash: Series
+    present_values: Series
+    irr: float | None
+    payback_years: float | None
+    greatest_exposure: float
+    break_even_oil_price_per_m3: float | None
+    notes: list[str]
+
+
+def value(terms: Terms, development: Development, profile: Profile) -> Valuation:
+    """Raises InputError, naming the profile's field, if the terms need something that it lacks."""
+    production = Production.of(profile, terms)
+    cash_flow = build_cash_flow(terms, development, production)
+    present_values = cash_flow.present_values(cash_flow.ledger)
+    npv = score = float(present_values.sum())
+    if not abs(npv) < _MOST_CASH:
+        raise InputError("The cash flow is too large to add up. Check the volumes, the dates and the terms.")
+
+    recovery = None
+    if profile.initial_oil_in_place:
+        oil = production.totals_at(np.array([cash_flow.last_day]), OIL)[0] / profile.units.liquid.size
+        recovery = float(oil - profile.oil_produced[0]) / profile.initial_oil_in_place
+    if terms.objective is Objective.RECOVERY:
+        if recovery is None:
+            message = "Recovery needs the oil in place, which this profile lacks. Give it, or choose NPV."
+            raise InputError(message, field="initial_oil_in_place")
+        score = recovery
+    elif terms.objective is Objective.NPV_PER_INVESTMENT:
+        investment = -float(present_values[IS_INVESTMENT[cash_flow.ledger.items]].sum())
+        score = npv / investment if investment else 0.0
+        if not investment:
+            cash_flow.notes.append("The plan invests nothing, so its NPV for each unit invested counts as 0.")
+    return Valuation(cash_flow, npv, recovery, score)
+
+
+def draw_up(terms: Terms, development: Development, flows: Sequence[CashFlow], weights: Series) -> Statement:
+    """The statement of cash flows that share a start date, with weights that sum to 1."""
+    timeline, origin_day = flows[0].production.timeline, flows[0].production.origin_day
+    weighted = [(flow, flow.ledger.times(weight)) for flow, weight in zip(flows, weights, strict=True)]
+    mean = Ledger.join([ledger for _, ledger in weighted])
+    boundaries = timeline.boundaries(
+        mean.start_days[mean.cash != 0].min(initial=min(flow.production.days[0] for flow in flows)),
+        mean.end_days[mean.cash != 0].max(initial=max(flow.last_day for flow in flows)),
+        terms.period.value,
+    )
+    cash, present_values = np.zeros((2, len(Item), len(boundaries) - 1))
+    for flow, ledger in weighted:
+        entries = ledger.split(boundaries)
+        cells = (entries.items, entries.periods(boundaries))
+        np.add.at(cash, cells, entries.cash)
+        np.add.at(present_values, cells, flow.present_values(entries))
+
+    def npv_at(oil_price_per_m3: float) -> float:
+        repriced = replace(
+            terms,
+            currency=terms.currency or "any",
+            prices=replace(terms.prices, oil_per_m3=Schedule(oil_price_per_m3)),
+        )
+        again = [build_cash_flow(repriced, development, flow.production) for flow in flows]
+        return float(np.array([flow.present_values(flow.ledger).sum() for flow in again]) @ weights)
+
+    notes = _cautions(terms, development, flows, mean)
+    timed = Ledger.join([flow.timed(ledger) for flow, ledger in weighted])
+    exposure, payback_years = indicators.exposure_and_payback(mean, origin_day)
+    return Statement(
+        labels=timeline.labels((boundaries[:-1] + boundaries[1:]) / 2, terms.period.value),
+        boundary_days=boundaries,
+        cash=cash,
+        present_values=present_values,
+        irr=indicators.internal_rate_of_return(timed, notes),
+        payback_years=payback_years,
+        greatest_exposure=exposure,
+        break_even_oil_price_per_m3=indicators.break_even_price(npv_at),
+        notes=notes,
+    )
+
+
+def _cautions(terms: Terms, development: Development, flows: Sequence[CashFlow], mean: Ledger) -> list[str]:
+    notes = []
+    production, costs = flows[0].production, terms.operating_costs
+    if not terms.discount_rate_per_year:
+        notes.append("There is no discount rate, so NPV is the plain sum of the cash.")
+    if not terms.prices.oil_per_m3 and production.totals_m3[OIL, -1] > production.totals_m3[OIL, 0]:
+        notes.append("There is no oil price, so the oil earns nothing.")
+    if (costs.producer_per_day or costs.injector_per_day) and not len(development.open_days):
+        notes.append("There are no wells in the plan, so no producer or injector has a running cost.")
+    if mean.cash[mean.start_days < production.origin_day].any():
+        origin = production.timeline.describe(production.origin_day)
+        notes.append(f"Investment before {origin} is compounded forward to that day.")
+    return notes

@@ -1,0 +1,106 @@
+"""Builds the whole cash flow of one plan on one realization."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from economics_service.development import Development, Production
+from economics_service.drilling import rig_costs, well_costs
+from economics_service.facilities import facility_costs
+from economics_service.ledger import Item, Ledger
+from economics_service.operations import operate
+from economics_service.tax import income_tax
+from economics_service.terms import Terms, Timing, WellCosts
+from fieldplan.profile import Series
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlow:
+    terms: Terms
+    production: Production
+    ledger: Ledger
+    last_day: float
+    """The profile's end, or the economic limit if that is earlier."""
+    notes: list[str]
+
+    @property
+    def limit_day(self) -> float | None:
+        return self.last_day if self.last_day < self.production.days[-1] else None
+
+    def timed(self, ledger: Ledger) -> Ledger:
+        """The entries of `ledger`, each at the time from which it is discounted."""
+        if self.terms.timing is Timing.END_OF_PERIOD:
+            return ledger.at_step_ends(self.production.days)
+        return ledger
+
+    def present_values(self, ledger: Ledger) -> Series:
+        return self.timed(ledger).present_values(
+            self.terms.discount_rate_per_year, self.production.origin_day
+        )
+
+
+def build_cash_flow(terms: Terms, development: Development, production: Production) -> CashFlow:
+    notes: list[str] = []
+    timeline = production.timeline
+    operations, last_day = operate(terms, development, production)
+    stops_early = last_day < production.days[-1]
+    if stops_early:
+        notes.append(
+            f"The economic limit stops the field on {timeline.describe(last_day)}; "
+            f"the profile runs to {timeline.describe(production.days[-1])}."
+        )
+    drilled = development.drilling_start_days <= (last_day if stops_early else np.inf)
+    if stops_early and not drilled.all():
+        notes.append(f"Wells not begun by the economic limit are not charged: {np.sum(~drilled)}.")
+
+    unescalated = []
+    if terms.well_costs:
+        unescalated += _drilling(terms.well_costs, development, production, drilled, notes)
+    if terms.abandonment_cost:
+        cost = terms.abandonment_cost.at(float(drilled.sum()), "abandonment", notes)
+        day = np.array([last_day])
+        abandonment = Ledger.of({Item.ABANDONMENT: np.array([-cost])}, day, day)
+        # A field that stops at midnight on New Year's Eve is abandoned at the old year's prices.
+        eve = np.maximum(day - 0.5, production.origin_day)
+        escalation = timeline.escalation(terms.cost_escalation_per_year, production.origin_day, eve)
+        parts = [operations, abandonment.times(escalation)]
+    else:
+        parts = [operations]
+    for part in unescalated:
+        rate = terms.cost_escalation_per_year
+        parts.append(part.times(timeline.escalation(rate, production.origin_day, part.start_days)))
+    if terms.facility_costs:
+        parts += facility_costs(terms.facility_costs, terms, development, production, last_day, notes)
+
+    ledger = Ledger.join(parts)
+    if terms.income_tax.rate:
+        ledger = Ledger.join([ledger, income_tax(terms.income_tax, ledger, production, last_day)])
+    if terms.timing is Timing.END_OF_PERIOD:
+        ledger = ledger.split(production.days)
+    return CashFlow(terms, production, ledger, last_day, notes)
+
+
+def _drilling(
+    costs: WellCosts,
+    development: Development,
+    production: Production,
+    drilled: np.typing.NDArray[np.bool_],
+    notes: list[str],
+) -> list[Ledger]:
+    if not len(drilled):
+        notes.append("There are no wells in the plan, so no well or rig is charged.")
+        return []
+    charged = drilled
+    if production.origin_day > 0:
+        sunk = development.open_days < production.origin_day
+        charged = drilled & ~sunk
+        if sunk.any():
+            notes.append(
+                f"Wells that opened before the valuation date are sunk, and not charged: {sunk.sum()}."
+            )
+    return [
+        well_costs(costs, development, charged, production.timeline, notes),
+        rig_costs(costs, development, charged, production.timeline, notes),
+    ]

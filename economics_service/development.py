@@ -1,0 +1,86 @@
+"""What economics needs to know of a plan and of its production."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from economics_service.terms import Terms
+from economics_service.timeline import Timeline
+from fieldplan.errors import InputError
+from fieldplan.profile import TOTALS, Profile, Series
+
+OIL, GAS, WATER, WATER_INJECTED, GAS_INJECTED = range(5)
+"""The rows of `Production.totals_m3`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Development:
+    """A plan's drilled wells, one value for each, and its platform's capacities (0 where it has none)."""
+
+    is_producer: NDArray[np.bool_]
+    is_horizontal: NDArray[np.bool_]
+    drilling_start_days: Series
+    open_days: Series
+    rigs: Series
+    depths_m: Series
+    flowline_lengths_m: Series
+    oil_capacity_m3_per_day: float
+    liquid_capacity_m3_per_day: float
+
+
+@dataclass(frozen=True, eq=False)
+class Production:
+    """The part of a profile that counts, which is all from the origin of discounting on."""
+
+    timeline: Timeline
+    origin_day: float
+    days: Series
+    totals_m3: Series
+    first_oil_day: float
+    """The start of the first step that produces oil or gas; with none, the first day."""
+
+    @classmethod
+    def of(cls, profile: Profile, terms: Terms) -> Production:
+        timeline = Timeline(profile.start_date)
+        origin_day = timeline.day_of(terms.valuation_date) if terms.valuation_date else 0.0
+        liquid, gas = profile.units.liquid.size, profile.units.gas.size
+        sizes = np.array([[liquid], [gas], [liquid], [liquid], [gas]])
+        days, totals = profile.days, np.array([getattr(profile, name) for name in TOTALS.values()]) * sizes
+        # Rounding may make a total dip, which is not a negative volume.
+        totals = np.maximum.accumulate(totals, axis=1)
+        if origin_day >= days[-1]:
+            raise InputError(
+                f"The profile ends on {timeline.describe(days[-1])}, which leaves nothing after the "
+                f"valuation date, {terms.valuation_date}. Choose an earlier valuation date.",
+                field="days",
+            )
+        if origin_day > days[0]:
+            counted = np.concatenate(([origin_day], days[days > origin_day]))
+            days, totals = counted, np.array([np.interp(counted, days, total) for total in totals])
+        sold = totals[OIL] + totals[GAS]
+        return cls(timeline, origin_day, days, totals, float(days[(sold[1:] > sold[0]).argmax()]))
+
+    def totals_at(self, days: Series, stream: int) -> Series:
+        totals: Series = np.interp(days, self.days, self.totals_m3[stream])
+        return totals
+
+    def peak_rates_m3_per_day(self, last_day: float) -> list[float]:
+        """The most in any one day until `last_day`: of each stream, and then of oil and water together."""
+        days, totals = (
+            self.days,
+            np.concatenate((self.totals_m3, [self.totals_m3[OIL] + self.totals_m3[WATER]])),
+        )
+        steps = days[1:] - days[:-1]
+        if steps.min() >= 1 or last_day - days[0] <= 1:
+            rates = ((totals[:, 1:] - totals[:, :-1]) / steps)[:, : days.searchsorted(last_day)]
+        else:
+            # Over a step of minutes, a total's rounding and a new well's first surge would set the size.
+            starts = np.clip(np.concatenate((days, days - 1)), days[0], last_day - 1)
+            rates = np.array(
+                [np.interp(starts + 1, days, row) - np.interp(starts, days, row) for row in totals]
+            )
+        peaks: list[float] = rates.max(axis=1, initial=0.0).tolist()
+        return peaks

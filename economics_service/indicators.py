@@ -1,0 +1,88 @@
+"""IRR, payback, greatest exposure and the break-even price."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from economics_service.ledger import Ledger
+from fieldplan.profile import Series
+from fieldplan.units import YEAR_DAYS
+
+# From −99 % to 100,000,000 % a year, closest together where real projects lie.
+_TRIAL_RATES = np.expm1(np.sinh(np.linspace(np.arcsinh(np.log(0.01)), np.arcsinh(np.log(1e6)), 160)))
+_DEAREST_OIL_PER_M3 = 1e15
+_AN_INSTANT_DAYS = 1e-4
+
+
+def internal_rate_of_return(ledger: Ledger, notes: list[str]) -> float | None:
+    """The rate at which NPV falls through zero, if there is just one.
+
+    A late cost, such as abandonment, adds a root at which NPV rises with the rate. That one is no return.
+    """
+    net = _net(ledger)
+    if not (net.cash < 0).any() or not (net.cash > 0).any():
+        return None
+    backwards = Ledger(net.items, -net.end_days, -net.start_days, net.cash)
+
+    def worth(rate: float) -> float:
+        # Valued at whichever end makes every factor at most 1, so nothing overflows and the sign is NPV's.
+        entries, rate = (net, rate) if rate >= 0 else (backwards, -rate / (1 + rate))
+        return float(entries.present_values(rate, entries.start_days.min()).sum())
+
+    positive = np.array([worth(rate) > 0 for rate in _TRIAL_RATES])
+    falls = np.flatnonzero(positive[:-1] & ~positive[1:])
+    roots = [float(brentq(worth, _TRIAL_RATES[at], _TRIAL_RATES[at + 1], disp=False)) for at in falls]
+    if len(roots) > 1:
+        rates = " and ".join(f"{root * 100:.1f} %" for root in roots)
+        notes.append(f"There is no single IRR: NPV falls through zero at {rates}.")
+    return roots[0] if len(roots) == 1 else None
+
+
+def exposure_and_payback(ledger: Ledger, origin_day: float) -> tuple[float, float | None]:
+    """How far below zero the running total of cash goes, and the years until it is out of debt for good."""
+    days, totals = _running_total(_net(ledger))
+    in_debt = np.flatnonzero(totals < -1e-12 * np.abs(ledger.cash).sum())
+    if not len(in_debt):
+        return 0.0, None
+    exposure, last = -float(totals.min()), in_debt[-1]
+    if last == len(totals) - 1:
+        return exposure, None
+    day = float(np.interp(0.0, totals[last : last + 2], days[last : last + 2]))
+    return exposure, (day - origin_day) / YEAR_DAYS
+
+
+def break_even_price(npv_at: Callable[[float], float]) -> float | None:
+    """The price at which NPV is zero. None if NPV is positive at no price at all, or negative at any."""
+    if (npv_with_free_oil := npv_at(0.0)) >= 0:
+        return None if npv_with_free_oil else 0.0
+    low, high = 0.0, 1000.0
+    while npv_at(high) < 0:
+        low, high = high, high * 100
+        if high > _DEAREST_OIL_PER_M3:
+            return None
+    return float(brentq(npv_at, low, high, rtol=1e-12, disp=False))
+
+
+def _net(ledger: Ledger) -> Ledger:
+    """One entry for each span of time that has cash, whatever its items."""
+    spans, span = np.unique(ledger.start_days + 1j * ledger.end_days, return_inverse=True)
+    cash = np.bincount(span, ledger.cash, minlength=len(spans)).astype(np.float64)
+    spans, cash = spans[cash != 0], cash[cash != 0]
+    return Ledger(np.zeros(len(cash), dtype=np.intp), spans.real, spans.imag, cash)
+
+
+def _running_total(ledger: Ledger) -> tuple[Series, Series]:
+    """The total just before and just after each day on which the flow changes. It is straight in between."""
+    days = np.unique(np.concatenate((ledger.start_days, ledger.end_days)))
+    first, last = days.searchsorted(ledger.start_days), days.searchsorted(ledger.end_days)
+    durations = ledger.end_days - ledger.start_days
+    at_once = durations < _AN_INSTANT_DAYS
+    rates = np.where(at_once, 0.0, ledger.cash / np.maximum(durations, _AN_INSTANT_DAYS))
+    flow = (np.bincount(first, rates, len(days)) - np.bincount(last, rates, len(days))).cumsum()
+    changes = np.zeros(2 * len(days))
+    changes[1::2] = np.bincount(first, ledger.cash * at_once, len(days))
+    changes[2::2] = flow[:-1] * np.diff(days)
+    return days.repeat(2), changes.cumsum()

@@ -1,0 +1,137 @@
+"""Checks a request's messages, and turns them into the model's own types."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import Message
+
+from economics_service import curves, terms
+from economics_service.development import Development
+from fieldplan.errors import InputError, within
+from fieldplan.profile import MAX_DAYS, Series, date_from_proto
+from fieldplan.v1 import economics_pb2, plan_pb2, terms_pb2
+
+MAX_WELLS = 10_000
+MAX_OUTCOMES = 2_000
+MAX_TABLE_ROWS = 2_000
+
+_LARGEST = 1e30
+_WELL_FIELDS = ("role", "direction", "drilling_start_day", "open_day", "rig", "depth_m", "flowline_length_m")
+_WELL_LEAST = np.array([0, 0, -MAX_DAYS, -MAX_DAYS, 0, 0, 0])
+_WELL_MOST = np.array(
+    [max(plan_pb2.Role.values()), max(plan_pb2.Direction.values()), MAX_DAYS, MAX_DAYS, 2**31, 1e5, 1e7]
+)
+
+
+def terms_from_proto(message: terms_pb2.Terms) -> terms.Terms:
+    converted: terms.Terms = _convert(message)
+    return converted
+
+
+def _convert(message: Message) -> Any:
+    """Each message of terms.proto has a dataclass of the same name, with the same fields."""
+    given = {}
+    for field, value in message.ListFields():
+        with within(field.name):
+            if not field.is_repeated:
+                given[field.name] = _value(field, value)
+                continue
+            if len(value) > MAX_TABLE_ROWS:
+                raise InputError(f"There are {len(value):,} rows. Give at most {MAX_TABLE_ROWS:,}.")
+            rows = []
+            for index, row in enumerate(value):
+                with within(f"[{index}]"):
+                    rows.append(_value(field, row))
+            given[field.name] = tuple(rows)
+    return _model_type(message.DESCRIPTOR.name)(**given)
+
+
+def _model_type(name: str) -> Any:
+    return getattr(curves, name, None) or getattr(terms, name)
+
+
+def _value(field: FieldDescriptor, value: Any) -> Any:
+    if field.message_type:
+        return _convert(value)
+    if field.enum_type:
+        if value not in field.enum_type.values_by_number:
+            raise InputError(f"{value} is not a known choice. Use one that terms.proto lists.")
+        prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
+        name = field.enum_type.values_by_number[value].name.removeprefix(prefix)
+        return _model_type(field.enum_type.name)[name]
+    if field.name.endswith("date"):
+        return date_from_proto(value, "")
+    if isinstance(value, str):
+        if not (value.isascii() and value.isalpha() and len(value) == 3):
+            raise InputError(f"{value[:40]!r} is not a currency. Give its three letters, such as USD.")
+        return value.upper()
+    if field.name.endswith(("_share", "_per_year", "rate")):
+        least = -0.5 if "escalation" in field.name else 0
+        if not least <= value <= 1:
+            raise InputError(f"{value:g} is not a share from {least} to 1. Write 10 % as 0.1.")
+    elif not 0 <= value < _LARGEST:
+        raise InputError(f"{value:g} is not a number of zero or more. Give costs as positive numbers.")
+    elif "factor" in field.name and not value:
+        raise InputError("A factor of 0 would cancel the cost. Give one above 0, or leave it out.")
+    return value
+
+
+def development_from_proto(plan: plan_pb2.Plan) -> Development:
+    # Building a whole Plan, with its cells and controls, would take longer than pricing it.
+    if len(plan.wells) > MAX_WELLS:
+        raise InputError(f"There are {len(plan.wells):,} wells. Give at most {MAX_WELLS:,}.", field="wells")
+    rows = [
+        (w.role, w.direction, w.drilling_start_day, w.open_day, w.rig, w.depth_m, w.flowline_length_m)
+        for w in plan.wells
+    ]
+    table = np.array(rows, dtype=np.float64).reshape(-1, len(_WELL_FIELDS))
+    drilled = table[:, 0] != plan_pb2.ROLE_NONE
+    sound = (table >= _WELL_LEAST) & (table <= _WELL_MOST)
+    if not sound.all():
+        well, column = np.argwhere(~sound)[0]
+        message = f"{table[well, column]:g} is not from {_WELL_LEAST[column]:g} to {_WELL_MOST[column]:g}."
+        raise InputError(f"{message} Correct it.", field=f"wells[{well}].{_WELL_FIELDS[column]}")
+    early = drilled & (table[:, 3] < table[:, 2])
+    if early.any():
+        message = "The well opens before its drilling starts. Correct one of the two days."
+        raise InputError(message, field=f"wells[{early.argmax()}].open_day")
+    platform = plan.platform
+    capacities = {
+        name: getattr(platform, name) for name in ("oil_capacity_m3_per_day", "liquid_capacity_m3_per_day")
+    }
+    for name, capacity in capacities.items():
+        if not 0 <= capacity < _LARGEST:
+            raise InputError(
+                f"{capacity:g} is not a rate of zero or more. Correct it.", field=f"platform.{name}"
+            )
+    roles, directions, starts, opens, rigs, depths, flowlines = table[drilled].T
+    is_producer = roles <= plan_pb2.ROLE_PRODUCER
+    is_horizontal = directions == plan_pb2.DIRECTION_HORIZONTAL
+    return Development(is_producer, is_horizontal, starts, opens, rigs, depths, flowlines, **capacities)
+
+
+def weights_from_proto(case: economics_pb2.Case) -> Series:
+    """Checks that the outcomes belong together, and gives their weights scaled to sum to 1."""
+    if not 1 <= len(case.outcomes) <= MAX_OUTCOMES:
+        message = f"There are {len(case.outcomes):,} outcomes. Give 1 to {MAX_OUTCOMES:,}."
+        raise InputError(message, field="outcomes")
+    first, weights = case.outcomes[0], []
+    for index, outcome in enumerate(case.outcomes):
+        kind, field = outcome.WhichOneof("result"), f"outcomes[{index}]"
+        weights.append(outcome.weight if outcome.HasField("weight") else 1.0)
+        if not kind or kind != first.WhichOneof("result"):
+            raise InputError("Give every outcome a profile, or every outcome a value.", field=field)
+        if not 0 <= weights[-1] < _LARGEST:
+            raise InputError(f"{weights[-1]:g} is not a weight. Give zero or more.", field=f"{field}.weight")
+        if not math.isfinite(outcome.value):
+            raise InputError(f"{outcome.value} is not a finite number. Give one.", field=f"{field}.value")
+        if outcome.profile.start_date != first.profile.start_date:
+            message = "The realizations start on different dates. Give them the same one."
+            raise InputError(message, field=f"{field}.profile.start_date")
+    if not any(weights):
+        raise InputError("Every weight is zero. Give at least one above zero.", field="outcomes[0].weight")
+    return np.array(weights) / math.fsum(weights)

@@ -1,0 +1,98 @@
+"""Revenue, royalty and the cost of running the field, up to its economic limit."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from economics_service.curves import Schedule
+from economics_service.development import (
+    GAS,
+    GAS_INJECTED,
+    OIL,
+    WATER,
+    WATER_INJECTED,
+    Development,
+    Production,
+)
+from economics_service.ledger import Item, Ledger
+from economics_service.terms import Terms
+from fieldplan.profile import Series
+
+
+def operate(terms: Terms, development: Development, production: Production) -> tuple[Ledger, float]:
+    """The cash from running the field, and the day on which it stops."""
+    days = _days_of_change(terms, development, production)
+    cash = _cash_between(days, terms, development, production)
+    if terms.economic_limit and cash:
+        running_total = np.concatenate(([0.0], np.sum(list(cash.values()), axis=0).cumsum()))
+        # Of equal totals the last is taken, so a field stops only to avoid a loss.
+        steps = len(days) - 1 - int(running_total[::-1].argmax())
+        days, cash = days[: steps + 1], {item: amounts[:steps] for item, amounts in cash.items()}
+    return Ledger.of(cash, days[:-1], days[1:]), float(days[-1])
+
+
+def _days_of_change(terms: Terms, development: Development, production: Production) -> Series:
+    """Every day on which a rate, a price or the number of wells changes. Between them, cash flows evenly."""
+    costs, timeline = terms.operating_costs, production.timeline
+    first, last = production.days[0], production.days[-1]
+    changes: list[Series | list[float]] = [
+        schedule.change_days(timeline)
+        for schedule in (*vars(terms.prices).values(), *vars(costs).values())
+        if isinstance(schedule, Schedule) and schedule.changes
+    ]
+    if costs.producer_per_day or costs.injector_per_day:
+        changes.append(development.open_days)
+    if terms.price_escalation_per_year or terms.cost_escalation_per_year:
+        changes.append(timeline.boundaries(first, last))
+    if not changes:
+        return production.days
+    days: Series = np.unique(np.concatenate([production.days, *changes]))
+    return days[(days >= first) & (days <= last)]
+
+
+def _cash_between(
+    days: Series, terms: Terms, development: Development, production: Production
+) -> dict[Item, Series]:
+    prices, costs, timeline = terms.prices, terms.operating_costs, production.timeline
+    starts, durations = days[:-1], days[1:] - days[:-1]
+    totals = np.array([production.totals_at(days, stream) for stream in range(len(production.totals_m3))])
+    volumes = totals[:, 1:] - totals[:, :-1]
+
+    def priced(escalation: Series | float, *rows: tuple[Item, Schedule | None, Series]) -> dict[Item, Series]:
+        return {
+            item: amount * (rate.at(starts, timeline) * escalation) for item, rate, amount in rows if rate
+        }
+
+    def well_days(open_days: Series) -> Series:
+        return np.sort(open_days).searchsorted(starts, side="right") * durations
+
+    revenue = priced(
+        timeline.escalation(terms.price_escalation_per_year, production.origin_day, starts),
+        (Item.OIL_REVENUE, prices.oil_per_m3, volumes[OIL]),
+        (Item.GAS_REVENUE, prices.gas_per_m3, volumes[GAS]),
+    )
+    if revenue and costs.royalty_share:
+        share = costs.royalty_share * (1 - costs.transport_share)
+        revenue[Item.ROYALTY] = -share * np.sum(list(revenue.values()), axis=0)
+
+    outflow = -timeline.escalation(terms.cost_escalation_per_year, production.origin_day, starts)
+    direct = priced(
+        outflow,
+        (Item.OIL_HANDLING, costs.oil_handling_per_m3, volumes[OIL]),
+        (Item.GAS_HANDLING, costs.gas_handling_per_m3, volumes[GAS]),
+        (Item.WATER_HANDLING, costs.water_handling_per_m3, volumes[WATER]),
+        (Item.WATER_INJECTION, costs.water_injection_per_m3, volumes[WATER_INJECTED]),
+        (Item.GAS_INJECTION, costs.gas_injection_per_m3, volumes[GAS_INJECTED]),
+        (Item.PRODUCERS, costs.producer_per_day, well_days(development.open_days[development.is_producer])),
+        (Item.INJECTORS, costs.injector_per_day, well_days(development.open_days[~development.is_producer])),
+    )
+    if direct and costs.overhead_share:
+        direct[Item.OVERHEAD] = costs.overhead_share * np.sum(list(direct.values()), axis=0)
+
+    days_on_stream = durations * (starts >= production.first_oil_day)
+    fixed = priced(
+        outflow,
+        (Item.INSURANCE, costs.insurance_per_day, days_on_stream),
+        (Item.FIXED_OPERATING, costs.fixed_per_day, days_on_stream),
+    )
+    return revenue | direct | fixed

@@ -1,0 +1,154 @@
+"""The Economics service: converts each request, prices it, and converts the answer back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import grpc
+import numpy as np
+import structlog
+
+from economics_service import risk
+from economics_service.appraisal import Statement, Valuation, draw_up, value
+from economics_service.ledger import IS_INVESTMENT, Item
+from economics_service.messages_in import development_from_proto, terms_from_proto, weights_from_proto
+from economics_service.terms import Terms
+from fieldplan.errors import within
+from fieldplan.profile import Profile, Series
+from fieldplan.v1 import economics_pb2, economics_pb2_grpc
+
+log = structlog.get_logger()
+
+
+class EconomicsServicer(economics_pb2_grpc.EconomicsServicer):
+    name = economics_pb2.DESCRIPTOR.services_by_name["Economics"].full_name
+
+    def add_to(self, server: grpc.Server) -> None:
+        economics_pb2_grpc.add_EconomicsServicer_to_server(self, server)
+
+    def Appraise(self, request: economics_pb2.AppraiseRequest, context: object) -> economics_pb2.Appraisal:
+        with within("terms"):
+            terms = terms_from_proto(request.terms)
+        if not request.case.outcomes:
+            log.info("terms checked")
+            return economics_pb2.Appraisal(currency=terms.currency)
+        with within("case"), np.errstate(all="ignore"):
+            appraisal = _appraise(terms, request.case, request.objective_only)
+        log.info("appraised", objective=appraisal.objective, realizations=len(request.case.outcomes))
+        return appraisal
+
+    def BatchAppraise(
+        self, request: economics_pb2.BatchAppraiseRequest, context: object
+    ) -> economics_pb2.BatchAppraiseResponse:
+        with within("terms"):
+            terms = terms_from_proto(request.terms)
+        appraisals = []
+        with np.errstate(all="ignore"):
+            for index, case in enumerate(request.cases):
+                with within(f"cases[{index}]"):
+                    appraisals.append(_appraise(terms, case, request.objective_only))
+        log.info("appraised", cases=len(appraisals))
+        return economics_pb2.BatchAppraiseResponse(appraisals=appraisals)
+
+
+def _appraise(terms: Terms, case: economics_pb2.Case, objective_only: bool) -> economics_pb2.Appraisal:
+    weights = weights_from_proto(case)
+    if case.outcomes[0].HasField("value"):
+        scores = np.array([outcome.value for outcome in case.outcomes])
+        appraisal = economics_pb2.Appraisal(objective=risk.combine(terms.risk, scores, weights))
+        if not objective_only:
+            _add_scores(appraisal, "value", terms, case, scores, weights)
+        return appraisal
+
+    with within("plan"):
+        development = development_from_proto(case.plan)
+    valuations = []
+    for index, outcome in enumerate(case.outcomes):
+        with within(f"outcomes[{index}].profile"):
+            profile = Profile.from_proto(outcome.profile)
+            profile.check()
+            valuations.append(value(terms, development, profile))
+    scores, npvs = np.array([(each.score, each.npv) for each in valuations]).T
+    appraisal = economics_pb2.Appraisal(
+        objective=risk.combine(terms.risk, scores, weights), npv=float(npvs @ weights)
+    )
+    if not objective_only:
+        appraisal.units = case.outcomes[0].profile.units
+        _add_scores(appraisal, terms.objective.value, terms, case, scores, weights)
+        _add_valuations(appraisal, valuations, weights)
+        flows = [each.cash_flow for each in valuations]
+        _add_statement(appraisal, terms, draw_up(terms, development, flows, weights))
+    return appraisal
+
+
+def _add_scores(
+    appraisal: economics_pb2.Appraisal,
+    name: str,
+    terms: Terms,
+    case: economics_pb2.Case,
+    scores: Series,
+    weights: Series,
+) -> None:
+    appraisal.objective_name = name
+    for outcome, score, weight in zip(case.outcomes, scores, weights, strict=True):
+        appraisal.realizations.add(name=outcome.realization, weight=weight, objective=score)
+    if len(scores) > 1:
+        appraisal.objective_name += f", {risk.describe(terms.risk)}"
+        appraisal.objective_spread.CopyFrom(economics_pb2.Spread(**vars(risk.spread(scores, weights))))
+
+
+def _add_valuations(
+    appraisal: economics_pb2.Appraisal, valuations: Sequence[Valuation], weights: Series
+) -> None:
+    appraisal.origin_day = valuations[0].cash_flow.production.origin_day
+    shared_notes = set.intersection(*(set(each.cash_flow.notes) for each in valuations))
+    notes = []
+    for number, (result, each) in enumerate(zip(appraisal.realizations, valuations, strict=True), start=1):
+        result.MergeFrom(
+            economics_pb2.RealizationResult(
+                npv=each.npv, recovery=each.recovery, economic_limit_day=each.cash_flow.limit_day
+            )
+        )
+        prefix = f"Realization {result.name or number}: "
+        notes += [note if note in shared_notes else prefix + note for note in each.cash_flow.notes]
+    appraisal.notes.extend(dict.fromkeys(notes))
+    if len(valuations) > 1:
+        npvs = np.array([each.npv for each in valuations])
+        appraisal.npv_spread.CopyFrom(economics_pb2.Spread(**vars(risk.spread(npvs, weights))))
+
+
+def _add_statement(appraisal: economics_pb2.Appraisal, terms: Terms, statement: Statement) -> None:
+    days = statement.boundary_days
+    net_cash, present_values = statement.cash.sum(axis=0), statement.present_values.sum(axis=0)
+    appraisal.MergeFrom(
+        economics_pb2.Appraisal(
+            currency=terms.currency,
+            discount_rate_per_year=terms.discount_rate_per_year,
+            irr=statement.irr,
+            payback_years=statement.payback_years,
+            greatest_exposure=statement.greatest_exposure,
+            break_even_oil_price_per_m3=statement.break_even_oil_price_per_m3,
+            investment_present_value=abs(statement.present_values[IS_INVESTMENT].sum()),
+            notes=statement.notes,
+            periods=[
+                economics_pb2.Period(
+                    label=label,
+                    start_day=days[index],
+                    end_day=days[index + 1],
+                    net_cash=net_cash[index],
+                    present_value=present_values[index],
+                )
+                for index, label in enumerate(statement.labels)
+            ],
+            line_items=[
+                economics_pb2.LineItem(
+                    name=item.name.lower(),
+                    category=economics_pb2.Category.Value(f"CATEGORY_{item.category.name}"),
+                    cash=statement.cash[item].tolist(),
+                    present_value=statement.present_values[item].sum(),
+                )
+                for item in Item
+                if statement.cash[item].any()
+            ],
+        )
+    )

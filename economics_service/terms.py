@@ -1,0 +1,167 @@
+"""The prices, costs and rules that a plan is priced under. terms.proto describes each field."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from economics_service.curves import Curve, Schedule
+from fieldplan.errors import InputError
+
+MAX_PAYMENT_MONTHS = 240
+MAX_DEPRECIATION_YEARS = 100
+
+
+class Timing(Enum):
+    CONTINUOUS = auto()
+    END_OF_PERIOD = auto()
+
+
+class Objective(Enum):
+    NPV = "NPV"
+    RECOVERY = "recovery"
+    NPV_PER_INVESTMENT = "NPV for each unit invested"
+
+
+class PeriodLength(Enum):
+    """The value is the number of months."""
+
+    YEAR = 12
+    MONTH = 1
+
+
+@dataclass(frozen=True)
+class Prices:
+    oil_per_m3: Schedule | None = None
+    gas_per_m3: Schedule | None = None
+
+
+@dataclass(frozen=True)
+class OperatingCosts:
+    oil_handling_per_m3: Schedule | None = None
+    gas_handling_per_m3: Schedule | None = None
+    water_handling_per_m3: Schedule | None = None
+    water_injection_per_m3: Schedule | None = None
+    gas_injection_per_m3: Schedule | None = None
+    producer_per_day: Schedule | None = None
+    injector_per_day: Schedule | None = None
+    overhead_share: float = 0.0
+    insurance_per_day: Schedule | None = None
+    fixed_per_day: Schedule | None = None
+    royalty_share: float = 0.0
+    transport_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class WellCosts:
+    well: Curve | None = None
+    drilling_days: Curve | None = None
+    rig_per_day: Schedule | None = None
+    support_per_day: Schedule | None = None
+    tubulars: Curve | None = None
+    site: Curve | None = None
+    horizontal_factor: float = 1.0
+    helicopter_share: float = 0.0
+    contingency_share: float = 0.0
+    rig_mobilization: Schedule | None = None
+    rig_standby_per_day: Schedule | None = None
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    cost: Curve | None = None
+    cost_per_m: Curve | None = None
+    length_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.cost_per_m and not self.length_m:
+            raise InputError("A cost for each metre needs the line's length. Give it.", field="length_m")
+
+
+@dataclass(frozen=True)
+class PaymentPlan:
+    down_share: float = 0.0
+    months: int = 0
+    interest_per_year: float | None = None
+
+    def __post_init__(self) -> None:
+        least = 0 if self.down_share == 1 else 2
+        if not least <= self.months <= MAX_PAYMENT_MONTHS:
+            raise InputError(f"Give {least} to {MAX_PAYMENT_MONTHS} months.", field="months")
+
+
+AT_FIRST_OIL = PaymentPlan(down_share=1.0)
+
+
+@dataclass(frozen=True)
+class FacilityCosts:
+    platform: Curve | None = None
+    wells_per_platform: int = 0
+    floating_system: Curve | None = None
+    satellite_system: Curve | None = None
+    camp: Curve | None = None
+    oil_pipeline: Pipeline = Pipeline()
+    gas_pipeline: Pipeline = Pipeline()
+    flowlines: Curve | None = None
+    base_payment: PaymentPlan = AT_FIRST_OIL
+    oil_facilities: Curve | None = None
+    gas_facilities: Curve | None = None
+    water_facilities: Curve | None = None
+    liquid_facilities: Curve | None = None
+    factors: tuple[float, ...] = ()
+    water_injection_facilities: Curve | None = None
+    gas_injection_facilities: Curve | None = None
+    other_facilities: Curve | None = None
+    facilities_payment: PaymentPlan = AT_FIRST_OIL
+
+
+@dataclass(frozen=True)
+class IncomeTax:
+    rate: float = 0.0
+    depreciation_years: int = 1
+
+    def __post_init__(self) -> None:
+        if self.depreciation_years > MAX_DEPRECIATION_YEARS:
+            raise InputError(f"Give at most {MAX_DEPRECIATION_YEARS} years.", field="depreciation_years")
+
+
+@dataclass(frozen=True)
+class Risk:
+    deviations: float = 0.0
+    worst_share: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.worst_share == 0:
+            raise InputError("The worst share is empty. Give one above 0.", field="worst_share")
+        if self.worst_share and self.deviations:
+            raise InputError("Set `deviations` or `worst_share`, not both.", field="worst_share")
+
+
+@dataclass(frozen=True)
+class Terms:
+    currency: str = ""
+    discount_rate_per_year: float = 0.0
+    timing: Timing = Timing.CONTINUOUS
+    valuation_date: datetime.date | None = None
+    prices: Prices = Prices()
+    operating_costs: OperatingCosts = OperatingCosts()
+    well_costs: WellCosts | None = None
+    facility_costs: FacilityCosts | None = None
+    abandonment_cost: Curve | None = None
+    price_escalation_per_year: float = 0.0
+    cost_escalation_per_year: float = 0.0
+    income_tax: IncomeTax = IncomeTax()
+    economic_limit: bool = False
+    objective: Objective = Objective.NPV
+    risk: Risk = Risk()
+    period: PeriodLength = PeriodLength.YEAR
+
+    def __post_init__(self) -> None:
+        invests = self.well_costs or self.facility_costs
+        runs = self.prices != Prices() or self.operating_costs != OperatingCosts()
+        if not self.currency and (invests or runs or self.abandonment_cost):
+            raise InputError("The money has no currency. Name one, such as USD.", field="currency")
+        if self.objective is Objective.NPV_PER_INVESTMENT and not invests:
+            message = "Nothing is invested under these terms. Give well or facility costs, or choose NPV."
+            raise InputError(message, field="objective")
