@@ -40,7 +40,7 @@ class Settings:
     polytope_share: float = 0.25
     polytope_moves: int = 1
     polytope_degenerate: bool = False
-    polytope_acceptance: str = "always"
+    polytope_acceptance: str = "improvement"
     polytope_mutation: bool = False
     polytope_keeps_schema: bool = False
     polytope_out_of_bounds: str = "wrap"
@@ -61,9 +61,22 @@ class Settings:
 
 
 def default_settings(grid: Grid, budget: int) -> Settings:
-    """One individual for each bit, as in section 5.1, but no more than the budget can evolve."""
-    affordable = min(int(grid.bits.sum()), budget // _PLANNED_GENERATIONS, _LARGEST_POPULATION)
-    population = max(affordable, _SMALLEST_POPULATION)
+    """Section 6.1's settings, or for few genes a set that was tuned on the three test functions."""
+
+    def affordable(population: int) -> int:
+        return max(min(population, budget // _PLANNED_GENERATIONS), _SMALLEST_POPULATION)
+
     if len(grid.counts) > _FEW_GENES:
-        return Settings(population)
-    return Settings(population)
+        # One individual for each bit is the rule of section 5.1.
+        return Settings(affordable(min(int(grid.bits.sum()), _LARGEST_POPULATION)))
+    return Settings(
+        affordable(30),
+        first_population="random",
+        selection="ranking",
+        mate_with_best=True,
+        niche_radius=0.25,
+        crossover_probability=1.0,
+        mutation_probability=0.04,
+        polytope="always",
+        polytope_acceptance="always",
+    )
