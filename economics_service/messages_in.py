@@ -134,4 +134,5 @@ def weights_from_proto(case: economics_pb2.Case) -> Series:
             raise InputError(message, field=f"{field}.profile.start_date")
     if not any(weights):
         raise InputError("Every weight is zero. Give at least one above zero.", field="outcomes[0].weight")
-    return np.array(weights) / math.fsum(weights)
+    total = sum(weights)
+    return np.array([weight / total for weight in weights])

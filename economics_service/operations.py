@@ -47,7 +47,7 @@ def _days_of_change(terms: Terms, development: Development, production: Producti
     if not changes:
         return production.days
     days: Series = np.unique(np.concatenate([production.days, *changes]))
-    return days[(days >= first) & (days <= last)]
+    return days[days.searchsorted(first) : days.searchsorted(last) + 1]
 
 
 def _cash_between(

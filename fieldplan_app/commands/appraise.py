@@ -1,0 +1,79 @@
+"""`fieldplan appraise`: prices a production profile, with no simulator run."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from fieldplan.profile import Profile
+
+_FILE = click.Path(path_type=Path)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+@click.command()
+@click.argument("profile_path", metavar="PROFILE", type=_FILE)
+@click.option("--economics", type=_FILE, required=True, metavar="FILE", help="An economics file, or a study.")
+@click.option(
+    "--units",
+    type=click.Choice(["field", "metric"], case_sensitive=False),
+    help="The units of a profile that does not state its own.",
+)
+@click.option("--out", type=_FILE, metavar="FILE", help="Write the cash flow to this CSV file.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def appraise(profile_path: Path, economics: Path, units: str | None, out: Path | None, as_json: bool) -> None:
+    """Price a simulator's summary case or a CSV.
+
+    A CSV has a DATE or DAYS column, then running totals: FOPT, FGPT, FWPT, FWIT, FGIT.
+    """
+    from fieldplan_app.stack import LocalStack
+
+    from fieldplan.errors import InputError
+    from fieldplan.study.economics import load_terms
+    from fieldplan_app.appraisal_view import appraisal_json, print_appraisal, write_cashflow_csv
+
+    terms = load_terms(economics)
+    profile, notes = _read_profile(profile_path, units)
+    if (
+        out
+        and out.exists()
+        and any(each.exists() and out.samefile(each) for each in (profile_path, economics))
+    ):
+        raise InputError("The cash flow would overwrite this input. Give `--out` another name.", file=out)
+    with LocalStack() as stack:
+        try:
+            appraisal = stack.client.appraise(terms, profile)
+        except InputError as error:
+            # The service names a field of its request, but the user knows only the file.
+            raise InputError(error.mistakes[0].message, file=profile_path) from None
+    appraisal.notes[:] = [*notes, *appraisal.notes]
+    if out:
+        write_cashflow_csv(appraisal, out)
+    if not as_json:
+        print_appraisal(appraisal)
+        return
+    for note in appraisal.notes:
+        click.echo(f"Note: {note}", err=True)
+    click.echo(json.dumps(appraisal_json(appraisal), indent=2))
+
+
+def _read_profile(path: Path, units: str | None) -> tuple[Profile, list[str]]:
+    from fieldplan import profile_csv, summary
+    from fieldplan.errors import InputError
+    from fieldplan.units import UnitSystem
+
+    suffix = path.suffix.lower()
+    if suffix in _WORKBOOK_SUFFIXES:
+        raise InputError("This is a workbook. Save the sheet as CSV.", file=path)
+    is_case = suffix == ".data" or summary.case_files(path, summary.SUMMARY_EXTENSIONS)
+    is_table = suffix in _TABLE_SUFFIXES or (path.exists() and not path.is_dir() and not is_case)
+    is_table = is_table and not re.fullmatch(summary.SUMMARY_EXTENSIONS, suffix[1:], re.IGNORECASE)
+    reader = profile_csv if is_table else summary
+    profile, notes = reader.read_profile(path, UnitSystem(units.lower()) if units else None)
+    return profile, notes
