@@ -1,0 +1,121 @@
+"""Adds a new well: its group, its records, and room for it in WELLDIMS."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from evaluator_service.deck.completions import connection_rows, default_diameter
+from evaluator_service.deck.controls import control_text, limits_by_day, preferred_phase
+from evaluator_service.deck.edits import Edit, after_name, keyword_text, rewrite
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.runspec import require
+from evaluator_service.grid import Grid
+from fieldplan.errors import InputError
+from fieldplan.plan import Role, Well
+
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,7}")
+
+
+class Groups:
+    """Where new wells go: under the lowest group that holds all of the deck's wells of their kind.
+
+    So they share every group limit that those wells share, and none that holds for only some.
+    """
+
+    def __init__(self, facts: Facts) -> None:
+        self._schedule = facts.schedule
+        homes: dict[bool, list[str]] = {True: [], False: []}
+        for name, well in facts.wells.items():
+            records = [
+                e.record for e in self._schedule.by_well[name] if e.keyword in ("WELSPECS", "WELSPECL")
+            ]
+            named = [record.text(2) for record in records if record.text(2)]
+            homes[well.role is Role.PRODUCER].append(named[-1] if named else "FIELD")
+        self._common = {kind: self._lowest_common(homes[kind] or homes[not kind]) for kind in homes}
+
+    def _lowest_common(self, groups: list[str]) -> str:
+        lines = [self._line(group) for group in set(groups)] or [["FIELD"]]
+        return next(group for group in lines[0] if all(group in line for line in lines))
+
+    def _line(self, group: str) -> list[str]:
+        line: dict[str, None] = {}
+        while group not in line and group != "FIELD":
+            line[group] = None
+            group = self._schedule.parents.get(group, "FIELD")
+        return [*line, "FIELD"]
+
+    def place(self, role: Role) -> tuple[str, str | None]:
+        """A new well's group, and that group's parent if the group is new."""
+        is_producer = role is Role.PRODUCER
+        common = self._common[is_producer]
+        if common not in self._schedule.group_parents:
+            return common, None
+        stem = "PLANP" if is_producer else "PLANI"
+        names = (f"{stem}{number or ''}" for number in range(len(self._schedule.parents) + 1))
+        return next(name for name in names if name not in self._schedule.parents), common
+
+
+def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) -> list[tuple[float, str]]:
+    """The keywords of a new well, each with its day. The first opens it."""
+    _check_name(well.name, facts)
+    if not well.cells:
+        raise InputError(f"{well.name} is not in the deck and has no cells. Give its cells.")
+    day = facts.timeline.snap(well.open_day)
+    if not facts.forecast_day <= day < facts.timeline.end_day:
+        raise InputError(
+            f"{well.name} would open on day {well.open_day:g}, but the forecast runs from day "
+            f"{facts.forecast_day:g} to day {facts.timeline.end_day:g}. "
+            "Open it in between, or lengthen the schedule."
+        )
+    by_day = limits_by_day(well, day, facts)
+    if day not in by_day:
+        raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")
+    units = facts.runspec.units
+    diameter = default_diameter(units) if well.diameter_m is None else well.diameter_m / units.length.size
+    group, parent = groups.place(well.role)
+    head = [well.name, group, *well.cells[0][:2], None, preferred_phase(well.role, facts)]
+    text = f"-- Fieldplan adds {well.name}.\n"
+    if parent not in (None, "FIELD"):
+        text += keyword_text("GRUPTREE", [[group, parent]])
+    text += keyword_text("WELSPECS", [head])
+    text += keyword_text("COMPDAT", connection_rows(well.name, well, grid, diameter, well.skin))
+    return [(day, text), *((d, control_text(well.name, well.role, limits)) for d, limits in by_day.items())]
+
+
+def _check_name(name: str, facts: Facts) -> None:
+    if not _NAME.fullmatch(name) or "--" in name:
+        raise InputError(
+            f"{name[:40]!r} cannot name a well in a deck. Use up to 8 letters, digits and the signs _ . + -"
+        )
+    for other in facts.wells:
+        if other[:8].upper() == name.upper():
+            raise InputError(
+                f"{name} is too like the deck's well {facts.wells[other].name}. "
+                "Spell it as the deck does to move that well, or use another name to add one."
+            )
+    if name == "FIELD" or name in facts.schedule.parents:
+        raise InputError(f"{name} is a group in the deck. Give the well another name.")
+
+
+def make_room(facts: Facts, groups: Groups, added: Sequence[Well], most_cells: int) -> Iterator[Edit]:
+    """Raises the limits in WELLDIMS that the plan would pass."""
+    found = facts.reading.find("WELLDIMS", "RUNSPEC")
+    record = found[-1].records[0] if found else None
+    limits = {item: record.integer(item) if record else 0 for item in (1, 2, 3, 4)}
+    needed = {2: most_cells}
+    if added:
+        new_groups = {group for group, parent in (groups.place(well.role) for well in added) if parent}
+        old_groups = len(facts.schedule.parents.keys() - {"FIELD"})
+        if facts.restart and not facts.restart.skips:
+            old_groups += facts.restart.group_count
+        needed[1] = len(facts.wells) + len(added)
+        needed[3] = old_groups + len(new_groups)
+        needed[4] = max(limits[4], 0 if record else len(facts.wells), 1) + len(added)
+    raised = {item: value for item, value in needed.items() if value > limits[item]}
+    if raised and record:
+        yield rewrite(found[-1].inclusion, record, [record.changed(raised)])
+    elif added:
+        needed[2] = max([most_cells, *(len(well.cells) for well in facts.wells.values())])
+        text = keyword_text("WELLDIMS", [[needed[item] for item in limits]], closed=False)
+        yield after_name(require(facts.reading, "RUNSPEC"), text)

@@ -1,0 +1,223 @@
+"""Writes a plan's limits, and makes them hold against the deck's own later records."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from evaluator_service.deck import well_keywords as keywords
+from evaluator_service.deck.edits import Item, keyword_text
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.revision import Revision
+from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.wells import is_control, role_of, status_of
+from fieldplan.errors import InputError
+from fieldplan.plan import Role, Well
+
+PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR: "GAS"}
+_ITEMS = {
+    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "BHP": 9},
+    Role.WATER_INJECTOR: {"WRAT": 5, "BHP": 7},
+    Role.GAS_INJECTOR: {"GRAT": 5, "BHP": 7},
+}
+
+Limits = dict[str, float]
+"""In the deck's units, by the name that WELTARG has for each."""
+
+
+def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Limits]:
+    """All the limits that hold from each day on which one changes, in order of time."""
+    units = facts.runspec.units
+    is_gas = well.role is Role.GAS_INJECTOR
+    by_day: dict[float, Limits] = {}
+    limits: Limits = {}
+    for control in sorted(well.controls, key=lambda control: control.from_day):
+        given = {
+            "ORAT": control.oil_rate_m3_per_day,
+            "LRAT": control.liquid_rate_m3_per_day,
+            "GRAT" if is_gas else "WRAT": control.rate_m3_per_day,
+            "BHP": control.bhp_bar,
+        }
+        day = max(facts.timeline.snap(control.from_day), first_day)
+        for name, value in given.items():
+            if value is None:
+                continue
+            if name not in _ITEMS[well.role]:
+                fitting = "oil_rate or liquid_rate" if well.role is Role.PRODUCER else "rate"
+                raise InputError(f"{well.name} is a {well.role}, and has another role's rate. Use {fitting}.")
+            if day >= facts.timeline.end_day:
+                raise InputError(
+                    f"{well.name}'s limits from day {day:g} would never apply: the deck ends on day "
+                    f"{facts.timeline.end_day:g}. Use an earlier date, or lengthen the schedule."
+                )
+            unit = units.pressure if name == "BHP" else units.rate(gas=is_gas)
+            limits = by_day[day] = limits | {name: value / unit.size}
+    return by_day
+
+
+def control_record(name: str, role: Role, limits: Limits, status: str = "OPEN") -> tuple[str, list[Item]]:
+    """The keyword and the record that put a well under these limits alone."""
+    mode = next(limit for limit in _ITEMS[role] if limit in limits)
+    if role is Role.PRODUCER:
+        keyword, row = "WCONPROD", [name, status, mode]
+    else:
+        keyword, row = "WCONINJE", [name, PHASES[role], status, "BHP" if mode == "BHP" else "RATE"]
+    by_item = {_ITEMS[role][limit]: value for limit, value in limits.items()}
+    return keyword, [*row, *(by_item.get(item) for item in range(len(row) + 1, max(by_item) + 1))]
+
+
+def control_text(name: str, role: Role, limits: Limits, status: str = "OPEN") -> str:
+    keyword, row = control_record(name, role, limits, status)
+    return keyword_text(keyword, [row])
+
+
+def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
+    by_day = limits_by_day(well, facts.forecast_day, facts)
+    old_role = facts.wells[revision.name].role
+    if well.role is not old_role and not by_day:
+        raise revision.refusal(f"is a {old_role} in the deck. Give it a rate or a bhp to be a {well.role}.")
+    if not by_day:
+        return
+    for entry in revision.entries:
+        is_other_fluid = entry.keyword == "WCONINJE" and entry.record.word(2) in ("OIL", "MULTI")
+        if entry.keyword in keywords.OTHER_CONTROLS or is_other_fluid:
+            raise revision.refusal(
+                f"cannot take limits, because of {entry.record}. Keep the deck's controls."
+            )
+        if entry.keyword == "WECON" and entry.record.text(9).strip("'") and well.role is not old_role:
+            raise revision.refusal(
+                f"cannot change its role: {entry.record} opens a well after it. Remove that."
+            )
+    if well.role is old_role:
+        _override(revision, well.role, by_day)
+    else:
+        _convert(revision, well.role, by_day, facts)
+
+
+def take_out(revision: Revision, facts: Facts) -> None:
+    """Keeps the well defined but shut, so that the vectors, lists and formulas which name it stay valid."""
+    old = facts.wells[revision.name]
+    if old.open_day < facts.forecast_day or (facts.restart and old.unmovable.startswith("it comes from")):
+        raise revision.refusal(f"cannot be taken out: {old.unmovable}. Keep its role.")
+    for entry in revision.entries:
+        record = entry.record
+        if entry.keyword in ("WCONINJ", "WCONINJP", "WELOPENL"):
+            raise revision.refusal(f"cannot be taken out, because {record} may open it. Keep its role.")
+        if entry.keyword in keywords.REOPENING:
+            revision.drop(entry)
+        elif status_of(record) not in ("", "SHUT") and (
+            status_of(record) != "STOP" or not entry.is_conditional
+        ):
+            revision.set(entry, {keywords.STATUS_ITEMS[entry.keyword]: "SHUT"})
+    if opener := facts.openers.get(revision.name):
+        raise revision.refusal(f"cannot be taken out, because {opener} may open it. Remove it from there.")
+
+
+def _in_force(by_day: dict[float, Limits], day: float) -> Limits:
+    return next((limits for start, limits in reversed(by_day.items()) if start <= day), {})
+
+
+def _limits_for(revision: Revision, entry: Entry, by_day: dict[float, Limits]) -> Limits:
+    if entry.action and max(by_day) > entry.day:
+        raise revision.refusal(
+            f"has its limits set by {entry.record} from inside an action, at a time that is not known. "
+            "Give it limits that hold from the start and do not change."
+        )
+    return _in_force(by_day, entry.day)
+
+
+def _state(revision: Revision, day: float) -> tuple[Entry | None, str]:
+    """The deck's control record in force at the end of a day, and the well's status then."""
+    control, status = None, "SHUT"
+    for entry in revision.entries:
+        if entry.day <= day and not entry.action:
+            control = entry if is_control(entry) else control
+            status = status_of(entry.record) or status
+    return control, status
+
+
+def _override(revision: Revision, role: Role, by_day: dict[float, Limits]) -> None:
+    current = role
+    ever_given = by_day[max(by_day)]
+    for entry in revision.entries:
+        record = entry.record
+        if is_control(entry):
+            current = role_of(record)
+            if entry.keyword in keywords.HISTORY and entry.day >= min(by_day) and status_of(record) == "OPEN":
+                _require_prediction_follows(revision, entry)
+            elif entry.keyword in keywords.PREDICTION and current is role:
+                limits = _limits_for(revision, entry, by_day)
+                revision.set(entry, {_ITEMS[role][name]: value for name, value in limits.items()})
+        elif entry.keyword in keywords.TARGETS and (current is role or entry.action):
+            name = record.word(2)
+            if name in ever_given and name in (limits := _limits_for(revision, entry, by_day)):
+                if entry.keyword == "WELCNTL":
+                    revision.set(entry, {3: limits[name]})
+                else:
+                    revision.drop(entry)
+    for day, limits in by_day.items():
+        control, status = _state(revision, day)
+        if control is None:
+            if not any(is_control(entry) for entry in revision.entries):
+                raise revision.refusal("has no WCONPROD or WCONINJE in this deck to put limits in. Add one.")
+        elif role_of(control.record) is not role:
+            raise revision.refusal(
+                f"is no {role} on day {day:g}, because of {control.record}. "
+                "Change its limits on another date."
+            )
+        elif control.keyword in keywords.HISTORY:
+            revision.additions.append((day, control_text(revision.name, role, limits, status)))
+        elif control.day < day:
+            revision.additions.append((day, _targets_text(revision.name, limits)))
+
+
+def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
+    if entry.action or _state(revision, entry.day)[0] is entry:
+        raise revision.refusal(f"cannot take limits, because {entry.record} would undo them. Remove that.")
+
+
+def _targets_text(name: str, limits: Limits) -> str:
+    """WELTARG leaves the well's status and its other limits as they are."""
+    return keyword_text("WELTARG", [[name, limit, value] for limit, value in limits.items()])
+
+
+def _convert(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
+    """Each control record of the old role gives way to one of the new, on the same day."""
+    first_day = min(by_day)
+    days = set()
+    for entry in revision.entries:
+        record = entry.record
+        if entry.day < first_day and not entry.action:
+            continue
+        if entry.keyword == "WELSPECS":
+            revision.set(entry, {6: preferred_phase(role, facts)})
+        elif entry.action and (is_control(entry) or entry.keyword in keywords.TARGETS):
+            raise revision.refusal(
+                f"cannot change its role: an action controls it ({record}). Keep its role."
+            )
+        elif is_control(entry):
+            days.add(entry.day)
+            keyword, row = control_record(
+                revision.name, role, _in_force(by_day, entry.day), status_of(record)
+            )
+            # The new record stays in the old one's place, since later keywords of that day may rely on it.
+            new = replace(record, keyword=keyword, tokens=()).changed(dict(enumerate(row, start=1)))
+            revision.replace(entry, [new])
+        elif entry.keyword in keywords.LIMITS_OF_ROLE:
+            revision.drop(entry)
+        elif entry.keyword not in keywords.ANY_ROLE and not entry.keyword.startswith("WSEG"):
+            raise revision.refusal(f"cannot change its role: {record} belongs to the old one. Keep its role.")
+    if not any(is_control(entry) for entry in revision.entries):
+        raise revision.refusal("has no WCONPROD or WCONINJE in this deck, so it never opens. Add one.")
+    for day, limits in by_day.items():
+        control, status = _state(revision, day)
+        if control and day not in days:
+            is_converted = day > first_day
+            name = revision.name
+            text = _targets_text(name, limits) if is_converted else control_text(name, role, limits, status)
+            revision.additions.append((day, text))
+
+
+def preferred_phase(role: Role, facts: Facts) -> str:
+    if role is not Role.PRODUCER:
+        return PHASES[role]
+    return next((phase.upper() for phase in ("oil", "gas") if phase in facts.runspec.phases), "WATER")

@@ -1,0 +1,98 @@
+"""A deck that is read once, and written once for each plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from types import MappingProxyType
+
+from evaluator_service.deck.adding import Groups
+from evaluator_service.deck.edits import Edit
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.inert_gas import add_inert_gas
+from evaluator_service.deck.output import ask_for_grid, ask_for_totals
+from evaluator_service.deck.plan_edits import PlanEditor
+from evaluator_service.deck.uploaded import read_uploaded
+from evaluator_service.deck.wells import DeckWell
+from evaluator_service.deck.working_copy import WorkingCopy
+from evaluator_service.grid import Grid
+from fieldplan.plan import Plan
+from fieldplan.units import UnitSystem
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    """Days count from the deck's start. Any number of threads may use one Deck."""
+
+    units: UnitSystem
+    start_date: date
+    forecast_day: float
+    """The end of the history or the time of the restart, or else 0."""
+    end_day: float
+    dimensions: tuple[int, int, int]
+    phases: frozenset[str]
+    """Some of "oil", "water" and "gas"."""
+    notes: tuple[str, ...]
+    wells: Mapping[str, DeckWell]
+    _facts: Facts = field(repr=False)
+    _groups: Groups = field(repr=False)
+    _copy: WorkingCopy = field(repr=False)
+
+    @classmethod
+    def open(
+        cls,
+        folder: Path,
+        root: str,
+        replacements: Mapping[str, str] = MappingProxyType({}),
+        *,
+        allow_python: bool = False,
+        shared_folders: Sequence[Path] = (),
+    ) -> Deck:
+        """Reads the deck at `root` among the files in `folder`, which must stay there unchanged.
+
+        `replacements` maps a path in the model to the path of the file that stands there. Nothing outside
+        `folder` and `shared_folders` is read. Raises InputError with the file's path in the model.
+        """
+        reading = read_uploaded(folder, root, replacements, shared_folders, allow_python=allow_python)
+        facts = Facts(reading)
+        return cls(
+            units=facts.runspec.units,
+            start_date=facts.runspec.start.date(),
+            forecast_day=facts.forecast_day,
+            end_day=facts.timeline.end_day,
+            dimensions=facts.runspec.dimensions,
+            phases=facts.runspec.phases,
+            notes=tuple(facts.notes()),
+            wells=MappingProxyType({well.name: well for well in facts.wells.values()}),
+            _facts=facts,
+            _groups=Groups(facts),
+            _copy=WorkingCopy(reading, folder),
+        )
+
+    def check_plan(self, plan: Plan, grid: Grid | None = None) -> None:
+        """Raises InputError, with the field `wells[N]` or `platform`, for what cannot be done safely.
+
+        With no grid, the plan's cells count as active, and those that a moved well leaves out as inactive.
+        """
+        PlanEditor(plan, self._facts, self._groups, grid, lenient=True)
+
+    def write_case(
+        self, plan: Plan, grid: Grid | None, folder: Path, *, inert_gas: bool = False, link: bool = True
+    ) -> Path:
+        """Writes a working copy that carries out the plan into an empty folder, and returns its root deck.
+
+        With `link`, unchanged files are links to the originals. `inert_gas` lets the built-in simulator run
+        an oil-water deck. Raises InputError as `check_plan` does, before anything is written.
+        """
+        edits = PlanEditor(plan, self._facts, self._groups, grid, lenient=False).edits()
+        return self._write(edits, folder, inert_gas=inert_gas, link=link)
+
+    def write_probe(self, folder: Path, *, inert_gas: bool = False, nosim: bool = False) -> Path:
+        """Writes a working copy that asks for the EGRID and INIT files, and returns its root deck."""
+        return self._write(ask_for_grid(self._facts, nosim=nosim), folder, inert_gas=inert_gas, link=True)
+
+    def _write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool) -> Path:
+        gas = add_inert_gas(self._facts) if inert_gas else ()
+        return self._copy.write([*edits, *ask_for_totals(self._facts), *gas], folder, link=link)

@@ -1,0 +1,64 @@
+"""Changes to a deck's text, and the writing of new records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from fieldplan.deck.includes import Inclusion, Statement
+from fieldplan.deck.records import Record, to_token
+
+LINE_WIDTH = 100
+"""Well inside the 132 columns that ECLIPSE reads."""
+
+Item = str | float | None
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`text` takes the place of the bytes from `start` to `end`. It holds one character to a byte."""
+
+    inclusion: Inclusion
+    start: int
+    end: int
+    text: str
+
+
+def before(statement: Statement, text: str) -> Edit:
+    return Edit(statement.inclusion, statement.keyword.start, statement.keyword.start, text)
+
+
+def after_name(statement: Statement, text: str) -> Edit:
+    """For a keyword with no data. The newline covers a file that ends without one."""
+    return Edit(statement.inclusion, statement.keyword.body, statement.keyword.body, f"\n{text}")
+
+
+def rewrite(inclusion: Inclusion, record: Record, replacements: Sequence[Record]) -> Edit:
+    """What followed the slash stays a comment, even if the record goes."""
+    text = "\n".join(record_text(replacement.items) for replacement in replacements)
+    return Edit(inclusion, record.start, record.end, text or "-- Fieldplan took out a record here.")
+
+
+def record_text(tokens: Iterable[str | None]) -> str:
+    """One record, wrapped between items, up to its slash. None is a default."""
+    given = list(tokens)
+    while len(given) > 1 and given[-1] is None:
+        given.pop()
+    words: list[str] = []
+    for token, run in groupby(given):
+        count = len(list(run))
+        # Quotes keep a word that lands at the start of a line from being read as a keyword.
+        words += [f"{count}*"] if token is None else [f"'{token}'" if token[0].isalpha() else token] * count
+    lines = [" "]
+    for word in words:
+        if len(lines[-1]) + len(word) >= LINE_WIDTH and lines[-1] != " ":
+            lines.append("   ")
+        lines[-1] += f" {word}"
+    return "\n".join(lines) + " /"
+
+
+def keyword_text(name: str, rows: Iterable[Sequence[Item]], *, closed: bool = True) -> str:
+    """A whole keyword. `closed` adds the empty record that ends a list."""
+    records = [record_text(map(to_token, row)) for row in rows]
+    return "\n".join([name, *records, *(["/"] if closed else []), ""])

@@ -1,0 +1,76 @@
+"""All that is read from a deck, once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from evaluator_service.deck import well_keywords as keywords
+from evaluator_service.deck.restart import read_restart
+from evaluator_service.deck.runspec import read_runspec, require
+from evaluator_service.deck.schedule import Schedule
+from evaluator_service.deck.wells import describe_well, find_forecast_day
+from fieldplan.deck.includes import Reading
+from fieldplan.deck.records import Record, unquoted
+
+
+class Facts:
+    """Wells go by their names as the deck's bytes spell them."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.runspec = read_runspec(reading)
+        self.restart = read_restart(reading, self.runspec.units)
+        self.schedule = Schedule(reading, self.runspec, self.restart)
+        self.timeline = self.schedule.timeline
+        if self.timeline.end_day <= (self.restart.day if self.restart else 0):
+            raise require(reading, "SCHEDULE").keyword.error(
+                "There is no time to simulate. Add DATES or TSTEP."
+            )
+        self.forecast_day = find_forecast_day(self.schedule, self.restart)
+        self.wells = {
+            name: describe_well(name, self.schedule, self.runspec, self.restart, self.forecast_day)
+            for name in self.schedule.by_well
+        }
+        self.spellings = {well.name: name for name, well in self.wells.items()}
+        self.connection_vectors = [
+            statement
+            for statement in reading.statements
+            if statement.section == "SUMMARY" and statement.name.startswith("C")
+        ]
+        self.openers = dict(self._openers())
+        """The wells that the simulator may open by itself, with the record that says so."""
+
+    def _openers(self) -> Iterator[tuple[str, Record]]:
+        for statement in self.reading.find("WECON", "SCHEDULE"):
+            yield from ((record.text(9), record) for record in statement.records)
+        for statement in self.reading.find("QDRILL", "SCHEDULE"):
+            yield from ((unquoted(token), record) for record in statement.records for token in record.tokens)
+
+    def notes(self) -> Iterator[str]:
+        """What an engineer should know about how the deck is read and edited."""
+        reading = self.reading
+        for source in dict.fromkeys(inclusion.source for inclusion in reading.inclusions):
+            if source.recoded:
+                yield f"{source.name} is not saved as plain text. Working copies hold it as plain text."
+        if self.forecast_day >= self.timeline.end_day:
+            yield "The whole schedule is history. Add DATES or TSTEP after it to have a forecast to plan."
+        elif self.forecast_day:
+            yield f"The forecast starts on day {self.forecast_day:g}. Nothing before it is changed."
+        for statement in reading.find("DUALPORO", "RUNSPEC") + reading.find("DUALPERM", "RUNSPEC"):
+            yield f"{statement.keyword}: give wells layers in the lower half of the grid, the fractures."
+        for statement in reading.find("UDQ")[:1]:
+            yield f"{statement.keyword}: a quantity that is defined over a wildcard covers new wells too."
+        for statement in reading.find("PYACTION")[:1]:
+            yield f"{statement.keyword}: what its Python does to wells is not known, and is not edited."
+        for name, well in self.wells.items():
+            entries = [] if well.unmovable else self.schedule.by_well[name]
+            for entry in [entry for entry in entries if entry.keyword == "WELPI"][:1]:
+                yield f"{entry.record} fits {well.name} where it is now, and is dropped if the well moves."
+            completions = [entry for entry in entries if entry.keyword in keywords.POSITIONS]
+            for entry in [e for e in completions if e.keyword == "COMPDAT" and e.day > completions[0].day][
+                :1
+            ]:
+                yield (
+                    f"{well.name} is recompleted ({entry.record}). A move keeps that; "
+                    "other layers or another shape replace it."
+                )

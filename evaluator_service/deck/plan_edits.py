@@ -1,0 +1,142 @@
+"""Checks a plan against a deck, and works out every edit that carries it out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from evaluator_service.deck.adding import Groups, make_room, new_well_texts
+from evaluator_service.deck.capacity import limit_field
+from evaluator_service.deck.controls import PHASES, revise_controls, take_out
+from evaluator_service.deck.edits import Edit, rewrite
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.moving import find_shift, picked_cells, revise_completions
+from evaluator_service.deck.revision import Revision
+from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.wells import MAX_WELL_CELLS, Column
+from evaluator_service.deck.wildcards import capturing_entries, check_spelling_out, record_edits
+from evaluator_service.grid import Grid
+from fieldplan.errors import InputError, within
+from fieldplan.plan import LIMITS, Plan, Role, Well
+
+
+class PlanEditor:
+    """Raises InputError, with the plan's field, for what cannot be done safely."""
+
+    def __init__(self, plan: Plan, facts: Facts, groups: Groups, grid: Grid | None, *, lenient: bool) -> None:
+        self._facts = facts
+        self._groups = groups
+        self._grid = grid
+        self._lenient = lenient
+        self._revisions: list[Revision] = []
+        self._capturing: set[Entry] = set()
+        self._texts: list[tuple[float, str]] = []
+        self._edits: list[Edit] = []
+        self._added: list[Well] = []
+        self._shifts: dict[str, tuple[Well, Column | None]] = {}
+        names: set[str] = set()
+        for index, well in enumerate(plan.wells):
+            with within(f"wells[{index}]"):
+                if well.name in names:
+                    raise InputError(f"{well.name} comes twice. Give each well its own name.")
+                names.add(well.name)
+                self._plan_well(well)
+        if plan.platform:
+            with within("platform"):
+                edits, texts = limit_field(plan.platform, facts)
+            self._edits += edits
+            self._texts += texts
+
+    def edits(self) -> Iterator[Edit]:
+        facts = self._facts
+        yield from self._edits
+        yield from record_edits(facts.schedule, self._revisions, self._capturing)
+        yield from facts.timeline.insert(self._texts)
+        placed = self._added + [well for well, _ in self._shifts.values()]
+        yield from make_room(facts, self._groups, self._added, max((len(w.cells) for w in placed), default=0))
+        if self._shifts:
+            yield from self._move_vectors()
+
+    def _plan_well(self, well: Well) -> None:
+        facts = self._facts
+        name = facts.spellings.get(well.name)
+        if well.role is not Role.NONE:
+            _check_numbers(well)
+            self._check_role(well, name)
+        if name is not None:
+            self._revise(Revision(name, facts.schedule.by_well[name]), well)
+        elif well.role is not Role.NONE:
+            self._check_cells(well)
+            texts = new_well_texts(well, facts, self._groups, self._grid)
+            self._capturing.update(capturing_entries(facts.schedule, well.name, texts[0][0]))
+            self._texts += texts
+            self._added.append(well)
+
+    def _revise(self, revision: Revision, well: Well) -> None:
+        facts = self._facts
+        old = facts.wells[revision.name]
+        if well.role is Role.NONE:
+            take_out(revision, facts)
+        else:
+            if facts.timeline.snap(well.open_day) > max(old.open_day, facts.forecast_day):
+                raise revision.refusal(
+                    f"opens on day {old.open_day:g} in the deck, and cannot be put off to day "
+                    f"{well.open_day:g}. Take it out, and add a well with a new name."
+                )
+            shift = find_shift(old, well, facts, self._grid, lenient=self._lenient)
+            if shift != (0, 0):
+                self._shifts[revision.name] = well, shift
+                if not old.unmovable:
+                    self._check_cells(well)
+            revise_completions(revision, well, facts, self._grid, shift)
+            revise_controls(revision, well, facts)
+        for entry in revision.changes:
+            check_spelling_out(facts.schedule, entry)
+        self._revisions.append(revision)
+        self._texts += revision.additions
+
+    def _check_role(self, well: Well, name: str | None) -> None:
+        is_new_role = name is None or self._facts.wells[name].role is not well.role
+        phase = PHASES[well.role].lower()
+        if is_new_role and well.role is not Role.PRODUCER and phase not in self._facts.runspec.phases:
+            raise InputError(
+                f"{well.name} cannot inject {phase}, which the deck lacks. Give it another role."
+            )
+
+    def _check_cells(self, well: Well) -> None:
+        runspec = self._facts.runspec
+        if len(set(well.cells)) < len(well.cells) or len(well.cells) > MAX_WELL_CELLS:
+            raise InputError(
+                f"{well.name} has a cell twice, or over {MAX_WELL_CELLS:,}. List each cell once."
+            )
+        for cell in well.cells:
+            fault = ""
+            if not runspec.holds(cell):
+                fault = f"lies outside the grid of {' × '.join(map(str, runspec.dimensions))} cells"
+            elif self._grid and not self._grid.is_active(cell):
+                fault = "is inactive"
+            for local_grid in runspec.local_grids.values():
+                if local_grid.holds(cell):
+                    fault = f"lies in a local grid ({local_grid.record})"
+            if fault:
+                raise InputError(f"{well.name}'s cell {cell} {fault}. Choose another place.")
+
+    def _move_vectors(self) -> Iterator[Edit]:
+        """Summary vectors of a moved well's connections follow it."""
+        for statement in self._facts.connection_vectors:
+            for record in statement.records:
+                if record.text(1) in self._shifts and record.token(2):
+                    well, shift = self._shifts[record.text(1)]
+                    shifted, picks = picked_cells(record, well.cells, shift or (0, 0))
+                    yield rewrite(statement.inclusion, record, [shifted] if picks else [])
+
+
+def _check_numbers(well: Well) -> None:
+    amounts = [well.open_day, *(getattr(c, name) for c in well.controls for name in ("from_day", *LIMITS))]
+    sizes = [well.diameter_m, *(control.bhp_bar for control in well.controls)]
+    if not all(0 <= amount < 1e30 for amount in amounts if amount is not None):
+        raise InputError(f"{well.name} has a day or a limit that is negative or not finite. Correct it.")
+    if not all(0 < size < 1e30 for size in sizes if size is not None):
+        raise InputError(f"{well.name}'s diameter and bhp must be above zero. Correct them.")
+    if not math.isfinite(well.skin or 0.0):
+        raise InputError(f"{well.name}'s skin is not a finite number. Correct it.")

@@ -1,0 +1,78 @@
+"""The time and the wells that a restarted deck takes over from its base case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import resfo
+
+from fieldplan.deck.includes import Reading
+from fieldplan.deck.records import Record
+from fieldplan.plan import Cell, Role
+from fieldplan.units import UnitSystem
+
+_ROLES = {1: Role.PRODUCER, 3: Role.WATER_INJECTOR, 4: Role.GAS_INJECTOR}
+_ARRAYS = ("INTEHEAD", "DOUBHEAD", "ZWEL", "IWEL", "ICON")
+
+
+@dataclass(frozen=True)
+class Restart:
+    record: Record
+    day: float
+    wells: dict[str, tuple[Role, tuple[Cell, ...]]]
+    group_count: int
+    skips: bool
+    """Whether the schedule starts from the beginning, with SKIPREST, rather than from the restart."""
+
+
+def read_restart(reading: Reading, units: UnitSystem) -> Restart | None:
+    references = [reference for reference in reading.references if reference.record.keyword == "RESTART"]
+    if not references:
+        return None
+    record, located = references[-1].record, references[-1].files[0]
+    step = record.integer(2)
+    try:
+        arrays = _read_step(located.file, step, unified=located.path.endswith("UNRST"))
+        day = float(arrays["DOUBHEAD"][0]) * units.time.size
+        if not 0 <= day < 1e7:
+            raise ValueError
+        groups = int(arrays["INTEHEAD"][20]) - 1
+        return Restart(record, day, _wells(arrays), groups, bool(reading.find("SKIPREST")))
+    except (ValueError, LookupError, TypeError, AttributeError, OSError, resfo.ResfoParsingError):
+        raise record.error(
+            f"{located.name} does not hold report step {step}. "
+            "Run the base case again, with RPTRST asking for that step."
+        ) from None
+
+
+def _read_step(file: Path, step: int, *, unified: bool) -> dict[str, Any]:
+    arrays: dict[str, Any] = {}
+    reached = not unified
+    for entry in resfo.lazy_read(file):
+        name = entry.read_keyword().strip()
+        if name == "SEQNUM" and unified:
+            if reached:
+                break
+            numbers: Any = entry.read_array()
+            reached = numbers[0] == step
+        elif reached and name in _ARRAYS and name not in arrays:
+            arrays[name] = entry.read_array()
+    return arrays
+
+
+def _wells(arrays: dict[str, Any]) -> dict[str, tuple[Role, tuple[Cell, ...]]]:
+    count, most_cells, well_size, name_size, cell_size = (
+        int(arrays["INTEHEAD"][index]) for index in (16, 17, 24, 27, 32)
+    )
+    wells = {}
+    for index in range(min(count, len(arrays.get("ZWEL", ())))):
+        name = arrays["ZWEL"][index * name_size]
+        well = arrays["IWEL"][index * well_size :]
+        connections = range(min(int(well[4]), len(arrays["ICON"])))
+        starts = [(index * most_cells + number) * cell_size for number in connections]
+        cells = tuple((int(i), int(j), int(k)) for i, j, k in (arrays["ICON"][s + 1 : s + 4] for s in starts))
+        text = name.decode("latin-1") if isinstance(name, bytes) else str(name)
+        wells[text.strip()] = _ROLES.get(int(well[6]), Role.PRODUCER), cells
+    return wells

@@ -1,0 +1,199 @@
+"""Reads the schedule once: which record is about which wells, on which day."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+
+from evaluator_service.deck.restart import Restart
+from evaluator_service.deck.runspec import Runspec
+from evaluator_service.deck.timeline import TIME_KEYWORDS, Timeline
+from evaluator_service.deck.well_keywords import SEGMENTS, names_wells
+from fieldplan.deck.includes import Inclusion, Reading, Statement
+from fieldplan.deck.keywords import names
+from fieldplan.deck.records import Record, unquoted
+from fieldplan.errors import InputError
+
+MAX_WELL_RECORDS = 3_000_000
+_GROUP_KEYWORDS = names("GCONPROD GCONINJE GCONPRI GRUPTARG GTMULT GTADD")
+_ACTIONS = names("ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One record of the schedule."""
+
+    inclusion: Inclusion
+    record: Record
+    day: float
+    wells: tuple[str, ...] = ()
+    """The deck's wells that it applies to."""
+    action: Action | None = None
+    """The action that holds it, which runs at a time not known beforehand."""
+
+    @property
+    def keyword(self) -> str:
+        return self.record.keyword
+
+    @property
+    def pattern(self) -> str:
+        return self.record.text(1, "*")
+
+    @property
+    def is_conditional(self) -> bool:
+        """Whether it applies to whichever wells meet its action's condition."""
+        return self.action is not None and self.pattern == "?"
+
+
+@dataclass(eq=False)
+class Action:
+    statement: Statement
+    day: float
+    patterns: tuple[str, ...]
+    """The wells that its condition looks at."""
+    entries: list[Entry] = field(default_factory=list)
+
+
+def matches(pattern: str, name: str) -> bool:
+    """Whether a name or a wildcard covers a well. `*NAME` is a well list, and covers none by itself."""
+    return not is_list(pattern) and fnmatchcase(name, pattern.removeprefix("\\"))
+
+
+def is_list(pattern: str) -> bool:
+    return pattern.startswith("*") and len(pattern) > 1
+
+
+class Schedule:
+    def __init__(self, reading: Reading, runspec: Runspec, restart: Restart | None) -> None:
+        self.timeline = Timeline(runspec, restart.day if restart and not restart.skips else 0.0)
+        self.by_well: dict[str, list[Entry]] = {}
+        """Each well's records in the deck's order, then those inside actions."""
+        self.open_ended: list[Entry] = []
+        """Records that could apply to a well that the deck does not have."""
+        self.list_entries: list[tuple[Entry, dict[str, tuple[str, ...]]]] = []
+        """Each WLIST record, with the wells that each of its names covers."""
+        self.group_entries: list[Entry] = []
+        self.actions: list[Action] = []
+        self.parents: dict[str, str] = {}
+        """Each group's last parent."""
+        self.group_parents: set[str] = {"FIELD"}
+        """The groups that ever hold groups, and so can hold no wells."""
+        self.defined_days: dict[str, float] = {}
+        self._lists: dict[str, dict[str, None]] = defaultdict(dict)
+        self._ever_listed: dict[str, dict[str, None]] = defaultdict(dict)
+        self._size = 0
+        if restart and not restart.skips:
+            self.by_well = {name: [] for name in restart.wells}
+            self.defined_days = dict.fromkeys(restart.wells, 0.0)
+        self._read(statement for statement in reading.statements if statement.section == "SCHEDULE")
+        for inclusion in reading.inclusions:
+            self._refuse_loose_text(inclusion, reading)
+        for action in self.actions:
+            self._resolve(action)
+
+    def _refuse_loose_text(self, inclusion: Inclusion, reading: Reading) -> None:
+        source, reference = inclusion.source, inclusion.reference
+        if source.loose_text_line and reference:
+            includes = reading.find("INCLUDE", "SCHEDULE")
+            if any(reference.record in statement.keyword.records for statement in includes):
+                message = "This line belongs to no keyword. Put its keyword above it, or make it a comment."
+                raise InputError(message, file=source.name, line=source.loose_text_line)
+
+    def _read(self, statements: Iterable[Statement]) -> None:
+        action: Action | None = None
+        for statement in statements:
+            name, day = statement.name, self.timeline.end_day
+            if name in _ACTIONS:
+                action = Action(statement, day, _condition_patterns(statement))
+                self.actions.append(action)
+            elif name == "ENDACTIO":
+                action = None
+            elif name in TIME_KEYWORDS:
+                if action:
+                    raise action.statement.keyword.error(f"{name} comes before its ENDACTIO. Add ENDACTIO.")
+                self.timeline.advance(statement)
+            elif name == "TIME":
+                raise statement.keyword.error("This keyword is not supported. Use DATES or TSTEP.")
+            elif name in _GROUP_KEYWORDS or name in ("GRUPTREE", "WLIST") or names_wells(name):
+                for record in statement.records[: 1 if name in SEGMENTS else None]:
+                    if record.tokens:
+                        self._read_entry(Entry(statement.inclusion, record, day, action=action))
+
+    def _read_entry(self, entry: Entry) -> None:
+        record = entry.record
+        if entry.keyword == "GRUPTREE":
+            self.parents[record.text(1)] = record.text(2, "FIELD")
+            self.group_parents.add(record.text(2, "FIELD"))
+        elif entry.keyword in _GROUP_KEYWORDS:
+            self.group_entries.append(entry)
+        elif entry.keyword == "WLIST":
+            self._read_list(entry)
+        else:
+            if entry.keyword in ("WELSPECS", "WELSPECL"):
+                self.parents.setdefault(record.text(2, "FIELD"), "FIELD")
+                if not _is_pattern(entry.pattern) and entry.pattern not in self.by_well:
+                    self.by_well[entry.pattern] = []
+                    self.defined_days[entry.pattern] = float("inf") if entry.action else entry.day
+            if entry.action:
+                entry.action.entries.append(entry)
+            else:
+                self._file(replace(entry, wells=self._covered(entry.pattern, self._lists)))
+
+    def _covered(self, pattern: str, lists: dict[str, dict[str, None]]) -> tuple[str, ...]:
+        if pattern in self.by_well:
+            return (pattern,)
+        if is_list(pattern):
+            chosen = [wells for name, wells in lists.items() if fnmatchcase(name[1:], pattern[1:])]
+            return tuple({well: None for wells in chosen for well in wells})
+        self._size += len(self.by_well) // 10
+        return tuple(name for name in self.by_well if matches(pattern, name))
+
+    def _file(self, entry: Entry) -> None:
+        self._size += len(entry.wells)
+        if self._size > MAX_WELL_RECORDS:
+            raise entry.record.error(f"The schedule has over {MAX_WELL_RECORDS:,} well records. Shorten it.")
+        for name in entry.wells:
+            self.by_well[name].append(entry)
+        if entry.pattern not in self.by_well and not is_list(entry.pattern):
+            self.open_ended.append(entry)
+
+    def _read_list(self, entry: Entry) -> None:
+        record = entry.record
+        patterns = [record.text(item, "*") for item in range(3, len(record.items) + 1)]
+        covered = {pattern: self._covered(pattern, self._lists) for pattern in patterns}
+        self.list_entries.append((entry, covered))
+        wells = {well: None for wells in covered.values() for well in wells}
+        self._ever_listed[record.text(1)] |= wells
+        operation = record.word(2)
+        if entry.action:
+            return
+        if operation == "NEW":
+            self._lists[record.text(1)] = {}
+        for name in list(self._lists) if operation == "MOV" else [record.text(1)] * (operation == "DEL"):
+            self._lists[name] = {well: None for well in self._lists[name] if well not in wells}
+        if operation != "DEL":
+            self._lists[record.text(1)] |= wells
+
+    def _resolve(self, action: Action) -> None:
+        """An action may run at any later time, so its wildcards cover every well that they ever could."""
+        for entry in action.entries:
+            patterns = action.patterns if entry.is_conditional else (entry.pattern,)
+            wells = {well: None for pattern in patterns for well in self._covered(pattern, self._ever_listed)}
+            self._file(replace(entry, wells=tuple(wells)))
+
+
+def _is_pattern(name: str) -> bool:
+    return "*" in name or "?" in name
+
+
+def _condition_patterns(statement: Statement) -> tuple[str, ...]:
+    if statement.name == "ACTIONW":
+        return tuple(record.text(2, "*") for record in statement.records[:1])
+    patterns = []
+    for record in statement.records[1:] if statement.name == "ACTIONX" else ():
+        words = [unquoted(token).lstrip("(") for token in record.tokens if token.strip("(")]
+        if len(words) > 1 and words[0].upper().startswith(("W", "C")):
+            patterns.append("*" if words[1][:1] in "<>=!." else words[1])
+    return tuple(patterns)
