@@ -77,6 +77,7 @@ _Text = Annotated[str, AfterValidator(_without_nul)]
 _Slots = Annotated[int, Field(ge=1, le=100_000, strict=True)]
 _Seconds = Annotated[float, Field(gt=0), quantity(_WALL_TIME)]
 _Bytes = Annotated[float, Field(ge=0), quantity(_SIZE)]
+_Patterns = Annotated[list[Annotated[str, AfterValidator(_pattern)]], BeforeValidator(_listed)]
 _Command = Annotated[
     list[Annotated[_Text, AfterValidator(_argument)]], Field(min_length=1), BeforeValidator(_arguments)
 ]
@@ -87,10 +88,9 @@ class SimulatorConfig(Section):
     command: _Command | None = None
     slots: _Slots | None = None
     timeout: _Seconds | None = None
-    licence_patterns: Annotated[list[Annotated[str, AfterValidator(_pattern)]], BeforeValidator(_listed)] = (
-        Field([])
-    )
-    environment: dict[Annotated[str, AfterValidator(_variable)], _Text] = Field({})
+    licence_patterns: _Patterns = Field(default=[])
+    early_end_patterns: _Patterns = Field(default=[])
+    environment: dict[Annotated[str, AfterValidator(_variable)], _Text] = Field(default={})
 
     @model_validator(mode="after")
     def _command_fits_kind(self) -> Self:
@@ -102,10 +102,10 @@ class SimulatorConfig(Section):
 
 
 class HostConfig(Section):
-    simulators: dict[str, SimulatorConfig] = Field({})
+    simulators: dict[str, SimulatorConfig] = Field(default={})
     default: str = ""
     slots: _Slots | None = None
     work_folder: _Text | None = None
     min_free_space: _Bytes = 200e6
     allow_python: bool = False
-    shared_folders: Annotated[list[_Text], BeforeValidator(_listed)] = Field([])
+    shared_folders: Annotated[list[_Text], BeforeValidator(_listed)] = Field(default=[])

@@ -6,17 +6,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import resfo
 from numpy.typing import NDArray
 
 from evaluator_service.grid import Grid
 from evaluator_service.simulators.errors import SimulationFailed
-from fieldplan.summary import case_files
+from fieldplan.errors import InputError
+from fieldplan.summary import case_files, read_arrays
+from fieldplan.summary.run import SYSTEM_BY_CODE
 from fieldplan.units import FOOT_M
 
 _LENGTH_M = {"METRES": 1.0, "FEET": FOOT_M, "CM": 0.01}
-_INIT_LENGTH_M = {1: 1.0, 2: FOOT_M, 3: 0.01, 4: 1.0}
-"""By the third item of INTEHEAD."""
+_UNIT_SYSTEM, _ACTIVE_CELLS = 2, 11
+"""Places in INTEHEAD."""
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -45,34 +46,25 @@ def _read(deck: Path, extension: str, wanted: set[str]) -> Arrays:
             "Put INIT in the GRID section, and remove NOGGF and GRIDFILE."
         )
     path = max(paths, key=lambda each: each.stat().st_mtime_ns)
-    formatted = path.suffix.upper() == f".F{extension}"
     arrays: Arrays = {}
     try:
-        with path.open("r" if formatted else "rb") as file:
-            for entry in resfo.lazy_read(
-                file, resfo.Format.FORMATTED if formatted else resfo.Format.UNFORMATTED
-            ):
-                keyword = entry.read_keyword().strip()
-                # Local grids follow the main one, under the same keywords.
-                if keyword in ("ENDGRID", "LGR"):
-                    break
-                if keyword in wanted and keyword not in arrays:
-                    arrays[keyword] = np.asarray(entry.read_array())
-    except (OSError, ValueError, resfo.ResfoParsingError):
+        for name, values in read_arrays(path, wanted | {"ENDGRID", "LGR"}):
+            # Local grids follow the main one, under the same names.
+            if name not in wanted:
+                break
+            arrays.setdefault(name, values)
+    except InputError:
         raise SimulationFailed(f"The simulator's {path.name} is damaged or cut short.") from None
     return arrays
 
 
 def _grid(egrid: Arrays, init: Arrays) -> Grid:
     nx, ny, nz = map(int, egrid["GRIDHEAD"][1:4])
-    # INIT lists a value for each cell that has pore volume, while EGRID may predate MINPV.
-    active = init["PORV"] > 0
-    if "FIPNUM" in init and len(init["FIPNUM"]) != active.sum():
-        active = egrid["ACTNUM"] > 0
+    active = _active(egrid, init)
     fipnum = np.zeros(nx * ny * nz, dtype=np.int32)
     fipnum[active] = init.get("FIPNUM", 1)
     unit = egrid["GRIDUNIT"].astype(str)[0].strip().upper() if "GRIDUNIT" in egrid else ""
-    length_m = _LENGTH_M.get(unit) or _INIT_LENGTH_M[int(init["INTEHEAD"][2])]
+    length_m = _LENGTH_M.get(unit) or SYSTEM_BY_CODE[int(init["INTEHEAD"][_UNIT_SYSTEM])].length.size
     centres = _centres(
         egrid["COORD"].reshape(ny + 1, nx + 1, 2, 3), egrid["ZCORN"].reshape(nz, 2, ny, 2, nx, 2)
     )
@@ -82,6 +74,16 @@ def _grid(egrid: Arrays, init: Arrays) -> Grid:
         centres_m=centres.T,
         fipnum=fipnum.reshape(nz, ny, nx).T,
     )
+
+
+def _active(egrid: Arrays, init: Arrays) -> NDArray[np.bool_]:
+    # EGRID may predate MINPV, and a cell that is switched off may keep its pore volume.
+    porous = init["PORV"] > 0
+    listed = egrid["ACTNUM"] > 0 if "ACTNUM" in egrid else porous
+    for active in (porous & listed, listed):
+        if active.sum() == init["INTEHEAD"][_ACTIVE_CELLS]:
+            return active
+    raise ValueError("The files disagree on the active cells.")
 
 
 def _centres(coord: NDArray[Any], zcorn: NDArray[Any]) -> NDArray[np.float64]:

@@ -9,3 +9,6 @@ class SimulationFailed(FieldplanError):
 
 class Cancelled(FieldplanError):
     """The caller asked for the run to stop, and it has stopped."""
+
+    def __init__(self, message: str = "The run was cancelled.") -> None:
+        super().__init__(message)

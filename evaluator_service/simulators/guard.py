@@ -25,39 +25,46 @@ def _prctl(option: int, value: int) -> None:
         ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
 
 
-def _tell(word: str, number: int, channel: int = _LIFELINE) -> None:
+def _tell(word: str, number: int) -> None:
     with contextlib.suppress(OSError):
-        os.write(channel, f"{word} {number}\n".encode())
+        os.write(_LIFELINE, f"{word} {number}\n".encode())
 
 
 def _start(command: list[str]) -> int:
-    if pid := os.fork():
-        return pid
-    channel = os.dup(_LIFELINE)
-    try:
-        os.setsid()
-        # For when the guard itself is killed outright.
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        signal.set_wakeup_fd(-1)
-        for number in (signal.SIGPIPE, signal.SIGXFSZ, signal.SIGTERM):
-            signal.signal(number, signal.SIG_DFL)
-        _tell("started", os.getpid())
-        os.dup2(os.open(os.devnull, os.O_RDONLY), _LIFELINE)
-        os.execv(command[0], command)
-    except OSError as error:
-        _tell("unstartable", error.errno or 0, channel)
-    finally:
-        os._exit(127)
+    """Returns once the program has replaced the child, so that no signal for it meets our handlers."""
+    outcome, failure = os.pipe()
+    if (pid := os.fork()) == 0:
+        try:
+            os.setsid()
+            # For when the guard itself is killed outright.
+            _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+            for number in (signal.SIGPIPE, signal.SIGXFSZ):
+                signal.signal(number, signal.SIG_DFL)
+            os.dup2(os.open(os.devnull, os.O_RDONLY), _LIFELINE)
+            os.execv(command[0], command)
+        except OSError as error:
+            os.write(failure, str(error.errno).encode())
+        finally:
+            os._exit(127)
+    os.close(failure)
+    if error_number := os.read(outcome, 16):
+        _tell("unstartable", int(error_number))
+    _tell("started", pid)
+    return pid
 
 
-def _descendants(pid: int) -> list[int]:
+def _descendants() -> list[int]:
     """Finds those too that left the process group, as MPI ranks do. Empty without Linux's /proc."""
-    children: list[int] = []
+    children: dict[int, list[int]] = {}
     with contextlib.suppress(OSError):
-        for task in os.listdir(f"/proc/{pid}/task"):  # noqa: PTH208
-            with open(f"/proc/{pid}/task/{task}/children") as file:  # noqa: PTH123
-                children += map(int, file.read().split())
-    return children + [each for child in children for each in _descendants(child)]
+        for name in filter(str.isdigit, os.listdir("/proc")):  # noqa: PTH208
+            with contextlib.suppress(OSError, IndexError), open(f"/proc/{name}/stat", "rb") as file:  # noqa: PTH123
+                parent = int(file.read().rpartition(b")")[2].split()[1])
+                children.setdefault(parent, []).append(int(name))
+    family = [os.getpid()]
+    for pid in family:
+        family.extend(children.pop(pid, []))
+    return family[1:]
 
 
 class _Family:
@@ -87,7 +94,7 @@ class _Family:
             time.sleep(0.005 if time.monotonic() < deadline + 1 else 0.5)
 
     def _send_all(self, number: int) -> None:
-        for pid in _descendants(os.getpid()):
+        for pid in _descendants():
             with contextlib.suppress(OSError):
                 if os.getpgid(pid) != self.leader:
                     self._send(pid, number)
@@ -110,6 +117,7 @@ def main(grace_s: float, command: list[str]) -> None:
     signal.set_wakeup_fd(wakeup)
     for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
     family = _Family(command)
     while family.reap() and family.status is None:
         ready = select.select([_LIFELINE, signals], [], [])[0]

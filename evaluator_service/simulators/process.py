@@ -58,17 +58,20 @@ def run_process(launch: Launch, cancelled: threading.Event) -> int | None:
                 start_new_session=True,
             )
         reports = _Reports(lifeline)
+        late = False
         try:
-            while not reports.wait():
+            while not late and not reports.wait():
                 if cancelled.is_set():
-                    raise Cancelled("The run was cancelled.")
-                if time.monotonic() > deadline:
-                    return None
+                    raise Cancelled
+                late = time.monotonic() > deadline
         finally:
             _stop(guard, reports)
     if (number := reports.get("unstartable")) is not None:
         raise OSError(number, os.strerror(number))
     status = reports.get("ended")
+    # A run that ended by itself counts, even if we were too busy to see it in time.
+    if late and status in (None, -signal.SIGTERM):
+        return None
     return -signal.SIGKILL if status is None else status
 
 
@@ -106,6 +109,7 @@ def _stop(guard: subprocess.Popen[bytes], reports: _Reports) -> None:
             guard.kill()
             break
     guard.wait()
+    # The guard was killed before it could clear up.
     if reports.get("ended") is None and (leader := reports.get("started")):
         with contextlib.suppress(OSError):
             os.killpg(leader, signal.SIGKILL)

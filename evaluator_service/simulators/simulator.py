@@ -1,97 +1,140 @@
-"""One of the host's simulators: runs it, and judges whether the run really finished."""
+"""One of the host's simulators."""
 
 from __future__ import annotations
 
+import contextlib
 import importlib.metadata
 import re
-import shutil
-import signal
-import subprocess
-import sys
+import tempfile
 import threading
-from functools import cached_property
 from pathlib import Path
 
+import structlog
+
+from evaluator_service.simulators import kinds
 from evaluator_service.simulators.config import SimulatorConfig
 from evaluator_service.simulators.environment import simulator_environment
-from evaluator_service.simulators.errors import Cancelled, SimulationFailed
+from evaluator_service.simulators.errors import Cancelled
 from evaluator_service.simulators.logs import Log, read_tail
 from evaluator_service.simulators.process import Launch, run_process
+from evaluator_service.simulators.verdict import DISK_FULL, Ending, check_space
 from fieldplan.errors import InputError, UnavailableError
 from fieldplan.profile import Profile
-from fieldplan.summary import case_files, read_profile
+from fieldplan.summary import SUMMARY_EXTENSIONS, case_files, read_profile
 
-_COMMANDS = {
-    "flow": ["flow", "{input}"],
-    "embedded": [sys.executable, "-P", str(Path(__file__).with_name("embedded.py")), "{input}"],
-    "eclipse": ["eclrun", "eclipse", "{input}"],
-}
+_VERSION_TIMEOUT_S = 20.0
+_END_PRECISION = 1e-6
+"""Relative, and well above that of a summary's float32 time."""
+_END_SLACK_DAYS = 1 / 86_400
+
+logger = structlog.get_logger()
 
 
 class Simulator:
+    """Runs inputs in their own folder. Many threads may call it; the caller keeps to `slots`.
+
+    Each way of running raises SimulationFailed where the input is at fault, UnavailableError where the
+    host is, or Cancelled. No process of the run is left when it returns or raises.
+    """
+
     def __init__(self, name: str, config: SimulatorConfig, *, slots: int, min_free_bytes: float) -> None:
         self.name = name
         self.slots = slots
         self.needs_inert_gas = config.kind == "embedded"
-        self.needs_nosim = config.kind != "flow"
+        """Whether it aborts on an oil-water deck."""
+        self.needs_nosim = config.kind not in kinds.FLOW_KINDS
+        """Whether `dry_run` needs NOSIM in the deck."""
         self._config = config
-        self._command = config.command or _COMMANDS[config.kind]
         self._min_free_bytes = min_free_bytes
+        self._version = ""
 
-    @cached_property
+    @property
     def version(self) -> str:
-        if self._config.kind == "embedded":
-            return f"OPM Flow {importlib.metadata.version('opm-simulators')}"
-        if self._config.kind == "flow":
-            said = subprocess.run(
-                [self._command[0], "--version"], capture_output=True, text=True, check=False
-            )
-            return f"OPM Flow {said.stdout.split()[-1]}"
-        return self.name
+        """Such as "OPM Flow 2022.10". Only Flow is asked, and only until it has answered."""
+        if self._config.kind not in kinds.FLOW_KINDS:
+            return "ECLIPSE" if self._config.kind == "eclipse" else self.name
+        self._version = self._version or self._flow_version()
+        return f"OPM Flow {self._version}".strip()
 
     def dry_run(self, deck: Path, cancelled: threading.Event) -> None:
-        self._run(deck, cancelled, ["--enable-dry-run=true"])
+        """Has the deck checked, and its EGRID and INIT written, without simulating."""
+        ending = self._execute(deck, cancelled, stale="F?INIT", dry=True)
+        if not ending.clean or ending.disk_filled:
+            raise ending.error()
+        if not case_files(deck, "F?INIT") or not case_files(deck, "F?EGRID"):
+            raise ending.error("The simulator wrote no EGRID or no INIT file. Put INIT in the GRID section.")
 
     def run(self, input: Path, cancelled: threading.Event) -> None:
-        self._run(input, cancelled, [])
+        """Runs an input of any format, judged by status and licence patterns."""
+        ending = self._execute(input, cancelled)
+        if not ending.clean or ending.refusal or ending.disk_filled:
+            raise ending.error()
 
     def simulate(self, deck: Path, end_day: float, cancelled: threading.Event) -> Profile:
-        log = self._run(deck, cancelled, [])
+        """Runs a deck, which must reach `end_day` unless it ends itself on purpose."""
+        ending = self._execute(deck, cancelled, stale=SUMMARY_EXTENSIONS)
+        if not ending.clean:
+            raise ending.error()
         try:
-            profile, _ = read_profile(deck)
+            profile, notes = read_profile(deck.with_suffix(".DATA"), confined=True)
         except InputError as error:
-            raise SimulationFailed(f"{error.mistakes[0].message}\n{log.reason()}") from None
-        if profile.days[-1] < end_day * (1 - 1e-6):
-            raise SimulationFailed(f"It stopped at day {profile.days[-1]:g} of {end_day:g}.\n{log.reason()}")
+            wrote = case_files(deck, SUMMARY_EXTENSIONS)
+            raise ending.error(ending.log.public(str(error)) if wrote else "It wrote no summary.") from None
+        last_day = float(profile.days[-1])
+        if last_day < end_day * (1 - _END_PRECISION) - _END_SLACK_DAYS:
+            if not ending.on_purpose or ending.disk_filled:
+                raise ending.error(f"The simulator stopped on day {last_day:.7g} of {end_day:.7g}.")
+            notes.append(f"The deck ended itself on day {last_day:.7g} of {end_day:.7g}.")
+        for note in notes:
+            logger.debug("summary note", note=note)
         return profile
 
-    def _run(self, deck: Path, cancelled: threading.Event, options: list[str]) -> Log:
+    def _execute(
+        self, input: Path, cancelled: threading.Event, *, stale: str = "PRT", dry: bool = False
+    ) -> Ending:
+        """`stale` matches the extensions of output that must not be taken from an earlier run."""
         if cancelled.is_set():
-            raise Cancelled("The run was cancelled.")
-        deck = deck.absolute()
-        if shutil.disk_usage(deck.parent).free < self._min_free_bytes:
-            raise UnavailableError("The disk is nearly full.")
-        program = shutil.which(self._command[0])
+            raise Cancelled
+        input = input.absolute()
+        program = kinds.program(self._config)
         if program is None:
-            raise UnavailableError(f"The program of {self.name} is missing.")
-        names = {"input": f"./{deck.name}", "stem": deck.stem}
-        command = [
-            program,
-            *(re.sub(r"\{(input|stem)\}", lambda m: names[m[1]], a) for a in self._command[1:]),
-        ]
-        if self._config.kind in ("flow", "embedded"):
-            command += ["--threads-per-process=1", *options]
-        output = deck.with_name(f"{deck.stem}.console.log")
-        environment = simulator_environment(self._config.environment)
-        status = run_process(
-            Launch(command, deck.parent, environment, output, self._config.timeout), cancelled
+            raise UnavailableError(
+                f"The program of the simulator {self.name!r} is missing or not executable on the "
+                "evaluator's host. Install it, or correct its `command`."
+            )
+        console = input.with_suffix(".console.log")
+        launch = Launch(
+            command=[program, *kinds.arguments(self._config, input, dry=dry)],
+            folder=input.parent,
+            environment=simulator_environment(kinds.variables(self._config, input.parent)),
+            output=console,
+            timeout_s=self._config.timeout,
         )
-        report = "".join(map(read_tail, case_files(deck, "PRT")))
-        log = Log(read_tail(output), report, deck.parent)
-        if status in (-signal.SIGTERM, -signal.SIGKILL) or (
-            status and log.find(self._config.licence_patterns)
-        ):
-            raise UnavailableError(log.reason())
-        if status != 0:
-            raise SimulationFailed(log.reason())
-        return log
+        try:
+            check_space(input.parent, self._min_free_bytes)
+            for path in {console, *case_files(input, f"PRT|{stale}")} - {input}:
+                path.unlink(missing_ok=True)
+            status = run_process(launch, cancelled)
+        except OSError as error:
+            remedy = "Free some space." if error.errno in DISK_FULL else "Check the evaluator's host."
+            raise UnavailableError(
+                f"The simulator {self.name!r} could not be started ({error.strerror}). {remedy}"
+            ) from None
+        return Ending(self._config, status, Log.read(input, console))
+
+    def _flow_version(self) -> str:
+        if self._config.kind == "embedded":
+            with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+                return importlib.metadata.version("opm-simulators")
+        elif program := kinds.program(self._config):
+            rest = [each for each in kinds.template(self._config)[1:] if not kinds.PLACEHOLDER.search(each)]
+            with contextlib.suppress(OSError), tempfile.TemporaryDirectory() as name:
+                folder, output = Path(name), Path(name, "version")
+                environment = simulator_environment(kinds.variables(self._config, folder))
+                launch = Launch(
+                    [program, *rest, "--version"], folder, environment, output, _VERSION_TIMEOUT_S
+                )
+                run_process(launch, threading.Event())
+                if match := re.search(r"^flow\S* (\d\S*)", read_tail(output), re.MULTILINE):
+                    return match[1]
+        return ""

@@ -1,6 +1,7 @@
-"""Reads a simulator's summary files as a production profile."""
+"""Reads a simulator's output files, and its summary as a production profile."""
 
+from fieldplan.summary.arrays import read_arrays
 from fieldplan.summary.files import SUMMARY_EXTENSIONS, case_files
 from fieldplan.summary.reading import read_profile
 
-__all__ = ["SUMMARY_EXTENSIONS", "case_files", "read_profile"]
+__all__ = ["SUMMARY_EXTENSIONS", "case_files", "read_arrays", "read_profile"]
