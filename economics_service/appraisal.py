@@ -56,7 +56,10 @@ def value(terms: Terms, development: Development, profile: Profile) -> Valuation
 
     recovery = None
     if profile.initial_oil_in_place:
-        oil = production.totals_at(np.array([cash_flow.last_day]), OIL)[0] / profile.units.liquid.size
+        oil = (
+            np.interp(cash_flow.last_day, production.days, production.totals_m3[OIL])
+            / profile.units.liquid.size
+        )
         recovery = float(oil - profile.oil_produced[0]) / profile.initial_oil_in_place
     if terms.objective is Objective.RECOVERY:
         if recovery is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from economics_service.development import Development, Production
 from economics_service.drilling import rig_costs, well_costs
@@ -55,22 +56,18 @@ def build_cash_flow(terms: Terms, development: Development, production: Producti
     if stops_early and not drilled.all():
         notes.append(f"Wells not begun by the economic limit are not charged: {np.sum(~drilled)}.")
 
-    unescalated = []
+    def escalation(days: Series) -> Series | float:
+        return timeline.escalation(terms.cost_escalation_per_year, production.origin_day, days)
+
+    parts = [operations]
     if terms.well_costs:
-        unescalated += _drilling(terms.well_costs, development, production, drilled, notes)
+        for part in _drilling(terms.well_costs, development, production, drilled, notes):
+            parts.append(part.times(escalation(part.start_days)) if terms.cost_escalation_per_year else part)
     if terms.abandonment_cost:
-        cost = terms.abandonment_cost.at(float(drilled.sum()), "abandonment", notes)
+        cost = terms.abandonment_cost.at(float(drilled.sum()), Item.ABANDONMENT, notes)
         day = np.array([last_day])
-        abandonment = Ledger.of({Item.ABANDONMENT: np.array([-cost])}, day, day)
         # A field that stops at midnight on New Year's Eve is abandoned at the old year's prices.
-        eve = np.maximum(day - 0.5, production.origin_day)
-        escalation = timeline.escalation(terms.cost_escalation_per_year, production.origin_day, eve)
-        parts = [operations, abandonment.times(escalation)]
-    else:
-        parts = [operations]
-    for part in unescalated:
-        rate = terms.cost_escalation_per_year
-        parts.append(part.times(timeline.escalation(rate, production.origin_day, part.start_days)))
+        parts.append(Ledger.of({Item.ABANDONMENT: np.array([-cost]) * escalation(day - 0.5)}, day, day))
     if terms.facility_costs:
         parts += facility_costs(terms.facility_costs, terms, development, production, last_day, notes)
 
@@ -86,7 +83,7 @@ def _drilling(
     costs: WellCosts,
     development: Development,
     production: Production,
-    drilled: np.typing.NDArray[np.bool_],
+    drilled: NDArray[np.bool_],
     notes: list[str],
 ) -> list[Ledger]:
     if not len(drilled):

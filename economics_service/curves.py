@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from economics_service.ledger import Item
 from economics_service.timeline import Timeline
 from fieldplan.errors import InputError
 from fieldplan.profile import Series
@@ -43,7 +44,7 @@ class Schedule:
         if not self.changes:
             return self.value
         values = np.array([self.value, *(change.value for change in self.changes)])
-        return values[np.searchsorted(self.change_days(timeline), days, side="right")]
+        return values[np.array(self.change_days(timeline)).searchsorted(days, side="right")]
 
 
 class Beyond(Enum):
@@ -77,21 +78,21 @@ class Curve:
     def _table(self) -> Series:
         return np.array([[point.size for point in self.points], [point.value for point in self.points]])
 
-    def at(self, size: Series | float, name: str, notes: list[str]) -> Series | float:
-        """The value at `size`. Adds a note that names the table if the size lies past its ends."""
-        value = self.fixed + self.per_unit * size
+    def at(self, size: Series | float, item: Item, notes: list[str]) -> Series | float:
+        """The value at `size`. Adds a note that names the item if the size lies past its ends."""
+        value = self.fixed + self.per_unit * size if self.per_unit else self.fixed
         if not self.points:
             return value
         sizes, values = self._table
         read: Series | float = np.interp(size, sizes, values)
-        below, above = np.minimum(size - sizes[0], 0), np.maximum(size - sizes[-1], 0)
-        if np.count_nonzero(below + above):
+        if np.count_nonzero((size < sizes[0]) | (size > sizes[-1])):
             rule = "its end value was held"
             if self.beyond is Beyond.EXTEND:
                 rule = "its line was extended"
+                below, above = np.minimum(size - sizes[0], 0), np.maximum(size - sizes[-1], 0)
                 slopes = (values[1:] - values[:-1]) / (sizes[1:] - sizes[:-1])
                 read = np.maximum(read + below * slopes[0] + above * slopes[-1], 0)
-            notes.append(f"The plan lies past the ends of the table for {name}, so {rule}.")
+            notes.append(f"The plan lies past the ends of the table for {item.words}, so {rule}.")
         return value + read
 
 

@@ -11,9 +11,15 @@ from economics_service.terms import Terms
 from economics_service.timeline import Timeline
 from fieldplan.errors import InputError
 from fieldplan.profile import TOTALS, Profile, Series
+from fieldplan.units import UnitSystem
 
 OIL, GAS, WATER, WATER_INJECTED, GAS_INJECTED = range(5)
 """The rows of `Production.totals_m3`."""
+
+_SIZES_M3 = {
+    units: np.array([[(units.gas if "gas" in name else units.liquid).size] for name in TOTALS.values()])
+    for units in UnitSystem
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +52,7 @@ class Production:
     def of(cls, profile: Profile, terms: Terms) -> Production:
         timeline = Timeline(profile.start_date)
         origin_day = timeline.day_of(terms.valuation_date) if terms.valuation_date else 0.0
-        liquid, gas = profile.units.liquid.size, profile.units.gas.size
-        sizes = np.array([[liquid], [gas], [liquid], [liquid], [gas]])
+        sizes = _SIZES_M3[profile.units]
         days, totals = profile.days, np.array([getattr(profile, name) for name in TOTALS.values()]) * sizes
         # Rounding may make a total dip, which is not a negative volume.
         totals = np.maximum.accumulate(totals, axis=1)
@@ -63,9 +68,10 @@ class Production:
         sold = totals[OIL] + totals[GAS]
         return cls(timeline, origin_day, days, totals, float(days[(sold[1:] > sold[0]).argmax()]))
 
-    def totals_at(self, days: Series, stream: int) -> Series:
-        totals: Series = np.interp(days, self.days, self.totals_m3[stream])
-        return totals
+    def totals_at(self, days: Series) -> Series:
+        if days is self.days:
+            return self.totals_m3
+        return np.array([np.interp(days, self.days, total) for total in self.totals_m3])
 
     def peak_rates_m3_per_day(self, last_day: float) -> list[float]:
         """The most in any one day until `last_day`: of each stream, and then of oil and water together."""

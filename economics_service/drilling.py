@@ -21,21 +21,21 @@ def well_costs(
     depths_m = wells.depths_m[charged]
     cash: dict[Item, Series] = {}
     outflow = np.where(wells.is_horizontal[charged], -costs.horizontal_factor, -1.0)
-    for item, name, curve in (
-        (Item.WELLS, "wells", costs.well),
-        (Item.TUBULARS, "tubulars", costs.tubulars),
-        (Item.WELL_SITES, "well sites", costs.site),
+    for item, curve in (
+        (Item.WELLS, costs.well),
+        (Item.TUBULARS, costs.tubulars),
+        (Item.WELL_SITES, costs.site),
     ):
         if curve:
-            cash[item] = outflow * curve.at(depths_m, name, notes)
+            cash[item] = outflow * curve.at(depths_m, item, notes)
             if (curve.per_unit or curve.points) and not depths_m.all():
-                notes.append(f"The cost of {name} depends on depth, but some wells have a depth of 0.")
+                notes.append(f"The cost of {item.words} depends on depth, but some wells have a depth of 0.")
     if costs.rig_per_day or costs.support_per_day:
         day_rate = _at(costs.rig_per_day, starts, timeline) + _at(costs.support_per_day, starts, timeline)
         cash[Item.DRILLING] = outflow * day_rate * _drilling_days(costs, ends - starts, depths_m, notes)
     shares = {Item.HELICOPTER_SUPPORT: costs.helicopter_share, Item.WELL_CONTINGENCY: costs.contingency_share}
     if cash and any(shares.values()):
-        total = np.sum(list(cash.values()), axis=0)
+        total = np.array(list(cash.values())).sum(axis=0)
         cash |= {item: share * total for item, share in shares.items()}
     return Ledger.of(cash, starts, ends)
 
@@ -52,7 +52,7 @@ def _drilling_days(costs: WellCosts, scheduled_days: Series, depths_m: Series, n
         notes.append("Some wells take no time to drill, so no day rate is charged. Give `drilling_days`.")
         return scheduled_days
     days = scheduled_days.copy()
-    days[unscheduled] = costs.drilling_days.at(depths_m[unscheduled], "drilling days", notes)
+    days[unscheduled] = costs.drilling_days.at(depths_m[unscheduled], Item.DRILLING, notes)
     return days
 
 

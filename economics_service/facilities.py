@@ -70,15 +70,13 @@ def _pay(
     days_ahead, shares = _payments(plan.down_share, plan.months, interest)
     days = production.first_oil_day - days_ahead
     # The price is agreed on the day of the down payment.
-    outflow = -shares * production.timeline.escalation(
+    escalation = production.timeline.escalation(
         terms.cost_escalation_per_year, production.origin_day, days[:1]
     )
-    costs: dict[Item, float] = {}
-    for item, curve, size, multiple in rows:
-        if curve:
-            name = item.name.lower().replace("_", " ")
-            costs[item] = costs.get(item, 0.0) + multiple * float(curve.at(size, name, notes))
-    return Ledger.of({item: cost * outflow for item, cost in costs.items()}, days, days)
+    given = [(item, curve, size, multiple) for item, curve, size, multiple in rows if curve]
+    items = np.fromiter((row[0] for row in given), np.intp, len(given))
+    costs = np.array([-multiple * curve.at(size, item, notes) for item, curve, size, multiple in given])
+    return Ledger.of_table(items, costs[:, None] * (shares * escalation), days, days)
 
 
 @lru_cache(maxsize=64)

@@ -13,7 +13,7 @@ from fieldplan.units import YEAR_DAYS
 
 # From −99 % to 100,000,000 % a year, closest together where real projects lie.
 _TRIAL_RATES = np.expm1(np.sinh(np.linspace(np.arcsinh(np.log(0.01)), np.arcsinh(np.log(1e6)), 160)))
-_DEAREST_OIL_PER_M3 = 1e15
+_CHEAPEST_OIL_PER_M3, _DEAREST_OIL_PER_M3 = 1e-6, 1e15
 _AN_INSTANT_DAYS = 1e-4
 
 
@@ -55,15 +55,18 @@ def exposure_and_payback(ledger: Ledger, origin_day: float) -> tuple[float, floa
 
 
 def break_even_price(npv_at: Callable[[float], float]) -> float | None:
-    """The price at which NPV is zero. None if NPV is positive at no price at all, or negative at any."""
-    if (npv_with_free_oil := npv_at(0.0)) >= 0:
-        return None if npv_with_free_oil else 0.0
-    low, high = 0.0, 1000.0
-    while npv_at(high) < 0:
-        low, high = high, high * 100
+    """The price above which NPV is positive. None if it is positive even with free oil, or never."""
+    if npv_at(0.0) > 0:
+        return None
+    high = 1000.0
+    while npv_at(high) <= 0:
+        high *= 100
         if high > _DEAREST_OIL_PER_M3:
             return None
-    return float(brentq(npv_at, low, high, rtol=1e-12, disp=False))
+    if npv_at(_CHEAPEST_OIL_PER_M3) > 0:
+        return 0.0
+    # Under an economic limit, cheap oil may stop the field before it costs anything: NPV 0, but no profit.
+    return float(brentq(lambda price: npv_at(price) or -1.0, 0.0, high, rtol=1e-12, maxiter=300, disp=False))
 
 
 def _net(ledger: Ledger) -> Ledger:

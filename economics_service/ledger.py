@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
@@ -63,6 +64,10 @@ class Item(IntEnum):
     INCOME_TAX = auto()
 
     @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+    @property
     def category(self) -> Category:
         if self <= Item.GAS_REVENUE:
             return Category.REVENUE
@@ -92,14 +97,14 @@ class Ledger:
     @classmethod
     def of(cls, cash: Mapping[Item, Series], start_days: Series, end_days: Series) -> Ledger:
         """Entries for several items over the same spans."""
-        if not cash:
-            return EMPTY
-        return cls(
-            np.array(list(cash), dtype=np.intp).repeat(len(start_days)),
-            np.concatenate([start_days] * len(cash)),
-            np.concatenate([end_days] * len(cash)),
-            np.concatenate(list(cash.values())),
-        )
+        items, amounts = np.fromiter(cash, np.intp, len(cash)), np.array(list(cash.values()))
+        return cls.of_table(items, amounts, start_days, end_days)
+
+    @classmethod
+    def of_table(cls, items: NDArray[np.intp], cash: Series, start_days: Series, end_days: Series) -> Ledger:
+        """The same, from a table with a row for each item and a column for each span."""
+        starts, ends = start_days[None].repeat(len(items), 0), end_days[None].repeat(len(items), 0)
+        return cls(items.repeat(len(start_days)), starts.ravel(), ends.ravel(), cash.ravel())
 
     @classmethod
     def join(cls, ledgers: Sequence[Ledger]) -> Ledger:
@@ -143,9 +148,10 @@ class Ledger:
 
     def present_values(self, rate_per_year: float, origin_day: float) -> Series:
         """Each entry's cash times the exact mean of (1 + rate) ** -years over its span."""
-        decay_per_day = np.log1p(rate_per_year) / YEAR_DAYS
-        decay = decay_per_day * (self.start_days - self.end_days)
-        mean = np.divide(np.expm1(decay), decay, out=np.ones_like(decay), where=decay != 0)
+        decay_per_day = math.log1p(rate_per_year) / YEAR_DAYS
+        # The tiny term makes the mean exactly 1, and not 0/0, for cash that is paid at once.
+        decay = decay_per_day * (self.start_days - self.end_days) - 1e-200
+        mean = np.expm1(decay) / decay
         values: Series = self.cash * mean * np.exp(decay_per_day * (origin_day - self.start_days))
         return values
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ def development_from_proto(plan: plan_pb2.Plan) -> Development:
         (w.role, w.direction, w.drilling_start_day, w.open_day, w.rig, w.depth_m, w.flowline_length_m)
         for w in plan.wells
     ]
-    table = np.array(rows, dtype=np.float64).reshape(-1, len(_WELL_FIELDS))
+    table = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, len(_WELL_FIELDS))
     drilled = table[:, 0] != plan_pb2.ROLE_NONE
     sound = (table >= _WELL_LEAST) & (table <= _WELL_MOST)
     if not sound.all():

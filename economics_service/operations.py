@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import numpy as np
 
 from economics_service.curves import Schedule
@@ -24,7 +26,7 @@ def operate(terms: Terms, development: Development, production: Production) -> t
     days = _days_of_change(terms, development, production)
     cash = _cash_between(days, terms, development, production)
     if terms.economic_limit and cash:
-        running_total = np.concatenate(([0.0], np.sum(list(cash.values()), axis=0).cumsum()))
+        running_total = np.concatenate(([0.0], _total(cash).cumsum()))
         # Of equal totals the last is taken, so a field stops only to avoid a loss.
         steps = len(days) - 1 - int(running_total[::-1].argmax())
         days, cash = days[: steps + 1], {item: amounts[:steps] for item, amounts in cash.items()}
@@ -46,8 +48,15 @@ def _days_of_change(terms: Terms, development: Development, production: Producti
         changes.append(timeline.boundaries(first, last))
     if not changes:
         return production.days
-    days: Series = np.unique(np.concatenate([production.days, *changes]))
-    return days[days.searchsorted(first) : days.searchsorted(last) + 1]
+    days = np.concatenate([production.days, *changes])
+    days.sort()
+    days = days[days.searchsorted(first, side="right") - 1 : days.searchsorted(last) + 1]
+    distinct: Series = np.concatenate((days[:1], days[1:][days[1:] > days[:-1]]))
+    return distinct
+
+
+def _total(cash: dict[Item, Series]) -> Series:
+    return reduce(np.add, cash.values())
 
 
 def _cash_between(
@@ -55,7 +64,7 @@ def _cash_between(
 ) -> dict[Item, Series]:
     prices, costs, timeline = terms.prices, terms.operating_costs, production.timeline
     starts, durations = days[:-1], days[1:] - days[:-1]
-    totals = np.array([production.totals_at(days, stream) for stream in range(len(production.totals_m3))])
+    totals = production.totals_at(days)
     volumes = totals[:, 1:] - totals[:, :-1]
 
     def priced(escalation: Series | float, *rows: tuple[Item, Schedule | None, Series]) -> dict[Item, Series]:
@@ -73,7 +82,7 @@ def _cash_between(
     )
     if revenue and costs.royalty_share:
         share = costs.royalty_share * (1 - costs.transport_share)
-        revenue[Item.ROYALTY] = -share * np.sum(list(revenue.values()), axis=0)
+        revenue[Item.ROYALTY] = -share * _total(revenue)
 
     outflow = -timeline.escalation(terms.cost_escalation_per_year, production.origin_day, starts)
     direct = priced(
@@ -83,11 +92,23 @@ def _cash_between(
         (Item.WATER_HANDLING, costs.water_handling_per_m3, volumes[WATER]),
         (Item.WATER_INJECTION, costs.water_injection_per_m3, volumes[WATER_INJECTED]),
         (Item.GAS_INJECTION, costs.gas_injection_per_m3, volumes[GAS_INJECTED]),
-        (Item.PRODUCERS, costs.producer_per_day, well_days(development.open_days[development.is_producer])),
-        (Item.INJECTORS, costs.injector_per_day, well_days(development.open_days[~development.is_producer])),
     )
+    if costs.producer_per_day or costs.injector_per_day:
+        direct |= priced(
+            outflow,
+            (
+                Item.PRODUCERS,
+                costs.producer_per_day,
+                well_days(development.open_days[development.is_producer]),
+            ),
+            (
+                Item.INJECTORS,
+                costs.injector_per_day,
+                well_days(development.open_days[~development.is_producer]),
+            ),
+        )
     if direct and costs.overhead_share:
-        direct[Item.OVERHEAD] = costs.overhead_share * np.sum(list(direct.values()), axis=0)
+        direct[Item.OVERHEAD] = costs.overhead_share * _total(direct)
 
     days_on_stream = durations * (starts >= production.first_oil_day)
     fixed = priced(

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fieldplan.errors import InputError
-from fieldplan.profile import Series
+from fieldplan.profile import MAX_DAYS, Series
 from fieldplan.units import MONTH_DAYS
 
 # A simulator's float32 time can overshoot the last midnight, which must not open another period.
@@ -45,13 +46,7 @@ class Timeline:
 
     def boundaries(self, first_day: float, last_day: float, months: int = 12) -> Series:
         """The first day of each period that the span touches, then the end of the last."""
-        span = np.array([first_day, max(first_day, last_day - _OVERSHOOT_DAYS)])
-        first, last = self.period_numbers(span, months).tolist()
-        month_numbers = np.arange(first * months, (last + 2) * months, months)
-        if self.start_date is None:
-            return month_numbers * MONTH_DAYS
-        dates = month_numbers.astype("datetime64[M]").astype("datetime64[D]")
-        return np.array(dates - np.datetime64(self.start_date), dtype=np.float64)
+        return _boundaries(self, first_day, last_day, months)
 
     def labels(self, start_days: Series, months: int) -> list[str]:
         numbers = self.period_numbers(start_days, months).tolist()
@@ -63,6 +58,23 @@ class Timeline:
         """A factor that is 1 until the origin's year ends, and grows with each new year."""
         if not rate_per_year:
             return 1.0
-        years = self.period_numbers(np.concatenate(([origin_day], days)))
-        factors: Series = (1 + rate_per_year) ** np.maximum(years[1:] - years[0], 0)
-        return factors
+        new_years, factors = _escalation(self, rate_per_year, origin_day)
+        return factors[new_years.searchsorted(days, side="right")]
+
+
+# The plans of a batch share their dates, and calendar arithmetic is slow.
+@lru_cache(maxsize=64)
+def _boundaries(timeline: Timeline, first_day: float, last_day: float, months: int) -> Series:
+    span = np.array([first_day, max(first_day, last_day - _OVERSHOOT_DAYS)])
+    first, last = timeline.period_numbers(span, months).tolist()
+    month_numbers = np.arange(first * months, (last + 2) * months, months)
+    if timeline.start_date is None:
+        return month_numbers * MONTH_DAYS
+    dates = month_numbers.astype("datetime64[M]").astype("datetime64[D]")
+    return np.array(dates - np.datetime64(timeline.start_date), dtype=np.float64)
+
+
+@lru_cache(maxsize=64)
+def _escalation(timeline: Timeline, rate_per_year: float, origin_day: float) -> tuple[Series, Series]:
+    new_years = timeline.boundaries(origin_day, MAX_DAYS)[1:]
+    return new_years, (1 + rate_per_year) ** np.arange(len(new_years) + 1, dtype=np.float64)

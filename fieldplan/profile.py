@@ -34,11 +34,13 @@ def units_to_proto(units: UnitSystem) -> outcome_pb2.UnitSystem.ValueType:
     return outcome_pb2.UnitSystem.Value(f"UNIT_SYSTEM_{units.name}")
 
 
+_SYSTEMS: dict[int, UnitSystem] = {units_to_proto(system): system for system in UnitSystem}
+
+
 def units_from_proto(units: int) -> UnitSystem:
-    for system in UnitSystem:
-        if units_to_proto(system) == units:
-            return system
-    raise InputError("The units are not given. Set them to FIELD, METRIC or LAB.", field="units")
+    if units not in _SYSTEMS:
+        raise InputError("The units are not given. Set them to FIELD, METRIC or LAB.", field="units")
+    return _SYSTEMS[units]
 
 
 def date_from_proto(text: str, field: str) -> date | None:
@@ -116,8 +118,8 @@ class Profile:
 
     @classmethod
     def from_proto(cls, profile: outcome_pb2.Profile) -> Profile:
-        days = np.array(profile.days, dtype=np.float64)
-        totals = {name: np.array(getattr(profile, name), dtype=np.float64) for name in TOTALS.values()}
+        days = np.fromiter(profile.days, np.float64)
+        totals = {name: np.fromiter(getattr(profile, name), np.float64) for name in TOTALS.values()}
         return cls(
             units=units_from_proto(profile.units),
             start_date=date_from_proto(profile.start_date, "start_date"),
@@ -125,5 +127,5 @@ class Profile:
             initial_oil_in_place=profile.initial_oil_in_place
             if profile.HasField("initial_oil_in_place")
             else None,
-            **{name: values if len(values) else np.zeros_like(days) for name, values in totals.items()},
+            **{name: values if len(values) else np.zeros(len(days)) for name, values in totals.items()},
         )

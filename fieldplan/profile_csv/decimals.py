@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fieldplan.profile import Series
 from fieldplan.profile_csv.sheet import Column, Sheet
@@ -27,7 +28,7 @@ def read_numbers(sheet: Sheet, columns: Sequence[Column]) -> list[Series]:
         for decimal in ".,"
     )
 
-    def first(cells: np.typing.NDArray[np.bool_]) -> tuple[Column, int, str]:
+    def first(cells: NDArray[np.bool_]) -> tuple[Column, int, str]:
         row, index = np.argwhere(cells.T)[0]
         return columns[index], int(row), columns[index].cells[row][:40]
 

@@ -207,6 +207,9 @@ class Risk(Section):
         return self
 
 
+_SECTIONS = ("prices", "costs", "escalation", "risk")
+
+
 class Economics(Section):
     preset: Annotated[Literal["typical", "offshore"], _KEYWORD] | None = None
     currency: Annotated[str, BeforeValidator(parse_currency)] | None = None
@@ -226,5 +229,8 @@ class Economics(Section):
     @model_validator(mode="before")
     @classmethod
     def _over_preset(cls, given: object) -> object:
-        name = str(_keyword(given.get("preset"))) if isinstance(given, dict) else ""
-        return overlay(PRESETS[name], given) if name in PRESETS else given
+        if not isinstance(given, dict):
+            return given
+        # A section whose keys are all commented out reads as null, and changes nothing.
+        given = {key: value for key, value in given.items() if value is not None or key not in _SECTIONS}
+        return overlay(PRESETS.get(str(_keyword(given.get("preset"))), {}), given)
