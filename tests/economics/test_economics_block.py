@@ -72,6 +72,7 @@ def test_any_text_is_money_or_a_clear_refusal(parts):
         ("prices:\n  gas: 60 USD/Msm3", 2, "ambiguous"),
         ("prices:\n  oil: 60,5 USD/bbl", 2, "comma"),
         ("prices:\n  oli: 60 USD/bbl", 2, "Did you mean `oil`"),
+        ("costs:\n  well:", 2, "no value"),
         ("costs:\n  well: 5 M USD", 2, "ambiguous"),
         ("costs:\n  well: $5M", 2, "ambiguous"),
         ("costs:\n  well: 5 MUSD", 2, "ambiguous"),

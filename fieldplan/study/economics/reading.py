@@ -67,14 +67,27 @@ def read_terms(document: Document, at: Place) -> terms_pb2.Terms:
         and getattr(costs, key)
         and all(getattr(costs, need) is None for need in needs)
     ]
-    if idle:
-        raise InputError.of(idle)
+    blank = [
+        document.mistake(place, "This key has no value. Give one, or take the key out.")
+        for place in _blanks(economics, at)
+    ]
+    if blank or idle:
+        raise InputError.of(blank or idle)
     terms = _to_terms(economics, _currency(document, at, economics))
     invests = terms.HasField("well_costs") or terms.HasField("facility_costs")
     if economics.objective == "npv_per_investment" and not invests:
         message = "Nothing is invested under these terms. Give well or facility costs, or choose `npv`."
         raise document.error((*at, "objective"), message)
     return terms
+
+
+def _blanks(section: BaseModel, place: Place) -> Iterator[Place]:
+    """Keys that were written with no value. Those that take out a preset's item are gone by now."""
+    for key, value in section:
+        if isinstance(value, BaseModel):
+            yield from _blanks(value, (*place, key))
+        elif value is None and key in section.model_fields_set:
+            yield (*place, key)
 
 
 def _currencies(value: object, place: Place) -> Iterator[tuple[Place, str]]:
