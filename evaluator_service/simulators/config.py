@@ -74,13 +74,44 @@ def _without_nul(text: str) -> str:
 
 
 _Text = Annotated[str, AfterValidator(_without_nul)]
-_Slots = Annotated[int, Field(ge=1, le=100_000, strict=True)]
+_Slots = Annotated[int, Field(ge=1, le=100_000)]
 _Seconds = Annotated[float, Field(gt=0), quantity(_WALL_TIME)]
 _Bytes = Annotated[float, Field(ge=0), quantity(_SIZE)]
 _Patterns = Annotated[list[Annotated[str, AfterValidator(_pattern)]], BeforeValidator(_listed)]
 _Command = Annotated[
     list[Annotated[_Text, AfterValidator(_argument)]], Field(min_length=1), BeforeValidator(_arguments)
 ]
+
+
+def _matching(pattern: str, remedy: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(f"{text[:60]!r} cannot stand in a job script. {remedy}")
+        return text
+
+    return AfterValidator(check)
+
+
+_Word = Annotated[
+    str, _matching(r"\w[\w.@+-]{0,99}", "Use letters, digits and `_.@+-`, with no leading dash.")
+]
+_OptionValue = Annotated[
+    str, _matching(r"[^\x00-\x1f\"`$\\]+", "Leave out double quotes, `$` and backslashes.")
+]
+
+
+class SchedulerConfig(Section):
+    kind: Literal["slurm", "lsf", "pbs"]
+    queue: _Word | None = None
+    account: _Word | None = None
+    job_name: _Word = "fieldplan"
+    licences: dict[_Word, _Slots] = Field(default={})
+    options: dict[_Word, _OptionValue] = Field(default={})
+    poll_interval: _Seconds = 30.0
+
+
+def _kind_alone(value: object) -> object:
+    return {"kind": value} if isinstance(value, str) else value
 
 
 class SimulatorConfig(Section):
@@ -91,13 +122,16 @@ class SimulatorConfig(Section):
     licence_patterns: _Patterns = Field(default=[])
     early_end_patterns: _Patterns = Field(default=[])
     environment: dict[Annotated[str, AfterValidator(_variable)], _Text] = Field(default={})
+    scheduler: Annotated[SchedulerConfig | None, BeforeValidator(_kind_alone)] = None
 
     @model_validator(mode="after")
-    def _command_fits_kind(self) -> Self:
+    def _keys_fit_together(self) -> Self:
         if self.kind == "command" and self.command is None:
             raise ValueError('The key `command` is missing. Add it, like `command: [mysim, "{input}"]`.')
         if self.kind == "embedded" and self.command is not None:
             raise ValueError("The embedded simulator takes no `command`. Remove it, or use `kind: flow`.")
+        if self.scheduler and self.timeout is None:
+            raise ValueError("A scheduler needs to know how long a job may take. Add `timeout`, like `2 h`.")
         return self
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import importlib.metadata
+import importlib.util
 import math
 import os
+import re
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -46,15 +48,16 @@ class Host:
         folder = config.absolute().parent if config else Path.cwd()
         named = settings.simulators or _installed()
         shared = tuple(_path(folder, name) for name in settings.shared_folders)
+        work_folder = _path(folder, settings.work_folder) if settings.work_folder else None
         if document:
-            _check(document, settings, list(named), shared)
+            _check(document, settings, list(named), shared, work_folder)
         default = os.environ.get(DEFAULT_VARIABLE, "").strip()
         if default and default not in named:
             raise InputError(_unknown(default, list(named)), field=DEFAULT_VARIABLE)
         total = slots or settings.slots or _usable_cores()
         return cls(
             slots=total,
-            work_folder=_path(folder, settings.work_folder) if settings.work_folder else None,
+            work_folder=work_folder,
             allow_python=settings.allow_python,
             shared_folders=shared,
             _simulators={
@@ -63,6 +66,7 @@ class Host:
                     _anchored(each, folder),
                     slots=min(each.slots or total, total),
                     min_free_bytes=settings.min_free_space,
+                    work_folder=work_folder,
                 )
                 for name, each in named.items()
             },
@@ -81,7 +85,13 @@ class Host:
         return self._simulators[name or self._default]
 
 
-def _check(document: Document, settings: HostConfig, names: list[str], shared: tuple[Path, ...]) -> None:
+def _check(
+    document: Document,
+    settings: HostConfig,
+    names: list[str],
+    shared: tuple[Path, ...],
+    work_folder: Path | None,
+) -> None:
     mistakes = [
         document.mistake(("shared_folders", index), f"{folder} is not a folder. Check the path.")
         for index, folder in enumerate(shared)
@@ -89,8 +99,21 @@ def _check(document: Document, settings: HostConfig, names: list[str], shared: t
     ]
     if settings.default and settings.default not in names:
         mistakes.append(document.mistake(("default",), _unknown(settings.default, names)))
+    for name, simulator in settings.simulators.items():
+        if simulator.scheduler and (fault := _scheduler_fault(work_folder)):
+            mistakes.append(document.mistake(("simulators", name, "scheduler"), fault))
     if mistakes:
         raise InputError.of(mistakes)
+
+
+def _scheduler_fault(work_folder: Path | None) -> str:
+    if work_folder is None:
+        return "Jobs need a folder that the cluster's nodes share with this host. Name it in `work_folder`."
+    if not re.fullmatch(r"[\w/.@+-]+", str(work_folder)):
+        return f"A job script cannot name {work_folder}. Choose a `work_folder` without spaces or quotes."
+    if importlib.util.find_spec("psij") is None:
+        return "Jobs are submitted through psij-python. Run `pip install psij-python`."
+    return ""
 
 
 def _unknown(name: str, names: list[str]) -> str:

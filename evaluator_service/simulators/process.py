@@ -39,17 +39,18 @@ class Launch:
     timeout_s: float | None
 
 
-def run_process(launch: Launch, cancelled: threading.Event) -> int | None:
+def run_process(launch: Launch, cancelled: threading.Event, *, grace_s: float | None = None) -> int | None:
     """The exit status, negative for a signal, or None after a timeout. No process of the run is left.
 
     Raises Cancelled, or OSError if the program cannot be started.
     """
     deadline = time.monotonic() + (launch.timeout_s or float("inf"))
+    grace_s = grace_s or GRACE_S
     lifeline, theirs = socket.socketpair()
     with lifeline:
         with theirs, launch.output.open("wb") as output:
             guard = subprocess.Popen(
-                [sys.executable, "-I", "-S", str(_GUARD), str(GRACE_S), *launch.command],
+                [sys.executable, "-I", "-S", str(_GUARD), str(grace_s), *launch.command],
                 cwd=launch.folder,
                 env=launch.environment,
                 stdin=theirs.fileno(),
@@ -65,7 +66,7 @@ def run_process(launch: Launch, cancelled: threading.Event) -> int | None:
                     raise Cancelled
                 late = time.monotonic() > deadline
         finally:
-            _stop(guard, reports)
+            _stop(guard, reports, grace_s)
     if (number := reports.get("unstartable")) is not None:
         raise OSError(number, os.strerror(number))
     status = reports.get("ended")
@@ -99,10 +100,10 @@ class _Reports:
         return int(words[words.index(word) + 1]) if word in words else None
 
 
-def _stop(guard: subprocess.Popen[bytes], reports: _Reports) -> None:
+def _stop(guard: subprocess.Popen[bytes], reports: _Reports, grace_s: float) -> None:
     with contextlib.suppress(OSError):
         reports.lifeline.shutdown(socket.SHUT_WR)
-    deadline = time.monotonic() + GRACE_S + _CONFIRM_S
+    deadline = time.monotonic() + grace_s + _CONFIRM_S
     while not reports.wait():
         if time.monotonic() > deadline:
             log.warning("a simulator has not ended after SIGKILL", pid=reports.get("started"))

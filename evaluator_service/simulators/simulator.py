@@ -17,6 +17,7 @@ from evaluator_service.simulators.environment import simulator_environment
 from evaluator_service.simulators.errors import Cancelled
 from evaluator_service.simulators.logs import Log, read_tail
 from evaluator_service.simulators.process import Launch, run_process
+from evaluator_service.simulators.scheduler import run_job
 from evaluator_service.simulators.verdict import DISK_FULL, Ending, check_space
 from fieldplan.errors import InputError, UnavailableError
 from fieldplan.profile import Profile
@@ -37,7 +38,15 @@ class Simulator:
     host is, or Cancelled. No process of the run is left when it returns or raises.
     """
 
-    def __init__(self, name: str, config: SimulatorConfig, *, slots: int, min_free_bytes: float) -> None:
+    def __init__(
+        self,
+        name: str,
+        config: SimulatorConfig,
+        *,
+        slots: int,
+        min_free_bytes: float,
+        work_folder: Path | None,
+    ) -> None:
         self.name = name
         self.slots = slots
         self.needs_inert_gas = config.kind == "embedded"
@@ -46,6 +55,7 @@ class Simulator:
         """Whether `dry_run` needs NOSIM in the deck."""
         self._config = config
         self._min_free_bytes = min_free_bytes
+        self._work_folder = work_folder
         self._version = ""
 
     @property
@@ -96,7 +106,9 @@ class Simulator:
         if cancelled.is_set():
             raise Cancelled
         input = input.absolute()
-        program = kinds.program(self._config)
+        scheduler = self._config.scheduler
+        # A job's program is looked for on its node.
+        program = kinds.template(self._config)[0] if scheduler else kinds.program(self._config)
         if program is None:
             raise UnavailableError(
                 f"The program of the simulator {self.name!r} is missing or not executable on the "
@@ -114,7 +126,10 @@ class Simulator:
             check_space(input.parent, self._min_free_bytes)
             for path in {console, *case_files(input, f"PRT|{stale}")} - {input}:
                 path.unlink(missing_ok=True)
-            status = run_process(launch, cancelled)
+            if scheduler and self._work_folder:
+                status = run_job(launch, scheduler, self._work_folder, cancelled)
+            else:
+                status = run_process(launch, cancelled)
         except OSError as error:
             remedy = "Free some space." if error.errno in DISK_FULL else "Check the evaluator's host."
             raise UnavailableError(

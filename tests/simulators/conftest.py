@@ -1,8 +1,11 @@
 import importlib.util
 import json
 import shutil
+import subprocess
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +25,26 @@ def _no_chosen_simulator(monkeypatch):
 @pytest.fixture
 def cancelled():
     return threading.Event()
+
+
+@pytest.fixture
+def pool(cancelled):
+    with ThreadPoolExecutor() as threads:
+        yield threads
+        cancelled.set()
+
+
+@pytest.fixture
+def evaluator_process():
+    """Starts a process that runs one input, to be killed."""
+    code = (
+        "import sys, threading, pathlib; from evaluator_service.simulators import Host;"
+        "config, deck = map(pathlib.Path, sys.argv[1:]);"
+        "Host.load(config).simulator('').run(deck, threading.Event())"
+    )
+    return lambda config, deck: subprocess.Popen(
+        [sys.executable, "-c", code, config, deck], cwd=Path(__file__).parents[2], start_new_session=True
+    )
 
 
 @pytest.fixture

@@ -102,6 +102,10 @@ def test_a_request_can_only_name_one_of_the_hosts_simulators(host_file):
         ("timeout: 90 min", "command: [eclrun, '{deck}']", 11, "not a placeholder"),
         ("timeout: 90 min", "command: []", 11, "at least 1"),
         ("timeout: 90 min", "environment: {A=B: c}", 11, "cannot name a variable"),
+        ("timeout: 90 min", "scheduler: slurm", 8, "Add `timeout`"),
+        ("slots: 2", "scheduler: {kind: slurm, options: {--mem: 8G}}", 10, "no leading dash"),
+        ("slots: 2", "scheduler: {kind: slurm, options: {comment: $HOME}}", 10, "Leave out"),
+        ("slots: 2", "scheduler: {kind: slurm, licenses: {a: 1}}", 10, "Did you mean `licences`"),
         ("slots: 2", "slots: 0", 10, "greater than or equal to 1"),
         ("kind: eclipse", "kind: command", 8, "`command` is missing"),
         ("kind: eclipse", "kind: intersect", 9, "'flow', 'embedded'"),
@@ -123,6 +127,7 @@ def test_a_mistake_is_named_with_its_line(host_file, old, new, line, remedy):
 
 
 def test_the_manuals_examples_load(host_file):
+    pytest.importorskip("psij")
     manual = (Path(__file__).parents[2] / "docs/simulators.md").read_text()
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
 

@@ -2,9 +2,7 @@
 
 import os
 import signal
-import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -32,13 +30,6 @@ def pids(tmp_path, eventually):
         return [int(pid) for pid in (tmp_path / "pids").read_text().split()]
 
     return read
-
-
-@pytest.fixture
-def pool(cancelled):
-    with ThreadPoolExecutor() as threads:
-        yield threads
-        cancelled.set()
 
 
 def test_a_hang_that_ignores_term_is_killed_with_all_its_children(fake, deck, cancelled, pids, monkeypatch):
@@ -89,14 +80,10 @@ def test_a_simulator_that_asks_a_question_does_not_wait_for_ever(fake, deck, can
         fake("read answer || exit 4", timeout="30 s").run(deck(), cancelled)
 
 
-def test_the_simulator_dies_with_an_evaluator_that_is_killed_outright(fake_file, deck, pids, eventually):
-    code = (
-        "import sys, threading, pathlib; from evaluator_service.simulators import Host;"
-        "config, deck = map(pathlib.Path, sys.argv[1:]);"
-        "Host.load(config).simulator('').run(deck, threading.Event())"
-    )
-    command = [sys.executable, "-c", code, fake_file(f"{CHILDREN}; wait"), deck()]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[2], start_new_session=True) as evaluator:
+def test_the_simulator_dies_with_an_evaluator_that_is_killed_outright(
+    evaluator_process, fake_file, deck, pids, eventually
+):
+    with evaluator_process(fake_file(f"{CHILDREN}; wait"), deck()) as evaluator:
         try:
             family = pids()
             assert all(map(alive, family))
