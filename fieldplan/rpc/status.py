@@ -71,9 +71,14 @@ def from_rpc_error(error: grpc.RpcError) -> FieldplanError:
 
 
 @contextmanager
-def typed_errors() -> Iterator[None]:
-    """Raises a failed call as the FieldplanError that the server raised."""
+def typed_errors(service: str) -> Iterator[None]:
+    """Raises a failed call as the FieldplanError that the server raised. `service` names it, if it is down."""
     try:
         yield
     except grpc.RpcError as error:
-        raise from_rpc_error(error) from None
+        typed = from_rpc_error(error)
+        if isinstance(typed, UnavailableError) and rpc_status.from_call(error) is None:
+            typed = UnavailableError(
+                f"Cannot reach {service} ({typed}). Check its address, and that it runs."
+            )
+        raise typed from None

@@ -41,6 +41,15 @@ def quantity(dimension: units.Dimension) -> BeforeValidator:
     return BeforeValidator(partial(units.parse_quantity, dimension=dimension), json_schema_input_type=str)
 
 
+def number_or(dimension: units.Dimension) -> BeforeValidator:
+    """Like `quantity`, for a key whose name or meaning gives the unit of a plain number."""
+
+    def parse(value: object) -> object:
+        return value if type(value) in (int, float) else units.parse_quantity(value, dimension)
+
+    return BeforeValidator(parse, json_schema_input_type=str | float)
+
+
 Date = Annotated[date, BeforeValidator(parse_date)]
 Fraction = Annotated[float, BeforeValidator(units.parse_fraction, json_schema_input_type=str | float)]
 Length = Annotated[float, quantity(units.LENGTH)]

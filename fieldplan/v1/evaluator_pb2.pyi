@@ -28,17 +28,12 @@ class GetCapacityRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    SIMULATOR_FIELD_NUMBER: _builtins.int
-    simulator: _builtins.str
-    """A simulator's name on the host. Empty: the host's default."""
     def __init__(
         self,
-        *,
-        simulator: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["simulator", b"simulator"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -98,7 +93,7 @@ class DescribeProblemResponse(_message.Message):
 
     SPACE_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
-    BASELINE_VECTOR_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     REALIZATION_COUNT_FIELD_NUMBER: _builtins.int
     FIDELITY_COUNT_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
@@ -121,8 +116,8 @@ class DescribeProblemResponse(_message.Message):
         """The team's own plan. Not set if a new well has no proposal."""
 
     @_builtins.property
-    def baseline_vector(self) -> _space_pb2.Vector:
-        """The baseline as a vector. Not set if it lies outside the space."""
+    def start(self) -> _space_pb2.Vector:
+        """The vector nearest to the baseline. It may mean another plan, if the baseline lies outside the space."""
 
     @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -133,16 +128,16 @@ class DescribeProblemResponse(_message.Message):
         *,
         space: _space_pb2.SearchSpace | None = ...,
         baseline: Global___ResolvedPlan | None = ...,
-        baseline_vector: _space_pb2.Vector | None = ...,
+        start: _space_pb2.Vector | None = ...,
         realization_count: _builtins.int = ...,
         fidelity_count: _builtins.int = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
         units: _outcome_pb2.UnitSystem.ValueType = ...,
         start_date: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "baseline_vector", b"baseline_vector", "space", b"space"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "space", b"space", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "baseline_vector", b"baseline_vector", "fidelity_count", b"fidelity_count", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "fidelity_count", b"fidelity_count", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

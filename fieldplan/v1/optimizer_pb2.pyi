@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from fieldplan.v1 import evaluator_pb2 as _evaluator_pb2
 from fieldplan.v1 import outcome_pb2 as _outcome_pb2
 from fieldplan.v1 import plan_pb2 as _plan_pb2
 from fieldplan.v1 import problem_pb2 as _problem_pb2
@@ -182,7 +183,7 @@ class Study(_message.Message):
     BEST_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
-    NOTES_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The id that the optimizer gave it."""
     state: Global___StudyState.ValueType
@@ -212,8 +213,8 @@ class Study(_message.Message):
         """When it was created."""
 
     @_builtins.property
-    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """What the user should know about the problem, though it is no mistake."""
+    def description(self) -> _evaluator_pb2.DescribeProblemResponse:
+        """What an evaluator said of the problem: variables, baseline and notes. Not in ListStudies and WatchStudy."""
 
     def __init__(
         self,
@@ -228,11 +229,11 @@ class Study(_message.Message):
         best: Global___Trial | None = ...,
         baseline: Global___Trial | None = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
-        notes: _abc.Iterable[_builtins.str] | None = ...,
+        description: _evaluator_pb2.DescribeProblemResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "spec", b"spec"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "spec", b"spec"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "failed", b"failed", "id", b"id", "message", b"message", "notes", b"notes", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "failed", b"failed", "id", b"id", "message", b"message", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

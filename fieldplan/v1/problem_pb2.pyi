@@ -180,12 +180,15 @@ class Template(_message.Message):
     PARAMETERS_FIELD_NUMBER: _builtins.int
     RESULTS_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
+    DURATION_DAYS_FIELD_NUMBER: _builtins.int
     input: _builtins.str
     """The path, among the uploaded files, of the input that the simulator is started on."""
     results: _builtins.str
     """The CSV file or summary case that a run leaves, relative to the input's folder."""
     units: _builtins.str
     """"field" or "metric": the units of results that state none."""
+    duration_days: _builtins.float
+    """The time that the results must reach for a run to count as finished."""
     @_builtins.property
     def other_templates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Other uploaded files that hold placeholders."""
@@ -202,10 +205,11 @@ class Template(_message.Message):
         parameters: _abc.Iterable[Global___Parameter] | None = ...,
         results: _builtins.str = ...,
         units: _builtins.str = ...,
+        duration_days: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["input", b"input", "other_templates", b"other_templates", "parameters", b"parameters", "results", b"results", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_days", b"duration_days", "input", b"input", "other_templates", b"other_templates", "parameters", b"parameters", "results", b"results", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -406,6 +410,7 @@ class Region(_message.Message):
     CELLS_FIELD_NUMBER: _builtins.int
     POLYGON_FIELD_NUMBER: _builtins.int
     FIPNUM_FIELD_NUMBER: _builtins.int
+    COLUMN_POLYGON_FIELD_NUMBER: _builtins.int
     fipnum: _builtins.int
     """The deck's FIPNUM region, in one of the well's layers."""
     @_builtins.property
@@ -424,6 +429,10 @@ class Region(_message.Message):
     def polygon(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.MapPoint]:
         """The corners of a polygon that holds the column's centre."""
 
+    @_builtins.property
+    def column_polygon(self) -> _containers.RepeatedCompositeFieldContainer[Global___Column]:
+        """The corners, as columns, of a polygon that holds the column."""
+
     def __init__(
         self,
         *,
@@ -432,10 +441,11 @@ class Region(_message.Message):
         cells: _abc.Iterable[Global___Column] | None = ...,
         polygon: _abc.Iterable[_plan_pb2.MapPoint] | None = ...,
         fipnum: _builtins.int | None = ...,
+        column_polygon: _abc.Iterable[Global___Column] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum", "fipnum", b"fipnum", "i", b"i", "j", b"j"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum", "cells", b"cells", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum", "cells", b"cells", "column_polygon", b"column_polygon", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__fipnum: _TypeAlias = _typing.Literal["fipnum"]  # noqa: Y015
     _WhichOneofArgType__fipnum: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum"]  # noqa: Y015
@@ -452,7 +462,8 @@ class ControlDecisions(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     OIL_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     LIQUID_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
-    RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    WATER_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    GAS_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     BHP_BAR_FIELD_NUMBER: _builtins.int
     INJECTION_BHP_BAR_FIELD_NUMBER: _builtins.int
     date: _builtins.str
@@ -466,8 +477,12 @@ class ControlDecisions(_message.Message):
         """A producer's greatest rate of oil and water at surface conditions."""
 
     @_builtins.property
-    def rate_m3_per_day(self) -> Global___Number:
-        """An injector's greatest rate at surface conditions."""
+    def water_rate_m3_per_day(self) -> Global___Number:
+        """A water injector's greatest rate at surface conditions."""
+
+    @_builtins.property
+    def gas_rate_m3_per_day(self) -> Global___Number:
+        """A gas injector's greatest rate at surface conditions."""
 
     @_builtins.property
     def bhp_bar(self) -> Global___Number:
@@ -483,13 +498,14 @@ class ControlDecisions(_message.Message):
         date: _builtins.str = ...,
         oil_rate_m3_per_day: Global___Number | None = ...,
         liquid_rate_m3_per_day: Global___Number | None = ...,
-        rate_m3_per_day: Global___Number | None = ...,
+        water_rate_m3_per_day: Global___Number | None = ...,
+        gas_rate_m3_per_day: Global___Number | None = ...,
         bhp_bar: Global___Number | None = ...,
         injection_bhp_bar: Global___Number | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "date", b"date", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "date", b"date", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -497,7 +513,9 @@ Global___ControlDecisions: _TypeAlias = ControlDecisions  # noqa: Y015
 
 @_typing.final
 class Proposal(_message.Message):
-    """The team's own choice for one well. What is not set takes its first option, or the middle of its range."""
+    """The team's own choice for one well. An open decision that is not set here stays as the deck has it,
+    or, for a new well, takes its first option or the middle of its range.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 

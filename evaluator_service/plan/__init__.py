@@ -1,0 +1,1 @@
+"""From a vector to a plan: wells, their schedule and the platform."""

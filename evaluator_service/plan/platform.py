@@ -1,0 +1,71 @@
+"""Puts the platform where a plan's flowlines are shortest in all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluator_service.grid import Grid
+from evaluator_service.plan.flowlines import Anchors, Points
+from evaluator_service.plan.regions import Column, columns_in, map_points
+from evaluator_service.plan.variables import Number, Variables, Vector, check_number
+from fieldplan.plan import Platform, Well
+from fieldplan.units import UnitSystem
+from fieldplan.v1 import problem_pb2
+
+
+class PlatformChoices:
+    def __init__(
+        self, platform: problem_pb2.PlatformDecisions, grid: Grid, units: UnitSystem, variables: Variables
+    ) -> None:
+        self._grid = grid
+        self._anchors = Anchors(
+            platform.anchor_bearings_degrees, platform.anchor_length_m, platform.anchor_clearance_degrees
+        )
+        self.columns = columns_in(platform.region, grid, list(range(1, grid.shape[2] + 1)))
+        self._sites = self._points(self.columns)
+        self._lengths_from_each_site = lru_cache(maxsize=max(50, 10**7 // len(self.columns)))(self._lengths)
+        self._capacities: dict[str, Number] = {}
+        for field, name in (
+            ("oil_capacity_m3_per_day", "capacity"),
+            ("liquid_capacity_m3_per_day", "liquid_capacity"),
+        ):
+            if platform.HasField(field):  # type: ignore[arg-type]
+                check_number(getattr(platform, field), field, above=0)
+                self._capacities[field] = variables.number(
+                    f"platform.{name}", getattr(platform, field), units.rate()
+                )
+
+    def locate(self, wells: Sequence[Well], vector: Vector) -> Platform:
+        total_m = np.zeros(len(self.columns))
+        for well in wells:
+            if well.cells:
+                total_m += self._lengths_from_each_site(well.cells[0][:2])
+        i, j = self.columns[int(total_m.round(3).argmin())]
+        return Platform(i, j, **{field: number.read(vector) for field, number in self._capacities.items()})
+
+    def connect(self, wells: Sequence[Well], platform: Platform) -> list[Well]:
+        """The wells with the lengths of their flowlines."""
+        site = (platform.i, platform.j)
+        heads = self._points([site, *(well.cells[0][:2] if well.cells else site for well in wells)])
+        lengths_m = self._anchors.lengths_m(heads[1:] - heads[0]).round(3).tolist()
+        return [
+            replace(well, flowline_length_m=length) for well, length in zip(wells, lengths_m, strict=True)
+        ]
+
+    def _lengths(self, wellhead: Column) -> NDArray[np.float64]:
+        return self._anchors.lengths_m(self._points([wellhead]) - self._sites)
+
+    def _points(self, columns: list[Column]) -> Points:
+        """Map points with bearing 0 toward smaller j and 90 degrees toward larger i, however the grid is turned."""
+        nx, ny, _ = self._grid.shape
+        x, y = map_points([(1, 1), (nx, 1), (1, ny), *columns], self._grid, 1).T
+        origin, along_i, along_j, *_ = points = x + 1j * y
+        north = (origin - along_j) or -1j
+        turned: Points = (points[3:] - origin) / (north / abs(north))
+        mirrored = ((along_i - origin) / north).imag < 0
+        return turned.conj() if mirrored else turned

@@ -1,0 +1,48 @@
+"""What every kind of problem offers the evaluator."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+from evaluator_service.plan.variables import Variables, Vector
+from fieldplan.plan import Plan
+from fieldplan.profile import Profile
+from fieldplan.units import UnitSystem
+
+
+@dataclass(frozen=True)
+class Description:
+    variables: Variables
+    baseline: tuple[Plan, list[float]] | None = None
+    """The team's plan, and the vector that comes nearest to it."""
+    notes: tuple[str, ...] = ()
+    units: UnitSystem | None = None
+    start_date: date | None = None
+
+
+class Problem(Protocol):
+    """A model with its decisions, checked and ready. Many threads use one at once."""
+
+    description: Description
+
+    @property
+    def simulator_version(self) -> str: ...
+
+    def plan(self, vector: Vector) -> Plan:
+        """The plan that a vector of the search space means. Raises NoValidPlanError."""
+
+    def complete(self, written: Plan) -> Plan:
+        """Checks a plan from outside and fills in what follows from it. Raises InputError."""
+
+    def key(self, plan: Plan) -> str:
+        """Equal for plans that must give the same result."""
+
+    def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile | float:
+        """Simulates in an empty folder. Raises SimulationFailed, UnavailableError or Cancelled."""
+
+    def export(self, plan: Plan, realization: int, folder: Path) -> None:
+        """Writes the simulator's complete input into an empty folder."""

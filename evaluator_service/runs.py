@@ -1,0 +1,138 @@
+"""Makes runs within the host's slots, each in a fresh folder."""
+
+from __future__ import annotations
+
+import contextvars
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import structlog
+
+from evaluator_service.plan.constraints import violation
+from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.problems.catalogue import Catalogue
+from evaluator_service.problems.contract import Problem
+from evaluator_service.simulators import Cancelled, Host, SimulationFailed
+from fieldplan.errors import FieldplanError, InputError
+from fieldplan.plan import Plan
+from fieldplan.profile import Profile
+from fieldplan.v1 import evaluator_pb2, problem_pb2
+
+log = structlog.get_logger()
+
+Answer = Callable[[evaluator_pb2.Evaluation], None]
+
+
+class Runs:
+    def __init__(self, host: Host, catalogue: Catalogue, scratch: Path) -> None:
+        self._host, self._catalogue, self._scratch = host, catalogue, scratch
+        self._host_slots = threading.BoundedSemaphore(host.slots)
+        self._lock = threading.Lock()
+        self._queues: dict[str, ThreadPoolExecutor] = {}
+        self._accepting = True
+
+    @property
+    def slots(self) -> int:
+        return self._host.slots if self._accepting else 0
+
+    def start(
+        self,
+        problem: problem_pb2.Problem,
+        candidate: evaluator_pb2.Candidate,
+        cancelled: threading.Event,
+        answer: Answer,
+    ) -> None:
+        """Calls `answer` exactly once, from any thread."""
+        evaluation = evaluator_pb2.Evaluation(trial_id=candidate.trial_id, realization=candidate.realization)
+
+        def work() -> None:
+            structlog.contextvars.bind_contextvars(trial_id=candidate.trial_id)
+            with self._host_slots:
+                self._evaluate(problem, candidate, cancelled, evaluation)
+            answer(evaluation)
+
+        with self._lock:
+            if self._accepting:
+                self._queue(problem.model).submit(contextvars.copy_context().run, work)
+                return
+        evaluation.postponed = "The evaluator is shutting down."
+        answer(evaluation)
+
+    def drain(self) -> None:
+        """Takes no more runs, and waits for those in hand."""
+        with self._lock:
+            self._accepting = False
+        for queue in self._queues.values():
+            queue.shutdown()
+
+    def _queue(self, model: problem_pb2.Model) -> ThreadPoolExecutor:
+        """One for each simulator, as wide as its own slots."""
+        simulator = None if model.function else self._host.simulator(model.simulator)
+        name, slots = (simulator.name, simulator.slots) if simulator else ("", self._host.slots)
+        if name not in self._queues:
+            self._queues[name] = ThreadPoolExecutor(slots, thread_name_prefix="run")
+        return self._queues[name]
+
+    def _evaluate(
+        self,
+        message: problem_pb2.Problem,
+        candidate: evaluator_pb2.Candidate,
+        cancelled: threading.Event,
+        evaluation: evaluator_pb2.Evaluation,
+    ) -> None:
+        started = time.monotonic()
+        try:
+            if not self._accepting or cancelled.is_set():
+                raise Cancelled("The run was called off before it began.")
+            problem = self._catalogue.get(message)
+            plan = _plan_of(candidate, problem)
+            evaluation.plan.CopyFrom(plan.to_proto())
+            evaluation.simulator = problem.simulator_version
+            self._scratch.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
+                result = problem.run(plan, candidate.realization, Path(folder), cancelled)
+            _record(result, message, evaluation)
+        except (SimulationFailed, NoValidPlanError, InputError) as error:
+            evaluation.failure = str(error) or "The simulator gave no reason."
+        except (FieldplanError, Cancelled) as error:
+            evaluation.postponed = str(error)
+        except OSError as error:
+            evaluation.postponed = f"The evaluator cannot use its disk: {error.strerror}."
+        except Exception as error:
+            log.exception("run crashed")
+            evaluation.failure = f"The evaluator failed: {type(error).__name__}. See its log."
+        evaluation.duration_seconds = time.monotonic() - started
+        reason = evaluation.failure or evaluation.postponed or None
+        log.info(
+            "run ended",
+            result=evaluation.WhichOneof("result"),
+            reason=reason,
+            seconds=round(evaluation.duration_seconds, 3),
+        )
+
+
+def _plan_of(candidate: evaluator_pb2.Candidate, problem: Problem) -> Plan:
+    if candidate.HasField("plan"):
+        return problem.complete(Plan.from_proto(candidate.plan))
+    problem.description.variables.check(candidate.vector.values)
+    return problem.plan(list(candidate.vector.values))
+
+
+def _record(
+    result: Profile | float, problem: problem_pb2.Problem, evaluation: evaluator_pb2.Evaluation
+) -> None:
+    outcome = evaluation.outcome
+    if problem.model.realizations:
+        realization = problem.model.realizations[evaluation.realization]
+        outcome.realization = realization.name
+        if realization.HasField("weight"):
+            outcome.weight = realization.weight
+    if isinstance(result, Profile):
+        outcome.profile.CopyFrom(result.to_proto())
+        evaluation.violation, evaluation.violation_reason = violation(problem.constraints, result)
+    else:
+        outcome.value = result

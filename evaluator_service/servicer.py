@@ -1,0 +1,187 @@
+"""The Evaluator's RPCs."""
+
+from __future__ import annotations
+
+import contextvars
+import queue
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import grpc
+import structlog
+
+from evaluator_service.model_cache import ModelCache
+from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.problems.catalogue import Catalogue
+from evaluator_service.problems.contract import Problem
+from evaluator_service.runs import Runs
+from evaluator_service.simulators import Host
+from fieldplan.errors import InputError, within
+from fieldplan.model_files import files_under, read_pieces
+from fieldplan.plan import Plan
+from fieldplan.profile import units_to_proto
+from fieldplan.v1 import evaluator_pb2 as pb
+from fieldplan.v1 import evaluator_pb2_grpc, model_pb2, problem_pb2
+
+MAX_BATCH = 1_000
+MAX_UNANSWERED = 10_000
+"""Candidates that one Evaluate call may have waiting."""
+
+
+class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
+    name = "fieldplan.v1.Evaluator"
+
+    def __init__(self, host: Host) -> None:
+        if host.work_folder:
+            host.work_folder.mkdir(parents=True, exist_ok=True)
+        self._folder = tempfile.TemporaryDirectory(
+            prefix="fieldplan-", dir=host.work_folder, ignore_cleanup_errors=True
+        )
+        self._scratch = Path(self._folder.name)
+        self._models = ModelCache(self._scratch / "models")
+        self._catalogue = Catalogue(host, self._models, self._scratch)
+        self._runs = Runs(host, self._catalogue, self._scratch)
+
+    def add_to(self, server: grpc.Server) -> None:
+        evaluator_pb2_grpc.add_EvaluatorServicer_to_server(self, server)
+
+    def drain(self) -> None:
+        """Offers no more slots, and waits for the runs in hand."""
+        self._runs.drain()
+
+    def close(self) -> None:
+        """Call it after the server has stopped, which cancels the runs."""
+        self._runs.drain()
+        self._folder.cleanup()
+
+    def GetCapacity(
+        self, request: pb.GetCapacityRequest, context: grpc.ServicerContext
+    ) -> pb.GetCapacityResponse:
+        return pb.GetCapacityResponse(slots=self._runs.slots)
+
+    def UploadModel(
+        self, request_iterator: Iterator[model_pb2.UploadModelRequest], context: grpc.ServicerContext
+    ) -> model_pb2.UploadModelResponse:
+        return model_pb2.UploadModelResponse(model_sha256=self._models.add(request_iterator))
+
+    def DescribeProblem(
+        self, request: pb.DescribeProblemRequest, context: grpc.ServicerContext
+    ) -> pb.DescribeProblemResponse:
+        problem = self._catalogue.get(request.problem)
+        description = problem.description
+        response = pb.DescribeProblemResponse(
+            space=description.variables.space,
+            realization_count=len(request.problem.model.realizations) or 1,
+            fidelity_count=1,
+            notes=description.notes,
+            start_date=description.start_date.isoformat() if description.start_date else "",
+        )
+        if description.units:
+            response.units = units_to_proto(description.units)
+        if description.baseline:
+            plan, vector = description.baseline
+            response.baseline.CopyFrom(_resolved(plan, problem))
+            response.start.SetInParent()
+            response.start.values.extend(vector)
+        return response
+
+    def ResolvePlans(
+        self, request: pb.ResolvePlansRequest, context: grpc.ServicerContext
+    ) -> pb.ResolvePlansResponse:
+        _check_batch(len(request.vectors) + len(request.plans), "vectors")
+        problem = self._catalogue.get(request.problem)
+        response = pb.ResolvePlansResponse()
+        for index, vector in enumerate(request.vectors):
+            with within(f"vectors[{index}]"):
+                problem.description.variables.check(vector.values)
+            try:
+                response.plans.append(_resolved(problem.plan(list(vector.values)), problem))
+            except NoValidPlanError as error:
+                response.plans.add(rejection=str(error))
+        for index, plan in enumerate(request.plans):
+            with within(f"plans[{index}]"):
+                response.plans.append(_resolved(problem.complete(Plan.from_proto(plan)), problem))
+        return response
+
+    def Evaluate(
+        self, request_iterator: Iterator[pb.EvaluateRequest], context: grpc.ServicerContext
+    ) -> Iterator[pb.EvaluateResponse]:
+        cancelled = threading.Event()
+        if not context.add_callback(cancelled.set):
+            cancelled.set()
+        # Evaluations as they end; then, when the requests end, how many there will be or what went wrong.
+        news: queue.SimpleQueue[pb.Evaluation | int | Exception] = queue.SimpleQueue()
+        room = threading.Semaphore(MAX_UNANSWERED)
+
+        def read() -> None:
+            try:
+                started = 0
+                for problem, candidate in self._candidates(request_iterator):
+                    if not room.acquire(blocking=False):
+                        raise InputError(
+                            f"Over {MAX_UNANSWERED:,} candidates are waiting. Send fewer at once."
+                        )
+                    self._runs.start(problem, candidate, cancelled, news.put)
+                    started += 1
+                news.put(started)
+            except Exception as error:
+                news.put(error)
+
+        threading.Thread(target=contextvars.copy_context().run, args=(read,), daemon=True).start()
+        answered, expected = 0, None
+        while answered != expected:
+            item = news.get()
+            if isinstance(item, Exception):
+                raise item
+            if isinstance(item, int):
+                expected = item
+            else:
+                answered += 1
+                room.release()
+                yield pb.EvaluateResponse(evaluations=[item])
+
+    def ExportPlan(
+        self, request: pb.ExportPlanRequest, context: grpc.ServicerContext
+    ) -> Iterator[pb.ExportPlanResponse]:
+        problem = self._catalogue.get(request.problem)
+        _check_realization(request.realization, request.problem, "realization")
+        with within("plan"):
+            plan = problem.complete(Plan.from_proto(request.plan))
+        with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
+            problem.export(plan, request.realization, Path(folder))
+            for path, data in read_pieces(files_under(Path(folder))):
+                yield pb.ExportPlanResponse(path=path, data=data)
+
+    def _candidates(
+        self, requests: Iterator[pb.EvaluateRequest]
+    ) -> Iterator[tuple[problem_pb2.Problem, pb.Candidate]]:
+        problem = None
+        for request in requests:
+            if request.study_id:
+                structlog.contextvars.bind_contextvars(study_id=request.study_id)
+            if problem is None or request.HasField("problem"):
+                problem = request.problem
+                self._catalogue.get(problem)
+            if request.fidelity != 0:
+                raise InputError("This problem has only level 0. Ask for that.", field="fidelity")
+            _check_batch(len(request.candidates), "candidates")
+            for index, candidate in enumerate(request.candidates):
+                _check_realization(candidate.realization, problem, f"candidates[{index}].realization")
+                yield problem, candidate
+
+
+def _resolved(plan: Plan, problem: Problem) -> pb.ResolvedPlan:
+    return pb.ResolvedPlan(plan=plan.to_proto(), key=problem.key(plan))
+
+
+def _check_batch(size: int, field: str) -> None:
+    if size > MAX_BATCH:
+        raise InputError(f"A batch holds at most {MAX_BATCH:,}. Split it.", field=field)
+
+
+def _check_realization(index: int, problem: problem_pb2.Problem, field: str) -> None:
+    count = len(problem.model.realizations) or 1
+    if not 0 <= index < count:
+        raise InputError(f"There is no realization {index}. Give 0 to {count - 1}.", field=field)

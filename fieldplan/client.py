@@ -1,0 +1,193 @@
+"""The Python client of the three services."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+import grpc
+
+from fieldplan.errors import FieldplanError, InputError, UnavailableError
+from fieldplan.model_files import read_pieces, write_pieces
+from fieldplan.plan import Plan
+from fieldplan.profile import Profile
+from fieldplan.rpc.channel import open_channel
+from fieldplan.rpc.status import typed_errors
+from fieldplan.study.file import StudyFile
+from fieldplan.v1 import (
+    economics_pb2,
+    economics_pb2_grpc,
+    model_pb2,
+    optimizer_pb2_grpc,
+    outcome_pb2,
+    terms_pb2,
+)
+from fieldplan.v1 import optimizer_pb2 as pb
+
+_BATCH_BYTES = 2 * 2**20
+_BATCH_CASES = 200
+
+
+def upload_model(
+    upload: Callable[[Iterator[model_pb2.UploadModelRequest]], model_pb2.UploadModelResponse],
+    study: StudyFile,
+) -> None:
+    """Sends the study's files through a service's UploadModel."""
+    if study.files:
+        pieces = (
+            model_pb2.UploadModelRequest(path=path, data=data) for path, data in read_pieces(study.files)
+        )
+        if upload(pieces).model_sha256 != study.spec.problem.model.sha256:
+            raise FieldplanError("The model's files changed while they were being read. Try again.")
+
+
+class Client:
+    """Talks to an optimizer and an economics service, each at HOST:PORT. Give the ones that you use.
+
+    Every method raises InputError, NotFoundError, UnavailableError or their base, FieldplanError.
+    """
+
+    def __init__(self, optimizer: str | None = None, economics: str | None = None) -> None:
+        addresses = {"optimizer": optimizer, "economics": economics}
+        self._channels = {name: open_channel(address) for name, address in addresses.items() if address}
+        self._optimizer_name = f"the optimizer at {optimizer}"
+        self._economics_name = f"the economics service at {economics}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        for channel in self._channels.values():
+            channel.close()
+
+    def check(self, study: StudyFile) -> pb.Study:
+        """Finds every mistake that needs no search. The answer's `description` holds the variables."""
+        return self._create(study, pb.CreateStudyRequest(spec=study.spec, validate_only=True))
+
+    def submit(self, study: StudyFile, request_id: str = "") -> pb.Study:
+        """Starts a study. Submitting again with the same `request_id` gives the same one."""
+        return self._create(study, pb.CreateStudyRequest(spec=study.spec, request_id=request_id))
+
+    def study(self, study_id: str) -> pb.Study:
+        with typed_errors(self._optimizer_name):
+            return self._optimizer.GetStudy(pb.GetStudyRequest(study_id=study_id))
+
+    def studies(self) -> Iterator[pb.Study]:
+        request = pb.ListStudiesRequest()
+        while True:
+            with typed_errors(self._optimizer_name):
+                page = self._optimizer.ListStudies(request)
+            yield from page.studies
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def watch(self, study_id: str, *, patience_seconds: float = 600) -> Iterator[pb.WatchStudyResponse]:
+        """News until the study stops, with each trial once. A broken connection is made again for so long."""
+        request = pb.WatchStudyRequest(study_id=study_id)
+        give_up_at: float | None = 0
+        while True:
+            call = self._optimizer.WatchStudy(request)
+            try:
+                with typed_errors(self._optimizer_name):
+                    for news in call:
+                        give_up_at = None
+                        request.after_sequence = (
+                            news.trials[-1].sequence if news.trials else request.after_sequence
+                        )
+                        yield news
+                return
+            except UnavailableError:
+                give_up_at = time.monotonic() + patience_seconds if give_up_at is None else give_up_at
+                if time.monotonic() >= give_up_at:
+                    raise
+                time.sleep(0.2)
+            finally:
+                call.cancel()
+
+    def wait(self, study_id: str) -> pb.Study:
+        """The study, once it has stopped."""
+        for _ in self.watch(study_id):
+            pass
+        return self.study(study_id)
+
+    def cancel(self, study_id: str) -> pb.Study:
+        with typed_errors(self._optimizer_name):
+            return self._optimizer.CancelStudy(pb.CancelStudyRequest(study_id=study_id))
+
+    def resume(self, study_id: str, budget: int | None = None) -> pb.Study:
+        with typed_errors(self._optimizer_name):
+            return self._optimizer.ResumeStudy(pb.ResumeStudyRequest(study_id=study_id, budget=budget))
+
+    def trial(self, study_id: str, trial_id: int) -> pb.Trial:
+        """One trial with its plan and outcomes. A study's `best.id` names the best."""
+        with typed_errors(self._optimizer_name):
+            return self._optimizer.GetTrial(pb.GetTrialRequest(study_id=study_id, trial_id=trial_id))
+
+    def trials(self, study_id: str, *, full: bool = False) -> Iterator[pb.Trial]:
+        """Every trial; with `full`, each with its plan and outcomes."""
+        request = pb.ListTrialsRequest(study_id=study_id, page_size=1_000, full=full)
+        while True:
+            with typed_errors(self._optimizer_name):
+                page = self._optimizer.ListTrials(request)
+            yield from page.trials
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def export(self, study_id: str, trial_id: int, folder: str | Path, realization: int = 0) -> None:
+        """Writes the complete simulator input of a trial's plan into a new or empty folder."""
+        if Path(folder).exists() and any(Path(folder).iterdir()):
+            raise InputError("This folder is not empty. Choose a new one.", file=folder)
+        request = pb.ExportTrialRequest(study_id=study_id, trial_id=trial_id, realization=realization)
+        with typed_errors(self._optimizer_name):
+            write_pieces(self._optimizer.ExportTrial(request), Path(folder))
+
+    def appraise(
+        self,
+        terms: terms_pb2.Terms,
+        result: Profile | Sequence[outcome_pb2.Outcome],
+        plan: Plan | None = None,
+    ) -> economics_pb2.Appraisal:
+        """Prices a profile, or one outcome for each realization."""
+        outcomes = [outcome_pb2.Outcome(profile=result.to_proto())] if isinstance(result, Profile) else result
+        case = economics_pb2.Case(plan=plan.to_proto() if plan else None, outcomes=outcomes)
+        with typed_errors(self._economics_name):
+            return self._economics.Appraise(economics_pb2.AppraiseRequest(terms=terms, case=case))
+
+    def objectives(self, terms: terms_pb2.Terms, trials: Sequence[pb.Trial]) -> list[economics_pb2.Appraisal]:
+        """The objective and NPV of each of some full trials under the terms."""
+        appraisals: list[economics_pb2.Appraisal] = []
+        request = economics_pb2.BatchAppraiseRequest(terms=terms, objective_only=True)
+        size = 0
+        for number, trial in enumerate(trials, start=1):
+            size += request.cases.add(plan=trial.plan, outcomes=trial.outcomes).ByteSize()
+            if number == len(trials) or size > _BATCH_BYTES or len(request.cases) == _BATCH_CASES:
+                with typed_errors(self._economics_name):
+                    appraisals += self._economics.BatchAppraise(request).appraisals
+                del request.cases[:]
+                size = 0
+        return appraisals
+
+    def _create(self, study: StudyFile, request: pb.CreateStudyRequest) -> pb.Study:
+        with study.locating(), typed_errors(self._optimizer_name):
+            upload_model(self._optimizer.UploadModel, study)
+            return self._optimizer.CreateStudy(request)
+
+    @property
+    def _optimizer(self) -> optimizer_pb2_grpc.OptimizerStub:
+        return optimizer_pb2_grpc.OptimizerStub(self._channel("optimizer"))
+
+    @property
+    def _economics(self) -> economics_pb2_grpc.EconomicsStub:
+        return economics_pb2_grpc.EconomicsStub(self._channel("economics"))
+
+    def _channel(self, service: str) -> grpc.Channel:
+        if service not in self._channels:
+            raise FieldplanError(f"This client has no {service} address. Pass `{service}='HOST:PORT'`.")
+        return self._channels[service]

@@ -1,0 +1,91 @@
+"""The one rule for decisions: a value fixes a thing, a list is a choice, `{min, max}` is a range."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Generic, Self, TypeVar
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from fieldplan.study.document import Section
+from fieldplan.v1 import problem_pb2
+
+T = TypeVar("T")
+NumberT = TypeVar("NumberT", bound=float)
+
+MAX_INDEX = 1_000_000
+
+
+class Range(Section, Generic[NumberT]):
+    min: NumberT
+    max: NumberT
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min > self.max:
+            raise ValueError("`min` is greater than `max`. Swap them.")
+        return self
+
+
+def _as_list(value: object) -> object:
+    if value == []:
+        raise ValueError("This list is empty. Give at least one value, or leave the key out.")
+    return value if isinstance(value, list) else [value]
+
+
+def expand_range(value: Any) -> object:
+    """Reads `{min, max}` of whole numbers as the list of them."""
+    if not isinstance(value, dict):
+        return value
+    span = parse_span(value, least=0)
+    if span[1] - span[0] > 10_000:
+        raise ValueError("This range has over 10,000 values. Narrow it.")
+    return list(range(span[0], span[1] + 1))
+
+
+def parse_span(value: object, least: int = 1) -> tuple[int, int]:
+    if isinstance(value, dict) and value.keys() == {"min", "max"}:
+        value = f"{value['min']}-{value['max']}"
+    match = re.fullmatch(r"(\d{1,6})(?:\s*(?:[-–\u2014:]|\.\.|to)\s*(\d{1,6}))?", str(value).strip())
+    if match is None:
+        raise ValueError(f"{str(value)[:60]!r} is not an index or a span. Write it like `5` or `2-20`.")
+    first, last = int(match[1]), int(match[2] or match[1])
+    if first < least:
+        raise ValueError("Grid indices start at 1. Write the span like `1-20`.")
+    if first > last:
+        raise ValueError(f"The span {value} runs backwards. Write `{last}-{first}`.")
+    return first, last
+
+
+def _word(value: object) -> object:
+    return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("Expected a number. Write it in digits.")
+    return value
+
+
+Word = Annotated[T, BeforeValidator(_word)]
+"""One of a few words, in any letter case."""
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Index = Annotated[Whole, Field(ge=1, le=MAX_INDEX)]
+Span = Annotated[tuple[int, int], BeforeValidator(parse_span)]
+Options = Annotated[list[T], BeforeValidator(_as_list)]
+Decision = Annotated[
+    Annotated[Options[NumberT], Tag("options")] | Annotated[Range[NumberT], Tag("range")],
+    Discriminator(lambda value: "range" if isinstance(value, dict | Range) else "options"),
+]
+
+
+def number_proto(decision: list[NumberT] | Range[NumberT] | None) -> problem_pb2.Number | None:
+    if decision is None:
+        return None
+    if isinstance(decision, Range):
+        return problem_pb2.Number(range=problem_pb2.Range(min=decision.min, max=decision.max))
+    return problem_pb2.Number(options=decision)
+
+
+def span_proto(span: tuple[int, int] | None) -> problem_pb2.Span | None:
+    return problem_pb2.Span(first=span[0], last=span[1]) if span else None

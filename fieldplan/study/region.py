@@ -1,0 +1,52 @@
+"""A `region`: where a well or the platform may go."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from fieldplan.study.decisions import Index, Span, span_proto
+from fieldplan.study.document import Section
+from fieldplan.study.values import Length
+from fieldplan.v1 import plan_pb2, problem_pb2
+
+
+def _corner_kind(corners: Any) -> str:
+    """Plain numbers are grid indices; numbers with units are map coordinates."""
+    pairs = [corner for corner in corners if isinstance(corner, list)] if isinstance(corners, list) else []
+    return "map" if any(isinstance(value, str) for pair in pairs for value in pair) else "grid"
+
+
+_Polygon = Annotated[
+    Annotated[list[tuple[Index, Index]], Field(min_length=3), Tag("grid")]
+    | Annotated[list[tuple[Length, Length]], Field(min_length=3), Tag("map")],
+    Discriminator(_corner_kind),
+]
+
+
+class Region(Section):
+    i: Span | None = None
+    j: Span | None = None
+    cells: Annotated[list[tuple[Index, Index]], Field(min_length=1)] | None = None
+    polygon: _Polygon | None = None
+    fipnum: Index | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_number_is_a_deck_region(cls, value: object) -> object:
+        return {"fipnum": value} if isinstance(value, int) else value
+
+    def to_proto(self) -> problem_pb2.Region:
+        region = problem_pb2.Region(
+            i=span_proto(self.i),
+            j=span_proto(self.j),
+            cells=[problem_pb2.Column(i=i, j=j) for i, j in self.cells or ()],
+            fipnum=self.fipnum,
+        )
+        for first, second in self.polygon or ():
+            if isinstance(first, int) and isinstance(second, int):
+                region.column_polygon.add(i=first, j=second)
+            else:
+                region.polygon.append(plan_pb2.MapPoint(x_m=first, y_m=second))
+        return region

@@ -1,0 +1,148 @@
+"""The `wells` of a study file."""
+
+from __future__ import annotations
+
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidatorFunctionWrapHandler, model_validator
+
+from fieldplan import units
+from fieldplan.plan import Direction, Role
+from fieldplan.study.decisions import (
+    Decision,
+    Index,
+    Options,
+    Span,
+    Whole,
+    Word,
+    expand_range,
+    number_proto,
+    span_proto,
+)
+from fieldplan.study.document import Section
+from fieldplan.study.region import Region
+from fieldplan.study.values import Date, Length, LiquidRate, quantity
+from fieldplan.v1 import plan_pb2, problem_pb2
+
+Pressure = Annotated[float, quantity(units.PRESSURE)]
+Orientation = Annotated[Whole, Field(ge=0, le=7)]
+
+
+def _all_read_as(written: object, dimension: units.Dimension) -> bool:
+    values = (
+        written.values() if isinstance(written, dict) else written if isinstance(written, list) else [written]
+    )
+    try:
+        for value in values:
+            units.parse_quantity(value, dimension)
+    except ValueError:
+        return False
+    return True
+
+
+class Limits(Section):
+    oil_rate: Decision[LiquidRate] | None = None
+    liquid_rate: Decision[LiquidRate] | None = None
+    rate: Decision[Annotated[float, quantity(units.RATE)]] | None = None
+    gas_rate: Decision[Annotated[float, quantity(units.GAS_RATE)]] | None = None
+    bhp: Decision[Pressure] | None = None
+    injection_bhp: Decision[Pressure] | None = None
+
+    # The unit of `rate` tells which fluid it can be for, so that Mscf/d never becomes a water rate.
+    _rate_fits_water: bool = PrivateAttr(False)
+    _rate_fits_gas: bool = PrivateAttr(False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_the_fluid(cls, written: object, handler: ValidatorFunctionWrapHandler) -> Self:
+        limits: Self = handler(written)
+        if isinstance(written, dict) and limits.rate is not None:
+            limits._rate_fits_water = _all_read_as(written["rate"], units.LIQUID_RATE)
+            limits._rate_fits_gas = _all_read_as(written["rate"], units.GAS_RATE) and not limits.gas_rate
+            if not limits._rate_fits_water and not limits._rate_fits_gas:
+                raise ValueError(
+                    "`rate` mixes water and gas. Give water under `rate` and gas under `gas_rate`."
+                )
+        return limits
+
+    def to_proto(self, date: str) -> problem_pb2.ControlDecisions:
+        return problem_pb2.ControlDecisions(
+            date=date,
+            oil_rate_m3_per_day=number_proto(self.oil_rate),
+            liquid_rate_m3_per_day=number_proto(self.liquid_rate),
+            water_rate_m3_per_day=number_proto(self.rate if self._rate_fits_water else None),
+            gas_rate_m3_per_day=number_proto(self.rate if self._rate_fits_gas else self.gas_rate),
+            bhp_bar=number_proto(self.bhp),
+            injection_bhp_bar=number_proto(self.injection_bhp),
+        )
+
+
+class Control(Limits):
+    changes: dict[Date, Limits] = Field(default_factory=dict)
+
+    def to_protos(self) -> list[problem_pb2.ControlDecisions]:
+        changes = [limits.to_proto(date.isoformat()) for date, limits in self.changes.items()]
+        return [self.to_proto(""), *changes]
+
+
+class Proposal(Section):
+    i: Index | None = None
+    j: Index | None = None
+    role: Word[Role] | None = None
+    layers: Span | None = None
+    direction: Word[Direction] | None = None
+    orientation: Orientation | None = None
+    length: Length | None = None
+    diameter: Length | None = None
+    skin: float | None = None
+    control: Control | None = None
+
+    @model_validator(mode="after")
+    def _both_indices(self) -> Self:
+        if (self.i is None) != (self.j is None):
+            raise ValueError("Only one of `i` and `j` is given. Give both, like `{i: 5, j: 7}`.")
+        return self
+
+    def to_proto(self) -> problem_pb2.Proposal:
+        return problem_pb2.Proposal(
+            heel=problem_pb2.Column(i=self.i, j=self.j) if self.i and self.j else None,
+            role=self.role.to_proto() if self.role else plan_pb2.ROLE_UNSPECIFIED,
+            layers=span_proto(self.layers),
+            direction=self.direction.to_proto() if self.direction else plan_pb2.DIRECTION_UNSPECIFIED,
+            orientation=self.orientation,
+            length_m=self.length,
+            diameter_m=self.diameter,
+            skin=self.skin,
+            controls=self.control.to_protos() if self.control else (),
+        )
+
+
+class Well(Section):
+    name: str
+    count: Index = 1
+    role: Options[Word[Role]] | None = None
+    region: Region | None = None
+    layers: Annotated[Options[Span], BeforeValidator(expand_range)] | None = None
+    direction: Options[Word[Direction]] | None = None
+    orientation: Annotated[Options[Orientation], BeforeValidator(expand_range)] | None = None
+    length: Decision[Length] | None = None
+    diameter: Decision[Length] | None = None
+    skin: Decision[float] | None = None
+    control: Control | None = None
+    proposed: Options[Proposal] | None = None
+
+    def to_proto(self) -> problem_pb2.WellDecisions:
+        return problem_pb2.WellDecisions(
+            name=self.name.strip(),
+            count=self.count,
+            roles=[role.to_proto() for role in self.role or ()],
+            region=self.region.to_proto() if self.region else None,
+            layers=[problem_pb2.Span(first=first, last=last) for first, last in self.layers or ()],
+            directions=[direction.to_proto() for direction in self.direction or ()],
+            orientations=self.orientation,
+            length_m=number_proto(self.length),
+            diameter_m=number_proto(self.diameter),
+            skin=number_proto(self.skin),
+            controls=self.control.to_protos() if self.control else (),
+            proposed=[proposal.to_proto() for proposal in self.proposed or ()],
+        )

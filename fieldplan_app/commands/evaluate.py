@@ -1,0 +1,74 @@
+"""`fieldplan evaluate`: simulates and prices one plan."""
+
+from __future__ import annotations
+
+import json
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import click
+
+from fieldplan_app.commands.options import (
+    PATH,
+    json_option,
+    simulators_option,
+    study_argument,
+    workers_option,
+)
+
+
+@click.command()
+@study_argument
+@click.option("--plan", "plan_path", type=PATH, metavar="FILE", help="A plan.json. Default: the baseline.")
+@click.option("--out", type=PATH, metavar="DIR", help="Write the plan, its cash flow and its deck here.")
+@workers_option
+@simulators_option
+@json_option
+def evaluate(
+    study_path: Path,
+    plan_path: Path | None,
+    out: Path | None,
+    workers: int | None,
+    simulators: Path | None,
+    as_json: bool,
+) -> None:
+    """Simulate and price one plan.
+
+    A study with no wells is the deck as it is.
+    """
+    from fieldplan.errors import InputError
+    from fieldplan.study.document import Document
+    from fieldplan.study.file import StudyFile
+    from fieldplan_app.appraisal_view import print_appraisal
+    from fieldplan_app.output_folder import OutputFolder
+    from fieldplan_app.results import DATABASE, write_plan
+    from fieldplan_app.single_plan import SinglePlan
+    from fieldplan_app.stack import LocalStack
+    from fieldplan_app.study_view import print_notes, print_plan
+
+    study = StudyFile.load(study_path)
+    written = Document.read(plan_path) if plan_path else None
+    if out and (out / DATABASE).exists():
+        raise InputError("This folder holds a search's results. Give `--out` another.", file=out)
+    folder = OutputFolder(out) if out else None
+    with (
+        LocalStack(workers=workers, simulators=simulators) as stack,
+        closing(SinglePlan(stack.evaluator_address, study)) as single,
+    ):
+        # Mistakes in the economics are found now, not after a run of hours.
+        with study.locating():
+            stack.client.appraise(study.spec.terms, [])
+        plan = single.written(written) if written else single.baseline()
+        print_notes(single.description.notes)
+        priced = single.price(plan, stack.client)
+        if folder:
+            write_plan(priced, folder, partial(single.export, plan))
+    if priced.violation_reason:
+        print_notes([f"This plan breaks a constraint: {priced.violation_reason}."])
+    if as_json:
+        print_notes(priced.appraisal.notes)
+        click.echo(json.dumps(priced.as_json(), indent=2))
+    else:
+        print_plan(priced)
+        print_appraisal(priced.appraisal)

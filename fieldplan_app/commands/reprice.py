@@ -1,0 +1,46 @@
+"""`fieldplan reprice`: ranks a study's stored plans under other economics."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import click
+
+from fieldplan_app.commands.options import PATH, json_option
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--economics", type=PATH, required=True, metavar="FILE", help="An economics file, or a study.")
+@click.option(
+    "--top", type=click.IntRange(1), default=10, metavar="N", help="How many plans to list. Default: 10."
+)
+@click.option("--out", type=PATH, metavar="DIR", help="Write the new best plan and its cash flow here.")
+@json_option
+def reprice(folder: Path, economics: Path, top: int, out: Path | None, as_json: bool) -> None:
+    """Rank a study's plans under other economics.
+
+    It makes no simulator run, and leaves the study as it is.
+    """
+    from fieldplan.errors import InputError
+    from fieldplan.study.economics import load_terms
+    from fieldplan_app.output_folder import OutputFolder
+    from fieldplan_app.repricing import Repricing
+    from fieldplan_app.results import DATABASE, write_plan
+    from fieldplan_app.stored_study import open_study
+
+    terms = load_terms(economics)
+    if out and (out / DATABASE).exists():
+        raise InputError("This folder holds a search's results. Give `--out` another.", file=out)
+    with open_study(folder) as (client, study):
+        try:
+            repricing = Repricing.of(client, study, terms)
+        except InputError as error:
+            raise InputError(error.mistakes[0].message, file=economics) from None
+    if out:
+        write_plan(repricing.best, OutputFolder(out), export=None)
+    if as_json:
+        click.echo(json.dumps(repricing.as_json(top), indent=2))
+    else:
+        repricing.print(top)

@@ -1,0 +1,67 @@
+"""The `fieldplan` command."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from fieldplan.errors import FieldplanError, InputError
+from fieldplan_app.commands.appraise import appraise
+from fieldplan_app.commands.check import check
+from fieldplan_app.commands.evaluate import evaluate
+from fieldplan_app.commands.init import init
+from fieldplan_app.commands.reprice import reprice
+from fieldplan_app.commands.run import run
+from fieldplan_app.commands.serve import serve
+
+
+class _Commands(click.Group):
+    """Turns errors into a message and an exit status: 2 for wrong input, 1 for anything else."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            for mistake in error.mistakes:
+                click.echo(f"Error: {mistake}", err=True)
+            ctx.exit(2)
+        except FieldplanError as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise click.ClickException(f"{error.filename or 'A file'}: {error.strerror or error}.") from None
+
+
+@click.group(cls=_Commands, commands=[init, check, evaluate, run, appraise, reprice, serve])
+@click.version_option(package_name="fieldplan")
+@click.option(
+    "--log-level",
+    type=click.Choice(["debug", "info", "warning", "error"]),
+    envvar="FIELDPLAN_LOG_LEVEL",
+    help="How much the services log. Default: info for `serve`, otherwise error.",
+)
+@click.option(
+    "--log-json", is_flag=True, envvar="FIELDPLAN_LOG_JSON", help="Log one JSON object on each line."
+)
+@click.pass_context
+def cli(context: click.Context, log_level: str | None, log_json: bool) -> None:
+    """Find the field development plan with the highest net present value."""
+    from fieldplan.logs import configure_logs
+
+    configure_logs(
+        log_level or ("info" if context.invoked_subcommand == "serve" else "error"), as_json=log_json
+    )
+
+
+def main() -> None:
+    # A scheduler's or a closed terminal's signal then stops a command as cleanly as Ctrl-C does.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    cli(prog_name="fieldplan")

@@ -1,0 +1,74 @@
+"""A plan with what it produced and what that is worth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from fieldplan.client import Client
+from fieldplan.plan import Plan
+from fieldplan.plan_file import PlanFormat
+from fieldplan.profile import TOTALS, Profile, units_from_proto
+from fieldplan.v1 import economics_pb2, evaluator_pb2, optimizer_pb2, outcome_pb2
+from fieldplan_app.appraisal_view import appraisal_json
+
+
+def plan_format(description: evaluator_pb2.DescribeProblemResponse) -> PlanFormat:
+    if not description.start_date:
+        return PlanFormat()
+    return PlanFormat(units_from_proto(description.units), date.fromisoformat(description.start_date))
+
+
+@dataclass(frozen=True)
+class PricedPlan:
+    plan: Plan
+    outcomes: Sequence[outcome_pb2.Outcome]
+    appraisal: economics_pb2.Appraisal
+    format: PlanFormat
+    violation_reason: str = ""
+
+    @classmethod
+    def of_trial(
+        cls, client: Client, study: optimizer_pb2.Study, trial: optimizer_pb2.Trial
+    ) -> PricedPlan | None:
+        """None for a trial that has no objective, such as a study's `best` when it is not set."""
+        if not trial.HasField("objective"):
+            return None
+        full = client.trial(study.id, trial.id)
+        plan = Plan.from_proto(full.plan)
+        appraisal = client.appraise(study.spec.terms, full.outcomes, plan)
+        return cls(plan, full.outcomes, appraisal, plan_format(study.description), full.reason)
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        """One for each realization; none for a test function."""
+        return [
+            Profile.from_proto(outcome.profile) for outcome in self.outcomes if outcome.HasField("profile")
+        ]
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """In the deck's units; over realizations, the weighted mean."""
+        if not self.profiles:
+            return {}
+        weighted = list(zip(self.appraisal.realizations, self.profiles, strict=True))
+        return {
+            vector: sum(each.weight * profile.totals[vector] for each, profile in weighted)
+            for vector in TOTALS
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        appraisal, data = self.appraisal, self.format.data(self.plan)
+        if not self.profiles:
+            return {"objective": appraisal.objective, **data}
+        for well, written in zip(self.plan.wells, data.setdefault("wells", []), strict=True):
+            if well.cells:
+                written |= {"direction": well.direction.value, "orientation": well.orientation}
+            if well.cells and self.plan.platform:
+                written["flowline_length_m"] = well.flowline_length_m
+        indicators = {key: value for key, value in appraisal_json(appraisal).items() if key != "periods"}
+        feasible = {"feasible": not self.violation_reason, "violation": self.violation_reason or None}
+        return {"npv": appraisal.npv, "totals": self.totals, **data, **feasible, **indicators}

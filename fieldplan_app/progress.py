@@ -1,0 +1,59 @@
+"""Follows a study on standard error: runs made, the best so far and the time left."""
+
+from __future__ import annotations
+
+import time
+from datetime import timedelta
+
+from rich.progress import BarColumn, Progress, TextColumn
+
+from fieldplan.client import Client
+from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.study_view import plain_console
+
+_LINE_SECONDS = 15
+"""With no terminal to draw a bar on, a line is printed this often, and for the first run."""
+
+
+def format_objective(value: float) -> str:
+    return f"{value:z,.0f}" if abs(value) >= 1e5 else f"{value:z.7g}"
+
+
+def follow(client: Client, study: optimizer_pb2.Study) -> None:
+    """Returns when the study has stopped."""
+    console = plain_console(stderr=True)
+    started, runs_before, seen = time.monotonic(), study.simulations, study.simulations
+    printed_at, message, estimate, line = -float("inf"), "", "", ""
+    columns = (BarColumn(bar_width=24), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("starting", total=study.spec.search.budget)
+        failures_shown = 0
+        for news in client.watch(study.id):
+            now, study = time.monotonic(), news.study
+            budget, is_new_run = study.spec.search.budget, study.simulations > seen
+            if is_new_run:
+                seen = study.simulations
+                seconds_left = (now - started) / (seen - runs_before) * max(budget - seen, 0)
+                estimate = f", about {timedelta(seconds=round(seconds_left))} left"
+            line = f"{seen:,}/{budget:,} runs" + (f" ({study.failed:,} failed)" if study.failed else "")
+            line += f", best {format_objective(study.best.objective)}" if study.HasField("best") else ""
+            bar.update(task, completed=seen, description=line + estimate)
+            for trial in news.trials:
+                if (
+                    trial.state == optimizer_pb2.TRIAL_STATE_FAILED
+                    and seen > runs_before
+                    and failures_shown < 3
+                ):
+                    failures_shown += 1
+                    console.print(f"Trial {trial.id} failed: {trial.reason}", soft_wrap=True)
+            if study.message != message and study.state == optimizer_pb2.STUDY_STATE_RUNNING:
+                message = study.message
+                console.print(message or "Going on.", soft_wrap=True)
+            if (
+                not console.is_terminal
+                and news.trials
+                and seen > runs_before
+                and now - printed_at > _LINE_SECONDS
+            ):
+                printed_at = now
+                console.print(line + estimate)

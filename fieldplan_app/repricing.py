@@ -1,0 +1,93 @@
+"""A study's stored plans, ranked under other terms."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from itertools import islice
+from typing import Any
+
+import click
+from rich import box
+from rich.table import Table
+
+from fieldplan.client import Client
+from fieldplan.errors import FieldplanError
+from fieldplan.v1 import optimizer_pb2, terms_pb2
+from fieldplan_app.priced_plan import PricedPlan
+from fieldplan_app.progress import format_objective
+from fieldplan_app.study_view import plain_console, print_notes, print_plan
+
+
+@dataclass(frozen=True)
+class Ranked:
+    trial: int
+    objective: float
+    npv: float
+    previous_objective: float
+    is_baseline: bool
+
+
+@dataclass(frozen=True)
+class Repricing:
+    ranking: list[Ranked]
+    """The plans that a search could report as best, from best to worst."""
+    best: PricedPlan
+    baseline: PricedPlan | None
+    simulations: int
+
+    @classmethod
+    def of(cls, client: Client, study: optimizer_pb2.Study, terms: terms_pb2.Terms) -> Repricing:
+        if study.spec.problem.model.function:
+            raise FieldplanError("A test function has no economics, so there is nothing to price again.")
+        trials = (
+            trial
+            for trial in client.trials(study.id, full=True)
+            if trial.state == optimizer_pb2.TRIAL_STATE_SUCCEEDED and trial.HasField("vector")
+        )
+        ranking = []
+        while batch := list(islice(trials, 500)):
+            for trial, priced in zip(batch, client.objectives(terms, batch), strict=True):
+                ranking.append(
+                    Ranked(
+                        trial.id, priced.objective, priced.npv, trial.objective, trial.id == study.baseline.id
+                    )
+                )
+        ranking.sort(key=lambda each: -each.objective)
+        repriced = optimizer_pb2.Study(
+            id=study.id, description=study.description, spec=optimizer_pb2.StudySpec(terms=terms)
+        )
+        best = (
+            PricedPlan.of_trial(client, repriced, client.trial(study.id, ranking[0].trial))
+            if ranking
+            else None
+        )
+        if best is None:
+            raise FieldplanError(
+                "No plan of this study has finished and kept the constraints. Resume it first."
+            )
+        return cls(ranking, best, PricedPlan.of_trial(client, repriced, study.baseline), study.simulations)
+
+    def as_json(self, top: int) -> dict[str, Any]:
+        return {
+            "best": self.best.as_json(),
+            "baseline": self.baseline.as_json() if self.baseline else None,
+            "simulations": self.simulations,
+            "ranking": [asdict(each) for each in self.ranking[:top]],
+        }
+
+    def print(self, top: int) -> None:
+        appraisal = self.best.appraisal
+        name = f"NPV, {appraisal.currency}" if appraisal.objective_name == "NPV" else appraisal.objective_name
+        table = Table("Rank", "Trial", box=box.SIMPLE_HEAD)
+        for heading in (name, "Objective before"):
+            table.add_column(heading, justify="right")
+        for rank, each in enumerate(self.ranking, start=1):
+            if rank <= top or each.is_baseline:
+                trial = f"{each.trial} (baseline)" if each.is_baseline else str(each.trial)
+                table.add_row(
+                    str(rank), trial, *map(format_objective, (each.objective, each.previous_objective))
+                )
+        plain_console().print(table)
+        click.echo(f"The best of these {len(self.ranking):,} stored plans is trial {self.ranking[0].trial}:")
+        print_plan(self.best)
+        print_notes(appraisal.notes)

@@ -1,0 +1,109 @@
+"""What a study found, and the folder of files that holds it."""
+
+from __future__ import annotations
+
+import csv
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fieldplan.client import Client
+from fieldplan.plan import Plan
+from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.appraisal_view import write_cashflow_csv
+from fieldplan_app.output_folder import OutputFolder
+from fieldplan_app.priced_plan import PricedPlan, plan_format
+
+DATABASE = "study.db"
+
+
+@dataclass(frozen=True)
+class Results:
+    study: optimizer_pb2.Study
+    best: PricedPlan | None
+    baseline: PricedPlan | None
+
+    @classmethod
+    def fetch(cls, client: Client, study_id: str) -> Results:
+        study = client.study(study_id)
+        return cls(
+            study, *(PricedPlan.of_trial(client, study, trial) for trial in (study.best, study.baseline))
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "best": self.best.as_json() if self.best else None,
+            "baseline": self.baseline.as_json() if self.baseline else None,
+            "simulations": self.study.simulations,
+            "failed": self.study.failed,
+            "stop_reason": self.study.stop_reason,
+            "study_id": self.study.id,
+        }
+
+    def write(self, client: Client, folder: OutputFolder) -> None:
+        with folder.replacing("trials.csv") as path:
+            _write_trials(client, self.study, path)
+        if self.best:
+            study_id, trial_id = self.study.id, self.study.best.id
+            write_plan(
+                self.best,
+                folder,
+                lambda path, realization: client.export(study_id, trial_id, path, realization),
+            )
+
+
+def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path, int], None] | None) -> None:
+    """Writes plan.json, cashflow.csv and best/, which has a folder for each realization if there are several."""
+    with folder.replacing("plan.json") as path:
+        path.write_text(priced.format.text(priced.plan), encoding="utf-8")
+    if not priced.profiles:
+        return
+    with folder.replacing("cashflow.csv") as path:
+        write_cashflow_csv(priced.appraisal, path)
+    if export is None:
+        return
+    with folder.replacing("best") as path:
+        for index, outcome in enumerate(priced.outcomes):
+            export(
+                path / f"{index + 1}-{file_name(outcome.realization)}" if len(priced.outcomes) > 1 else path,
+                index,
+            )
+
+
+def file_name(text: str) -> str:
+    return (
+        "".join(each if each.isalnum() or each in "-_" else "-" for each in text[:60]).strip("-") or "study"
+    )
+
+
+def spreadsheet_text(text: str) -> str:
+    """Keeps a spreadsheet from taking a text for a formula."""
+    return (
+        f"'{text}"
+        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+        else text
+    )
+
+
+def _write_trials(client: Client, study: optimizer_pb2.Study, path: Path) -> None:
+    form = plan_format(study.description)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(
+            ["trial", "state", "objective", "is_baseline", "is_best", "seconds", "reason", "plan"]
+        )
+        for trial in client.trials(study.id, full=True):
+            writer.writerow(
+                [
+                    trial.id,
+                    optimizer_pb2.TrialState.Name(trial.state).removeprefix("TRIAL_STATE_").lower(),
+                    repr(trial.objective) if trial.HasField("objective") else "",
+                    int(trial.id == study.baseline.id),
+                    int(trial.id == study.best.id),
+                    f"{trial.duration_seconds:.2f}",
+                    spreadsheet_text(" ".join(trial.reason.split())),
+                    json.dumps(form.data(Plan.from_proto(trial.plan)), ensure_ascii=False),
+                ]
+            )

@@ -1,0 +1,105 @@
+"""Simulates and prices one plan, straight on an evaluator."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from fieldplan.client import Client, upload_model
+from fieldplan.errors import FieldplanError, InputError, UnavailableError
+from fieldplan.model_files import write_pieces
+from fieldplan.plan import Plan
+from fieldplan.plan_file import plan_file_key
+from fieldplan.rpc.channel import open_channel
+from fieldplan.rpc.status import typed_errors
+from fieldplan.study.document import Document
+from fieldplan.study.file import StudyFile
+from fieldplan.v1 import evaluator_pb2 as pb
+from fieldplan.v1 import evaluator_pb2_grpc, plan_pb2
+from fieldplan_app.priced_plan import PricedPlan, plan_format
+
+_NAME = "the evaluator"
+_PAUSES_SECONDS = (1, 2, 4, 8, 15, 30)
+"""Between tries of a run that is postponed, such as for a licence. Someone is waiting, so it then gives up."""
+
+
+class SinglePlan:
+    def __init__(self, evaluator_address: str, study: StudyFile) -> None:
+        self._study, self._problem = study, study.spec.problem
+        self._channel = open_channel(evaluator_address)
+        self._stub = evaluator_pb2_grpc.EvaluatorStub(self._channel)
+        with study.locating(), typed_errors(_NAME):
+            upload_model(self._stub.UploadModel, study)
+            self.description = self._stub.DescribeProblem(pb.DescribeProblemRequest(problem=self._problem))
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def baseline(self) -> plan_pb2.Plan:
+        if not self.description.HasField("baseline"):
+            why = self.description.notes[-1] if self.description.notes else "A test function has no baseline."
+            remedy = (
+                "Add `proposed`, or give a plan with `--plan`." if self.description.notes else "Use `--plan`."
+            )
+            raise self._study.document.error(["wells" if self._problem.wells else "model"], f"{why} {remedy}")
+        return self.description.baseline.plan
+
+    def written(self, document: Document) -> plan_pb2.Plan:
+        plan = plan_format(self.description).read(document)
+        try:
+            with typed_errors(_NAME):
+                request = pb.ResolvePlansRequest(problem=self._problem, plans=[plan.to_proto()])
+                return self._stub.ResolvePlans(request).plans[0].plan
+        except InputError as error:
+            mistakes = [replace(mistake, field=plan_file_key(mistake.field)) for mistake in error.mistakes]
+            raise InputError.of([document.locate(mistake) for mistake in mistakes]) from None
+
+    def price(self, message: plan_pb2.Plan, client: Client) -> PricedPlan:
+        runs = self._simulate(message)
+        plan, outcomes = Plan.from_proto(message), [run.outcome for run in runs]
+        with self._study.locating():
+            appraisal = client.appraise(self._study.spec.terms, outcomes, plan)
+        violation = "; ".join(dict.fromkeys(run.violation_reason for run in runs if run.violation_reason))
+        return PricedPlan(plan, outcomes, appraisal, plan_format(self.description), violation)
+
+    def export(self, plan: plan_pb2.Plan, folder: Path, realization: int) -> None:
+        request = pb.ExportPlanRequest(problem=self._problem, plan=plan, realization=realization)
+        with typed_errors(_NAME):
+            write_pieces(self._stub.ExportPlan(request), folder)
+
+    def _simulate(self, plan: plan_pb2.Plan) -> list[pb.Evaluation]:
+        count = self.description.realization_count
+        finished: dict[int, pb.Evaluation] = {}
+        pauses = iter(_PAUSES_SECONDS)
+        while True:
+            candidates = [
+                pb.Candidate(trial_id=1, realization=index, plan=plan)
+                for index in range(count)
+                if index not in finished
+            ]
+            postponed = ""
+            with typed_errors(_NAME):
+                for response in self._stub.Evaluate(
+                    iter([pb.EvaluateRequest(problem=self._problem, candidates=candidates)])
+                ):
+                    for run in response.evaluations:
+                        if run.failure:
+                            which = (
+                                f" on {self._problem.model.realizations[run.realization].name}"
+                                if count > 1
+                                else ""
+                            )
+                            raise FieldplanError(f"The simulation failed{which}:\n{run.failure}")
+                        if run.postponed:
+                            postponed = run.postponed
+                        else:
+                            finished[run.realization] = run
+            if not postponed:
+                return [finished[index] for index in range(count)]
+            if (pause := next(pauses, None)) is None:
+                raise UnavailableError(postponed)
+            click.echo(f"Waiting: {postponed}", err=True)
+            time.sleep(pause)

@@ -1,0 +1,66 @@
+"""The three services in this process, talking real gRPC over private sockets."""
+
+from __future__ import annotations
+
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Self
+
+from economics_service.servicer import EconomicsServicer
+from evaluator_service.servicer import EvaluatorServicer
+from evaluator_service.simulators import Host
+from fieldplan.client import Client
+from fieldplan.rpc.server import Server, Service
+from optimizer_service.coordinator import Coordinator
+from optimizer_service.servicer import OptimizerServicer
+
+_LONGEST_SOCKET_FOLDER = 60
+"""A socket's whole path must fit in about 100 bytes."""
+
+
+class LocalStack:
+    """Starts the services, and stops them with their simulators when it is closed.
+
+    `database` is where studies are kept; by default they last only as long as the stack. `workers` is how
+    many runs go at once, by default one for each core. `simulators` is a host's config file.
+    The sockets lie in a folder that only this user can enter.
+    """
+
+    def __init__(
+        self,
+        database: str | Path | None = None,
+        *,
+        workers: int | None = None,
+        simulators: str | Path | None = None,
+    ) -> None:
+        host = Host.load(Path(simulators) if simulators else None, slots=workers)
+        with ExitStack() as running:
+            parent = None if len(tempfile.gettempdir().encode()) < _LONGEST_SOCKET_FOLDER else "/tmp"
+            folder = Path(running.enter_context(tempfile.TemporaryDirectory(prefix="fieldplan-", dir=parent)))
+
+            def serve(service: Service, name: str) -> str:
+                server = Server(service, f"unix:{folder / name}")
+                running.callback(server.stop)
+                return server.address
+
+            self.economics_address = serve(EconomicsServicer(), "economics")
+            self.evaluator_address = serve(
+                running.enter_context(closing(EvaluatorServicer(host))), "evaluator"
+            )
+            coordinator = Coordinator(
+                Path(database or folder / "study.db"), [self.evaluator_address], self.economics_address
+            )
+            running.callback(coordinator.close)
+            self.optimizer_address = serve(OptimizerServicer(coordinator), "optimizer")
+            self.client = running.enter_context(Client(self.optimizer_address, self.economics_address))
+            self._running = running.pop_all()
+
+    def close(self) -> None:
+        self._running.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

@@ -1,0 +1,116 @@
+"""Shows a study's variables, and a priced plan, on the terminal and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from fieldplan.v1 import optimizer_pb2, space_pb2
+from fieldplan_app.priced_plan import PricedPlan
+
+
+def plain_console(*, stderr: bool = False) -> Console:
+    """One that takes users' text as text, and wraps no table when its output goes to a file."""
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200
+    return console
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
+
+
+def describe_domain(variable: space_pb2.Variable, space: space_pb2.SearchSpace) -> str:
+    match variable.WhichOneof("domain"):
+        case "real":
+            steps = f" in steps of {variable.real.resolution:g}" if variable.real.resolution else ""
+            return f"{variable.real.min:g} to {variable.real.max:g} {variable.unit}".strip() + steps
+        case "integer":
+            return f"{variable.integer.min} to {variable.integer.max}"
+        case "choice":
+            return ", ".join(variable.choice.labels)
+        case "permutation":
+            return f"any order of {variable.permutation.size}"
+        case _:
+            return f"{len(space.point_sets[variable.site.point_set].x):,} sites"
+
+
+def variables_json(study: optimizer_pb2.Study) -> dict[str, Any]:
+    space = study.description.space
+    variables = [
+        {
+            "name": variable.name,
+            "kind": variable.WhichOneof("domain"),
+            "values": describe_domain(variable, space),
+        }
+        for variable in space.variables
+    ]
+    return {
+        "name": study.spec.name,
+        "variables": variables,
+        "has_baseline": study.description.HasField("baseline"),
+    }
+
+
+def print_variables(study: optimizer_pb2.Study) -> None:
+    space, search = study.description.space, study.spec.search
+    table = Table("Variable", "Kind", "Values", "Matters if", box=box.SIMPLE_HEAD)
+    for variable in space.variables:
+        condition = ""
+        if variable.HasField("matters_if"):
+            parent = space.variables[variable.matters_if.parent]
+            labels = " or ".join(parent.choice.labels[value] for value in variable.matters_if.values)
+            condition = f"{parent.name} is {labels}"
+        table.add_row(
+            variable.name, variable.WhichOneof("domain"), describe_domain(variable, space), condition
+        )
+    if space.variables:
+        plain_console().print(table)
+    count, runs = len(space.variables), study.description.realization_count
+    click.echo(
+        f"{study.spec.name} has no mistakes: {count} variable{'' if count == 1 else 's'}, "
+        f"searched by {search.algorithm} in {search.budget:,} simulator runs"
+        f"{f', {runs} for each plan' if runs > 1 else ''}."
+    )
+
+
+def print_plan(priced: PricedPlan) -> None:
+    plan, console = priced.plan, plain_console()
+    for name, value in plan.parameters.items():
+        click.echo(f"{name} = {value}")
+    if plan.wells:
+        table = Table("Well", "Role", "Heel", "Toe", "Shape", "Opens", "Limits", box=box.SIMPLE_HEAD)
+        for well, data in zip(plan.wells, priced.format.data(plan)["wells"], strict=True):
+            if not well.cells:
+                table.add_row(well.name, "not drilled")
+                continue
+            limits = "; ".join(
+                ", ".join(map(" ".join, control.items())) for control in data.get("controls", ())
+            )
+            heel, toe = (" ".join(map(str, well.cells[end])) for end in (0, -1))
+            table.add_row(
+                well.name,
+                well.role,
+                heel,
+                toe,
+                well.direction,
+                data["opens"][:10],
+                limits or "as in the deck",
+            )
+        console.print(table)
+    if plan.platform:
+        click.echo(
+            "Platform: "
+            + ", ".join(f"{key} {value}" for key, value in priced.format.data(plan)["platform"].items())
+        )
+    if totals := priced.totals:
+        system = priced.profiles[0].units
+        units = {vector: (system.gas if vector[1] == "G" else system.liquid).name for vector in totals}
+        click.echo("  ".join(f"{vector} {total:,.0f} {units[vector]}" for vector, total in totals.items()))

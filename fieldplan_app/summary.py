@@ -1,0 +1,80 @@
+"""The last words of a study: what it found, why it stopped, and where the results are."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import click
+
+from fieldplan.errors import FieldplanError
+from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.priced_plan import PricedPlan
+from fieldplan_app.progress import format_objective
+from fieldplan_app.results import Results
+from fieldplan_app.study_view import print_notes, print_plan
+
+STOP_REASONS = {
+    "budget": "the budget is spent",
+    "exhausted": "the search finds no plan that it has not tried",
+    "target": "the target is reached",
+    "stalled": "the best has stopped improving",
+    "max_generations": "the last generation is done",
+    "cancelled": "the study was cancelled",
+}
+
+
+def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
+    """Prints the outcome. Raises FieldplanError if the study failed or has no best plan."""
+    study = results.study
+    print_notes(_notes(results))
+    if as_json:
+        click.echo(json.dumps(results.as_json() | {"out": str(folder)}, indent=2))
+    elif results.best:
+        _print(results, results.best, folder)
+    if study.state == optimizer_pb2.STUDY_STATE_FAILED:
+        raise FieldplanError(f"The study stopped after {study.simulations:,} runs. {study.message}")
+    if not results.best:
+        raise FieldplanError(
+            f"After {study.simulations:,} runs, no plan in the search space has finished and kept the constraints. "
+            f"{folder / 'trials.csv'} says why. Loosen them, or raise the budget."
+        )
+
+
+def _notes(results: Results) -> list[str]:
+    baseline = results.study.baseline
+    notes = list(results.best.appraisal.notes) if results.best else []
+    if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
+        notes.append(f"The baseline failed: {baseline.reason}")
+    elif baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
+        notes.append(f"The baseline breaks a constraint: {baseline.reason}.")
+    elif results.baseline and not baseline.HasField("vector"):
+        notes.append(
+            "The baseline is not among the plans that the study allows, so it may beat the best of them."
+        )
+    return notes
+
+
+def _print(results: Results, best: PricedPlan, folder: Path) -> None:
+    study, appraisal = results.study, best.appraisal
+    print_plan(best)
+    is_npv = appraisal.objective_name == "NPV"
+    name, unit = ("NPV", f" {appraisal.currency}") if is_npv else ("objective", "")
+    rows = {f"Best {name}": format_objective(appraisal.objective) + unit}
+    if results.baseline:
+        before = results.baseline.appraisal.objective
+        share = f" ({(appraisal.objective - before) / abs(before):+z.2%})" if before else ""
+        gain = appraisal.objective - before
+        rows = {f"Baseline {name}": format_objective(before) + unit, **rows}
+        rows["Gain"] = (f"{gain:z,.0f}" if is_npv else format_objective(gain)) + unit + share
+    if not is_npv and appraisal.HasField("npv"):
+        rows |= {
+            "Objective": appraisal.objective_name,
+            "NPV of the best": f"{appraisal.npv:z,.0f} {appraisal.currency}",
+        }
+    why = STOP_REASONS.get(study.stop_reason, study.stop_reason)
+    rows["Simulator runs"] = f"{study.simulations:,}, of which {study.failed:,} failed; stopped because {why}"
+    rows["Results"] = str(folder)
+    click.echo()
+    for label, value in rows.items():
+        click.echo(f"{label + ':':<{max(map(len, rows)) + 3}}{value}")

@@ -1,0 +1,160 @@
+"""The life of studies: creating, resuming, cancelling and following them."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from fieldplan.errors import InputError, within
+from fieldplan.v1 import evaluator_pb2
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.dispatch.calls import ProblemCalls
+from optimizer_service.dispatch.pool import Pool
+from optimizer_service.runner import Runner
+from optimizer_service.scoring import Scorer
+from optimizer_service.search_setup import build_search
+from optimizer_service.store import Database, Models, Setup, Studies
+
+
+class Coordinator:
+    def __init__(self, database: Path, evaluators: Sequence[str], economics: str) -> None:
+        self._database = Database(database)
+        self.studies = Studies(self._database)
+        self.models = Models(self._database)
+        self._pool = Pool(evaluators)
+        self._scorer = Scorer(economics)
+        self._runners: dict[str, Runner] = {}
+        self._starting_or_stopping = threading.RLock()
+        self._news = threading.Condition()
+        self._changes = 0
+
+    def resume_interrupted(self) -> None:
+        """Goes on with the studies that were running when the last optimizer ended."""
+        for study_id in self.studies.running():
+            self._start(study_id)
+
+    def check(self, spec: pb.StudySpec) -> tuple[Setup, bool]:
+        """Finds all that can be found without a run. Also says whether the start vector means the baseline."""
+        evaluator, calls = self._pool.any_evaluator(), ProblemCalls(spec.problem, self.models)
+        if spec.problem.model.sha256:
+            self.models.pieces(spec.problem.model.sha256)
+        with within("spec"):
+            description = calls.describe(evaluator)
+        self._scorer.check(spec.terms)
+        with within("spec.search"):
+            _check_budget(spec.search.budget, description)
+            build_search(spec.search, description, spec.search.budget)
+        start = calls.resolve(evaluator, description.start)[0] if description.HasField("start") else None
+        return Setup(spec, description), start is not None and start.key == description.baseline.key
+
+    def create(self, spec: pb.StudySpec, request_id: str) -> str:
+        if study_id := self._repeated(spec, request_id):
+            return study_id
+        setup, start_is_baseline = self.check(spec)
+        with self._starting_or_stopping:
+            if study_id := self._repeated(spec, request_id):
+                return study_id
+            study_id = self.studies.add(setup, request_id, start_is_baseline=start_is_baseline)
+            self._start(study_id)
+        return study_id
+
+    def resume(self, study_id: str, budget: int | None) -> None:
+        with self._starting_or_stopping:
+            study = self.studies.summary(study_id)
+            if budget is not None:
+                _check_budget(budget, self.studies.setup(study_id).description)
+            if study.state == pb.STUDY_STATE_RUNNING and study_id in self._runners:
+                if budget not in (None, study.spec.search.budget):
+                    raise InputError(
+                        "The study is running. Wait for it, or cancel it, to change its budget.",
+                        field="budget",
+                    )
+                return
+            self._halt(study_id)
+            with self._database.transaction():
+                if study.stop_reason == "failures":
+                    # Nothing ever worked, so the fault lay with the host more likely than with those plans.
+                    self.studies.trials(study_id).reopen_failed()
+                self.studies.set_budget(study_id, budget or study.spec.search.budget)
+                self.studies.set_state(study_id, pb.STUDY_STATE_RUNNING)
+            self._start(study_id)
+
+    def cancel(self, study_id: str) -> None:
+        with self._starting_or_stopping:
+            self._halt(study_id)
+            if self.studies.summary(study_id).state == pb.STUDY_STATE_RUNNING:
+                self.studies.set_state(study_id, pb.STUDY_STATE_CANCELLED, "cancelled")
+        self._changed()
+
+    def summary(self, study_id: str) -> pb.Study:
+        study = self.studies.summary(study_id)
+        if (runner := self._runners.get(study_id)) and (waiting_for := runner.waiting_for):
+            study.message = f"Waiting: {waiting_for}"
+        return study
+
+    def watch(
+        self, study_id: str, sequence: int, is_wanted: Callable[[], bool]
+    ) -> Iterator[pb.WatchStudyResponse]:
+        """Reads from the store at the watcher's own pace, so that a slow one holds nothing up."""
+        last = None
+        while is_wanted():
+            changes = self._changes
+            study = self.summary(study_id)
+            trials = self.studies.trials(study_id).ended_after(sequence)
+            if trials or study != last:
+                yield pb.WatchStudyResponse(study=study, trials=trials)
+            last = study
+            if trials:
+                sequence = trials[-1].sequence
+            elif study.state != pb.STUDY_STATE_RUNNING:
+                return
+            else:
+                with self._news:
+                    if changes == self._changes:
+                        self._news.wait(1)
+
+    def export(
+        self, study_id: str, trial_id: int, realization: int
+    ) -> Iterator[evaluator_pb2.ExportPlanResponse]:
+        calls = ProblemCalls(self.studies.setup(study_id).spec.problem, self.models, study_id)
+        plan = self.studies.trials(study_id).get(trial_id, full=True).plan
+        return calls.export(self._pool.any_evaluator(), plan, realization)
+
+    def close(self) -> None:
+        """Running studies stay marked so, and the next optimizer resumes them."""
+        with self._starting_or_stopping:
+            for study_id in list(self._runners):
+                self._halt(study_id)
+        self._pool.close()
+        self._scorer.close()
+        self._database.close()
+
+    def _repeated(self, spec: pb.StudySpec, request_id: str) -> str | None:
+        study_id = self.studies.created_by(request_id)
+        if study_id and self.studies.setup(study_id).spec != spec:
+            raise InputError(
+                f"This was used for another study, {study_id}. Use a new one.", field="request_id"
+            )
+        return study_id
+
+    def _start(self, study_id: str) -> None:
+        self._runners = {each: runner for each, runner in self._runners.items() if runner.is_alive}
+        self._runners[study_id] = Runner(
+            study_id, self.studies, self.models, self._pool, self._scorer, self._changed
+        )
+
+    def _halt(self, study_id: str) -> None:
+        if runner := self._runners.pop(study_id, None):
+            runner.halt()
+
+    def _changed(self) -> None:
+        with self._news:
+            self._changes += 1
+            self._news.notify_all()
+
+
+def _check_budget(budget: int, description: evaluator_pb2.DescribeProblemResponse) -> None:
+    if budget < description.realization_count:
+        message = f"One plan takes {description.realization_count} runs. Give a budget of at least that."
+        raise InputError(message, field="budget")

@@ -1,0 +1,1 @@
+"""Hands runs to evaluators, within their slots."""

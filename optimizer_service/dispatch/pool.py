@@ -1,0 +1,177 @@
+"""The evaluators that are up, and the fair sharing of their slots among studies."""
+
+from __future__ import annotations
+
+import socket
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import grpc
+import structlog
+
+from fieldplan.errors import UnavailableError
+from fieldplan.rpc.channel import open_channel
+from fieldplan.v1 import evaluator_pb2, evaluator_pb2_grpc
+
+log = structlog.get_logger(service="optimizer")
+
+POLL_SECONDS = 1.0
+LONGEST_REST_SECONDS = 60.0
+
+Wake = Callable[[], None]
+"""Tells a study to try for a slot again, without blocking. It also stands for that study."""
+
+
+class Evaluator:
+    """The pool's lock guards the counts."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self.channel = open_channel(address)
+        self.stub = evaluator_pb2_grpc.EvaluatorStub(self.channel)
+        self.slots = 0
+        self.busy = 0
+        self.rest_seconds = 0.0
+        self.rests_until = 0.0
+        self.trouble = ""
+
+    @property
+    def free(self) -> int:
+        return max(self.slots - self.busy, 0) if time.monotonic() >= self.rests_until else 0
+
+
+class Pool:
+    """An address `dns:NAME:PORT` stands for every host that the name has, looked up again and again."""
+
+    def __init__(self, addresses: Sequence[str]) -> None:
+        self._addresses = list(addresses)
+        self._lock = threading.Lock()
+        self._evaluators: dict[str, Evaluator] = {}
+        self._held: Counter[Wake] = Counter()
+        self._waiting: dict[Wake, None] = {}
+        self._closed = threading.Event()
+        self._poll()
+        self._thread = threading.Thread(target=self._keep_polling, name="pool", daemon=True)
+        self._thread.start()
+
+    @property
+    def slots(self) -> int:
+        with self._lock:
+            return sum(evaluator.slots for evaluator in self._evaluators.values())
+
+    def any_evaluator(self) -> Evaluator:
+        """One that is up, for a call that takes no slot."""
+        if not self.slots:
+            self._poll()
+        with self._lock:
+            up = [evaluator for evaluator in self._evaluators.values() if evaluator.slots]
+            if not up:
+                raise UnavailableError(self._none_up())
+            return max(up, key=lambda evaluator: evaluator.free)
+
+    def trouble(self) -> str:
+        """Why no evaluator can work at present, or nothing if one can."""
+        with self._lock:
+            up = [evaluator for evaluator in self._evaluators.values() if evaluator.slots]
+            if not up:
+                return self._none_up()
+            return up[0].trouble if all(each.trouble and not each.busy for each in up) else ""
+
+    def take(self, study: Wake) -> Evaluator | None:
+        """A slot, if one is free and no study that holds fewer, or has waited longer, wants it."""
+        with self._lock:
+            self._waiting.setdefault(study)
+            evaluator = max(self._evaluators.values(), key=lambda each: each.free, default=None)
+            if evaluator is None or not evaluator.free or self._next_in_line() != study:
+                return None
+            del self._waiting[study]
+            evaluator.busy += 1
+            self._held[study] += 1
+            self._wake_next()
+            return evaluator
+
+    def release(self, study: Wake, evaluator: Evaluator) -> None:
+        with self._lock:
+            evaluator.busy -= 1
+            self._held -= Counter([study])
+            self._wake_next()
+
+    def withdraw(self, study: Wake) -> None:
+        """The study wants no slot for now."""
+        with self._lock:
+            if self._waiting.pop(study, False) is None:
+                self._wake_next()
+
+    def report(self, evaluator: Evaluator, trouble: str) -> None:
+        """After trouble an evaluator rests, twice as long each time. No trouble ends that."""
+        with self._lock:
+            evaluator.trouble = trouble
+            if not trouble:
+                evaluator.rest_seconds = evaluator.rests_until = 0.0
+            elif time.monotonic() >= evaluator.rests_until:
+                evaluator.rest_seconds = min(max(2 * evaluator.rest_seconds, 0.5), LONGEST_REST_SECONDS)
+                evaluator.rests_until = time.monotonic() + evaluator.rest_seconds
+
+    def close(self) -> None:
+        self._closed.set()
+        for evaluator in list(self._evaluators.values()):
+            evaluator.channel.close()
+        self._thread.join()
+
+    def _none_up(self) -> str:
+        return f"No evaluator answers at {', '.join(self._addresses)}. Start one with `fieldplan serve evaluator`."
+
+    def _next_in_line(self) -> Wake | None:
+        return min(self._waiting, key=self._held.__getitem__, default=None)
+
+    def _wake_next(self) -> None:
+        if (study := self._next_in_line()) and any(each.free for each in self._evaluators.values()):
+            study()
+
+    def _keep_polling(self) -> None:
+        while not self._closed.wait(POLL_SECONDS):
+            self._poll()
+
+    def _poll(self) -> None:
+        listed = {address for entry in self._addresses for address in _expand(entry)}
+        with self._lock:
+            for address in listed - self._evaluators.keys():
+                self._evaluators[address] = Evaluator(address)
+            evaluators = list(self._evaluators.values())
+
+        def update(evaluator: Evaluator) -> None:
+            slots = _capacity(evaluator)
+            with self._lock:
+                if slots != evaluator.slots and not self._closed.is_set():
+                    log.info("evaluator's slots changed", evaluator=evaluator.address, slots=slots)
+                evaluator.slots = slots
+                # One that still answers stays, so that a failed look-up of the name costs nothing.
+                if not (evaluator.address in listed or slots or evaluator.busy):
+                    self._evaluators.pop(evaluator.address, evaluator).channel.close()
+                self._wake_next()
+
+        with ThreadPoolExecutor(32) as callers:
+            list(callers.map(update, evaluators))
+
+
+def _capacity(evaluator: Evaluator) -> int:
+    try:
+        return evaluator.stub.GetCapacity(evaluator_pb2.GetCapacityRequest(), timeout=5).slots
+    except (grpc.RpcError, ValueError):  # ValueError: the channel was closed meanwhile.
+        return 0
+
+
+def _expand(address: str) -> list[str]:
+    if not address.startswith("dns:"):
+        return [address]
+    name, _, port = address.removeprefix("dns:").lstrip("/").rpartition(":")
+    try:
+        found = socket.getaddrinfo(name, None, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        return []
+    # A host with addresses of both families would have its slots counted twice.
+    four = [f"{entry[4][0]}:{port}" for entry in found if entry[0] == socket.AF_INET]
+    return four or [f"[{entry[4][0]}]:{port}" for entry in found]

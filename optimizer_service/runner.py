@@ -1,0 +1,261 @@
+"""Drives one study: asks the search, has new plans run, scores them and tells the search."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import structlog
+
+from fieldplan.errors import FieldplanError, UnavailableError
+from fieldplan.v1 import evaluator_pb2, space_pb2
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.dispatch.calls import ProblemCalls
+from optimizer_service.dispatch.dispatcher import Dispatcher
+from optimizer_service.dispatch.pool import Evaluator, Pool
+from optimizer_service.scoring import Scorer
+from optimizer_service.search.contract import Score
+from optimizer_service.search.space import Vector
+from optimizer_service.search_setup import build_search
+from optimizer_service.store import Models, Studies
+
+FIRST_FAILURES = 4
+"""A study stops if this many trials fail before any has a score."""
+FUTILE_ASKS = 2_000
+"""A study stops after this many vectors in a row, and one more for each trial, that mean no new plan."""
+RETRY_SECONDS = 0.5
+
+
+@dataclass
+class _Pending:
+    vector: Vector | None
+    runs_left: int
+    asked_as: list[Vector] = field(default_factory=list)
+
+
+class _Stop(Exception):
+    def __init__(self, state: int, reason: str, message: str = "") -> None:
+        self.outcome = (state, reason, message)
+
+
+class Runner:
+    """All it knows comes from the store, so a new one takes over wherever an old one was killed.
+
+    A step that raises UnavailableError has changed nothing, and is tried again.
+    """
+
+    def __init__(
+        self,
+        study_id: str,
+        studies: Studies,
+        models: Models,
+        pool: Pool,
+        scorer: Scorer,
+        changed: Callable[[], None],
+    ) -> None:
+        self._id, self._studies, self._pool, self._scorer, self._changed = (
+            study_id,
+            studies,
+            pool,
+            scorer,
+            changed,
+        )
+        self._log = structlog.get_logger(service="optimizer", study_id=study_id)
+        self._setup = studies.setup(study_id)
+        self._trials = studies.trials(study_id)
+        self._calls = ProblemCalls(self._setup.spec.problem, models, study_id)
+        self._woken = threading.Event()
+        self._halted = threading.Event()
+        self._wake = self._woken.set
+        self._dispatcher = Dispatcher(study_id, self._setup.spec.problem, self._trials, pool, self._wake)
+        self._pending: dict[int, _Pending] = {}
+        self._to_score: deque[int] = deque()
+        self._asked: Vector | None = None
+        self._futile_asks = self._failures = 0
+        self._last_reason = ""
+        self._has_a_score = False
+        self.waiting_for = ""
+        self._thread = threading.Thread(target=self._run, name=f"study {study_id}", daemon=True)
+        self._thread.start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def halt(self) -> None:
+        """Ends the runs in hand, and leaves the study's state as it is."""
+        self._halted.set()
+        self._wake()
+        self._thread.join()
+
+    def _run(self) -> None:
+        outcome = None
+        try:
+            self._load()
+            self._loop()
+        except _Stop as stop:
+            outcome = stop.outcome
+        except FieldplanError as error:
+            outcome = (pb.STUDY_STATE_FAILED, "error", str(error))
+        except Exception as error:
+            self._log.exception("study crashed")
+            outcome = (pb.STUDY_STATE_FAILED, "error", f"The optimizer failed: {error!r}. See its log.")
+        self._dispatcher.close()
+        self.waiting_for = ""
+        while outcome and not self._halted.is_set():
+            try:
+                self._studies.set_state(self._id, *outcome)
+                self._log.info("study stopped", stop_reason=outcome[1])
+                break
+            except UnavailableError:
+                self._halted.wait(RETRY_SECONDS)
+        self._changed()
+
+    def _load(self) -> None:
+        study, settings = self._studies.summary(self._id), self._setup.spec.search
+        self._runs_per_trial = self._setup.description.realization_count
+        self._budget_left = study.spec.search.budget - study.simulations
+        self._search = build_search(settings, self._setup.description, settings.budget)
+        self._trial_count = 0
+        for trial in self._trials.known():
+            self._trial_count += 1
+            if trial.score is None:
+                done = {run.realization for run in self._trials.runs(trial.id)}
+                missing = [index for index in range(self._runs_per_trial) if index not in done]
+                if len(missing) <= max(self._budget_left, 0):
+                    self._begin(trial.id, trial.vector, missing)
+            else:
+                self._has_a_score |= trial.score.objective is not None
+                if trial.vector is not None:
+                    self._search.recall(trial.vector, trial.score)
+        self._log.info("study started", trials=self._trial_count, budget_left=self._budget_left)
+
+    def _loop(self) -> None:
+        while not self._halted.is_set():
+            self._woken.clear()
+            try:
+                self._dispatcher.collect(self._run_stored)
+                while self._to_score:
+                    self._score(self._to_score[0])
+                    self._to_score.popleft()
+                self._fill_slots()
+                waiting_for = self._dispatcher.trouble or self._pool.trouble()
+            except UnavailableError as error:
+                self._pool.withdraw(self._wake)
+                waiting_for = str(error)
+            if not self._pending and (reason := self._reason_to_stop()):
+                raise self._stopped(reason)
+            if waiting_for != self.waiting_for:
+                self.waiting_for = waiting_for
+                self._log.info("waiting" if waiting_for else "going on", reason=waiting_for or None)
+                self._changed()
+            self._woken.wait(RETRY_SECONDS)
+
+    def _reason_to_stop(self) -> str | None:
+        if self._failures >= FIRST_FAILURES and not self._has_a_score:
+            return "failures"
+        if self._asked is None and self._search.stop_reason:
+            return self._search.stop_reason
+        if self._budget_left < self._runs_per_trial:
+            return "budget"
+        return "exhausted" if self._futile_asks > FUTILE_ASKS + self._trial_count else None
+
+    def _stopped(self, reason: str) -> _Stop:
+        if self._has_a_score:
+            return _Stop(pb.STUDY_STATE_FINISHED, reason)
+        if self._failures:
+            message = (
+                f"No plan has run to its end: {self._failures} failed. The last reason:\n{self._last_reason}"
+            )
+            return _Stop(pb.STUDY_STATE_FAILED, "failures", message)
+        if self._last_reason:
+            return _Stop(
+                pb.STUDY_STATE_FAILED, reason, f"The search found no valid plan. {self._last_reason}"
+            )
+        return _Stop(pb.STUDY_STATE_FAILED, reason, "No plan has a score, and the budget is spent. Raise it.")
+
+    def _fill_slots(self) -> None:
+        while not self._halted.is_set() and (self._dispatcher.has_queued or not self._reason_to_stop()):
+            if (evaluator := self._pool.take(self._wake)) is None:
+                return
+            sent = False
+            try:
+                if self._dispatcher.has_queued:
+                    self._resolve(evaluator)
+                else:
+                    self._propose(evaluator)
+                sent = self._dispatcher.send_next(evaluator)
+            finally:
+                if not sent:
+                    self._pool.release(self._wake, evaluator)
+            if not sent:
+                break
+        self._pool.withdraw(self._wake)
+
+    def _propose(self, evaluator: Evaluator) -> None:
+        """Asks until a vector means a new plan. Every other is answered at no cost."""
+        while not self._halted.is_set() and not self._reason_to_stop():
+            if self._asked is None:
+                self._asked = self._search.ask()
+            if (vector := self._asked) is None:
+                return
+            message = space_pb2.Vector(values=vector)
+            (resolved,) = self._resolve(evaluator, message)
+            known = None if resolved.rejection else self._trials.with_key(resolved.key)
+            if known is None and not resolved.rejection:
+                trial_id = self._trials.add(resolved, message)
+                self._begin(trial_id, vector, list(range(self._runs_per_trial))).asked_as.append(vector)
+                self._trial_count += 1
+                self._asked, self._futile_asks = None, 0
+                return
+            if known and known.vector is None:
+                self._trials.set_vector(known.id, message)
+            self._asked = None
+            self._futile_asks += 1
+            self._last_reason = (
+                resolved.rejection if resolved.rejection and not self._failures else self._last_reason
+            )
+            if known and known.id in self._pending:
+                self._pending[known.id].asked_as.append(vector)
+            else:
+                self._search.tell(vector, known.score if known and known.score else Score(None))
+
+    def _resolve(self, evaluator: Evaluator, *vectors: space_pb2.Vector) -> list[evaluator_pb2.ResolvedPlan]:
+        try:
+            return self._calls.resolve(evaluator, *vectors)
+        except FieldplanError as error:
+            # The study passed its checks when it was created, so the fault lies with this host.
+            self._pool.report(evaluator, str(error))
+            self._wake()
+            raise UnavailableError(str(error)) from None
+
+    def _begin(self, trial_id: int, vector: Vector | None, realizations: list[int]) -> _Pending:
+        self._pending[trial_id] = pending = _Pending(vector, len(realizations))
+        self._budget_left -= len(realizations)
+        self._dispatcher.enqueue(trial_id, realizations)
+        if not realizations:
+            self._to_score.append(trial_id)
+        return pending
+
+    def _run_stored(self, trial_id: int) -> None:
+        self._pending[trial_id].runs_left -= 1
+        if not self._pending[trial_id].runs_left:
+            self._to_score.append(trial_id)
+        self._changed()
+
+    def _score(self, trial_id: int) -> None:
+        score, reason = self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
+        self._trials.end(trial_id, score, reason)
+        self._log.info("trial ended", trial_id=trial_id, objective=score.objective, reason=reason or None)
+        pending = self._pending.pop(trial_id)
+        for vector in pending.asked_as:
+            self._search.tell(vector, score)
+        if not pending.asked_as and pending.vector is not None:
+            self._search.recall(pending.vector, score)
+        if score.objective is None:
+            self._failures, self._last_reason = self._failures + 1, reason
+        else:
+            self._has_a_score = True
+        self._changed()

@@ -1,0 +1,62 @@
+"""Gets a score for a trial whose runs are all stored."""
+
+from __future__ import annotations
+
+import math
+
+from fieldplan.errors import InputError, within
+from fieldplan.rpc.channel import log_context, open_channel
+from fieldplan.rpc.status import typed_errors
+from fieldplan.v1 import economics_pb2, economics_pb2_grpc, terms_pb2
+from optimizer_service.search.contract import Score
+from optimizer_service.store import Trials
+
+TIMEOUT_SECONDS = 30
+
+
+class Scorer:
+    """Raises UnavailableError while the economics service is down."""
+
+    def __init__(self, address: str) -> None:
+        self._channel = open_channel(address)
+        self._stub = economics_pb2_grpc.EconomicsStub(self._channel)
+
+    def check(self, terms: terms_pb2.Terms) -> None:
+        with within("spec"):
+            self._call(economics_pb2.AppraiseRequest(terms=terms))
+
+    def score(
+        self, terms: terms_pb2.Terms, trials: Trials, study_id: str, trial_id: int
+    ) -> tuple[Score, str]:
+        """The score, and why it is not a feasible one. Raises InputError if the terms are at fault."""
+        runs = trials.runs(trial_id)
+
+        def reasons(field: str) -> str:
+            given = [(run.realization + 1, getattr(run, field)) for run in runs if getattr(run, field)]
+            return "; ".join(
+                f"realization {number}: {text}" if len(runs) > 1 else text for number, text in given[:3]
+            )
+
+        # A mean over the realizations that did finish would flatter the plan.
+        if any(not run.HasField("outcome") for run in runs):
+            return Score(None), reasons("failure")
+        case = economics_pb2.Case(
+            plan=trials.get(trial_id, full=True).plan, outcomes=[run.outcome for run in runs]
+        )
+        request = economics_pb2.AppraiseRequest(terms=terms, case=case, objective_only=True)
+        try:
+            objective = self._call(request, study_id=study_id, trial_id=trial_id).objective
+        except InputError as error:
+            if error.mistakes[0].field.startswith("terms"):
+                raise
+            return Score(None), f"Its results cannot be scored: {error}"
+        if not math.isfinite(objective):
+            return Score(None), f"Its objective is {objective}."
+        return Score(objective, sum(run.violation for run in runs)), reasons("violation_reason")
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _call(self, request: economics_pb2.AppraiseRequest, **ids: object) -> economics_pb2.Appraisal:
+        with typed_errors("the economics service"):
+            return self._stub.Appraise(request, timeout=TIMEOUT_SECONDS, metadata=log_context(**ids))

@@ -1,0 +1,57 @@
+"""Builds a study's search from its messages."""
+
+from __future__ import annotations
+
+import numpy as np
+from google.protobuf.json_format import MessageToDict
+
+from fieldplan.errors import InputError
+from fieldplan.v1 import evaluator_pb2, optimizer_pb2, space_pb2
+from optimizer_service.search import space
+from optimizer_service.search.algorithms import ALGORITHMS
+from optimizer_service.search.contract import OptionError, Search, Task
+
+
+def build_search(
+    settings: optimizer_pb2.SearchSettings,
+    description: evaluator_pb2.DescribeProblemResponse,
+    planned_budget: int,
+) -> Search:
+    """Raises InputError, with a field of `settings`."""
+    name = settings.algorithm or "auto"
+    if name not in ALGORITHMS:
+        message = f"There is no algorithm {name[:40]!r}. Use one of: {', '.join(ALGORITHMS)}."
+        raise InputError(message, field="algorithm")
+    if settings.seed < 0:
+        raise InputError("A seed is 0 or more. Drop the sign.", field="seed")
+    starts = (tuple(description.start.values),) if description.HasField("start") else ()
+    task = Task(read_space(description.space), planned_budget // description.realization_count, starts)
+    try:
+        return ALGORITHMS[name](task, MessageToDict(settings.options), np.random.default_rng(settings.seed))
+    except OptionError as error:
+        raise InputError(str(error), field=f"options.{error.option}") from None
+
+
+def read_space(message: space_pb2.SearchSpace) -> space.Space:
+    sites = [space.Site(np.column_stack([points.x, points.y])) for points in message.point_sets]
+    variables = []
+    for variable in message.variables:
+        condition = None
+        if variable.HasField("matters_if"):
+            condition = space.Condition(variable.matters_if.parent, frozenset(variable.matters_if.values))
+        variables.append(space.Variable(variable.name, _domain(variable, sites), variable.group, condition))
+    return space.Space(variables)
+
+
+def _domain(variable: space_pb2.Variable, sites: list[space.Site]) -> space.Domain:
+    match variable.WhichOneof("domain"):
+        case "real":
+            return space.Real(variable.real.min, variable.real.max, variable.real.resolution or None)
+        case "integer":
+            return space.Integer(variable.integer.min, variable.integer.max)
+        case "choice":
+            return space.Choice(len(variable.choice.labels))
+        case "permutation":
+            return space.Permutation(variable.permutation.size)
+        case _:
+            return sites[variable.site.point_set]

@@ -1,0 +1,89 @@
+"""The Optimizer's RPCs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import grpc
+
+from fieldplan.errors import InputError
+from fieldplan.v1 import evaluator_pb2, model_pb2, optimizer_pb2_grpc
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.coordinator import Coordinator
+
+Context = grpc.ServicerContext
+
+
+class OptimizerServicer(optimizer_pb2_grpc.OptimizerServicer):
+    name = "fieldplan.v1.Optimizer"
+
+    def __init__(self, coordinator: Coordinator) -> None:
+        self._coordinator = coordinator
+        self._studies = coordinator.studies
+
+    def add_to(self, server: grpc.Server) -> None:
+        optimizer_pb2_grpc.add_OptimizerServicer_to_server(self, server)
+
+    def UploadModel(
+        self, request_iterator: Iterator[model_pb2.UploadModelRequest], context: Context
+    ) -> model_pb2.UploadModelResponse:
+        return model_pb2.UploadModelResponse(model_sha256=self._coordinator.models.add(request_iterator))
+
+    def CreateStudy(self, request: pb.CreateStudyRequest, context: Context) -> pb.Study:
+        if request.validate_only:
+            setup, _ = self._coordinator.check(request.spec)
+            return pb.Study(spec=setup.spec, description=setup.description)
+        return self._whole(self._coordinator.create(request.spec, request.request_id))
+
+    def GetStudy(self, request: pb.GetStudyRequest, context: Context) -> pb.Study:
+        return self._whole(request.study_id)
+
+    def ListStudies(self, request: pb.ListStudiesRequest, context: Context) -> pb.ListStudiesResponse:
+        after, size = _page(request)
+        page = self._studies.page(after, size + 1)
+        token = str(page[size - 1][0]) if len(page) > size else ""
+        return pb.ListStudiesResponse(studies=[study for _, study in page[:size]], next_page_token=token)
+
+    def WatchStudy(self, request: pb.WatchStudyRequest, context: Context) -> Iterator[pb.WatchStudyResponse]:
+        return self._coordinator.watch(request.study_id, request.after_sequence, context.is_active)
+
+    def CancelStudy(self, request: pb.CancelStudyRequest, context: Context) -> pb.Study:
+        self._coordinator.cancel(request.study_id)
+        return self._whole(request.study_id)
+
+    def ResumeStudy(self, request: pb.ResumeStudyRequest, context: Context) -> pb.Study:
+        self._coordinator.resume(request.study_id, request.budget if request.HasField("budget") else None)
+        return self._whole(request.study_id)
+
+    def ListTrials(self, request: pb.ListTrialsRequest, context: Context) -> pb.ListTrialsResponse:
+        study = self._studies.summary(request.study_id)
+        trials, more = self._studies.trials(study.id).page(*_page(request), full=request.full)
+        return pb.ListTrialsResponse(trials=trials, next_page_token=str(trials[-1].id) if more else "")
+
+    def GetTrial(self, request: pb.GetTrialRequest, context: Context) -> pb.Trial:
+        study = self._studies.summary(request.study_id)
+        return self._studies.trials(study.id).get(request.trial_id, full=True)
+
+    def ExportTrial(
+        self, request: pb.ExportTrialRequest, context: Context
+    ) -> Iterator[evaluator_pb2.ExportPlanResponse]:
+        return self._coordinator.export(request.study_id, request.trial_id, request.realization)
+
+    def _whole(self, study_id: str) -> pb.Study:
+        study, setup = self._coordinator.summary(study_id), self._studies.setup(study_id)
+        study.spec.problem.CopyFrom(setup.spec.problem)
+        study.spec.terms.CopyFrom(setup.spec.terms)
+        study.description.CopyFrom(setup.description)
+        return study
+
+
+def _page(request: pb.ListStudiesRequest | pb.ListTrialsRequest) -> tuple[int, int]:
+    """Where the page starts, and its size."""
+    token = request.page_token or "0"
+    if not (token.isascii() and token.isdigit() and len(token) < 18):
+        raise InputError(
+            "This is no token of ours. Give the last page's `next_page_token`.", field="page_token"
+        )
+    if request.page_size < 0:
+        raise InputError("A page size is 0 or more. Drop the sign.", field="page_size")
+    return int(token), min(request.page_size or 100, 1_000)

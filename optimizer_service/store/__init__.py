@@ -1,0 +1,8 @@
+"""The optimizer's durable state, in one SQLite file."""
+
+from optimizer_service.store.database import Database
+from optimizer_service.store.models import Models
+from optimizer_service.store.studies import Setup, Studies
+from optimizer_service.store.trials import KnownTrial, Trials
+
+__all__ = ["Database", "KnownTrial", "Models", "Setup", "Studies", "Trials"]

@@ -1,0 +1,148 @@
+"""Opens the SQLite file for one process at a time, and runs transactions on it."""
+
+from __future__ import annotations
+
+import fcntl
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from fieldplan.errors import FieldplanError, InputError, UnavailableError
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"FPLN")
+
+# Blobs are serialized messages of fieldplan.v1, and states are its enums' numbers.
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE models (upload INTEGER PRIMARY KEY AUTOINCREMENT, sha256 TEXT UNIQUE);
+CREATE TABLE model_pieces (
+    upload INTEGER NOT NULL REFERENCES models ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    path TEXT NOT NULL,
+    data BLOB NOT NULL,
+    PRIMARY KEY (upload, number)
+);
+CREATE TABLE studies (
+    number INTEGER PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    request_id TEXT UNIQUE,
+    name TEXT NOT NULL,
+    created REAL NOT NULL,
+    state INTEGER NOT NULL,
+    stop_reason TEXT NOT NULL DEFAULT '',
+    message TEXT NOT NULL DEFAULT '',
+    budget INTEGER NOT NULL,
+    simulations INTEGER NOT NULL DEFAULT 0,
+    failed INTEGER NOT NULL DEFAULT 0,
+    best_trial INTEGER,
+    baseline_trial INTEGER,
+    search BLOB NOT NULL  -- SearchSettings as first given
+);
+CREATE TABLE setups (
+    study TEXT PRIMARY KEY REFERENCES studies (id),
+    spec BLOB NOT NULL,  -- StudySpec as first given
+    description BLOB NOT NULL  -- DescribeProblemResponse
+);
+CREATE TABLE trials (
+    study TEXT NOT NULL REFERENCES studies (id),
+    id INTEGER NOT NULL,
+    key TEXT NOT NULL,
+    state INTEGER NOT NULL,
+    sequence INTEGER,
+    objective REAL,
+    violation REAL NOT NULL DEFAULT 0,
+    reason TEXT NOT NULL DEFAULT '',
+    duration_seconds REAL NOT NULL DEFAULT 0,
+    simulator TEXT NOT NULL DEFAULT '',
+    vector BLOB,  -- Vector
+    plan BLOB NOT NULL,  -- Plan
+    PRIMARY KEY (study, id),
+    UNIQUE (study, key),
+    UNIQUE (study, sequence)
+);
+CREATE TABLE runs (
+    study TEXT NOT NULL,
+    trial INTEGER NOT NULL,
+    realization INTEGER NOT NULL,
+    failed INTEGER NOT NULL,
+    evaluation BLOB NOT NULL,  -- Evaluation, less its plan
+    PRIMARY KEY (study, trial, realization),
+    FOREIGN KEY (study, trial) REFERENCES trials
+);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+_DISK_TROUBLE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_CANTOPEN)
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lock = threading.RLock()
+        with ExitStack() as resources:
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                # SQLite's own locks would let two optimizers take turns, and both run the same study.
+                guard = resources.enter_context(path.with_name(f".{path.name}.lock").open("w"))
+                fcntl.flock(guard, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                self._connection = sqlite3.connect(path, check_same_thread=False, isolation_level=None)
+                resources.callback(self._connection.close)
+                self._prepare()
+            except BlockingIOError:
+                raise FieldplanError(
+                    f"Another command is using {path}. Wait for it, or use another folder."
+                ) from None
+            except OSError as error:
+                raise InputError(
+                    f"Cannot write here ({error.strerror}). Choose another folder.", file=path
+                ) from None
+            except sqlite3.DatabaseError as error:
+                raise InputError(
+                    f"Cannot open this ({error}). Restore it, or use another folder.", file=path
+                ) from None
+            self._resources = resources.pop_all()
+
+    def _prepare(self) -> None:
+        def ask(statement: str) -> int:
+            return int(self._connection.execute(statement).fetchone()[0])
+
+        is_new = ask("SELECT count(*) FROM sqlite_master") == 0
+        if not is_new and ask("PRAGMA application_id") != APPLICATION_ID:
+            raise InputError("This is not a Fieldplan database. Use another folder.", file=self._path)
+        if (version := ask("PRAGMA user_version")) > FORMAT_VERSION:
+            message = f"This has format {version}, and this Fieldplan reads up to {FORMAT_VERSION}. Upgrade Fieldplan."
+            raise InputError(message, file=self._path)
+        # A finished run must outlast a power cut, so every commit waits for the disk.
+        self._connection.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+        )
+        self._connection.row_factory = sqlite3.Row
+        if is_new:
+            self._connection.executescript(_SCHEMA)
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """All or nothing; one inside another joins it. Raises UnavailableError while the disk is full."""
+        with self._lock:
+            if self._connection.in_transaction:
+                yield self._connection
+                return
+            try:
+                with self._connection:
+                    self._connection.execute("BEGIN")
+                    yield self._connection
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF not in _DISK_TROUBLE:
+                    raise
+                raise UnavailableError(
+                    f"Cannot write {self._path.name}: {error}. Free some disk space."
+                ) from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._resources.close()

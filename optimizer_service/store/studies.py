@@ -1,0 +1,108 @@
+"""The studies, and where each stands."""
+
+from __future__ import annotations
+
+import secrets
+import sqlite3
+import time
+from dataclasses import dataclass
+
+from fieldplan.errors import NotFoundError
+from fieldplan.v1 import evaluator_pb2
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.store.database import Database
+from optimizer_service.store.trials import Trials
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What never changes in a study. The budget in `spec` is the first one."""
+
+    spec: pb.StudySpec
+    description: evaluator_pb2.DescribeProblemResponse
+
+
+class Studies:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, setup: Setup, request_id: str, *, start_is_baseline: bool) -> str:
+        """Stores a running study, with its baseline as the first trial."""
+        study_id, spec, description = secrets.token_hex(6), setup.spec, setup.description
+        with self._database.transaction() as sql:
+            sql.execute(
+                "INSERT INTO studies (id, request_id, name, created, state, budget, search)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (
+                    *(study_id, request_id or None, spec.name, time.time(), pb.STUDY_STATE_RUNNING),
+                    *(spec.search.budget, spec.search.SerializeToString()),
+                ),
+            )
+            blobs = (spec.SerializeToString(), description.SerializeToString())
+            sql.execute("INSERT INTO setups VALUES (?, ?, ?)", (study_id, *blobs))
+            if description.HasField("baseline"):
+                vector = description.start if start_is_baseline else None
+                trial_id = self.trials(study_id).add(description.baseline, vector)
+                sql.execute("UPDATE studies SET baseline_trial = ? WHERE id = ?", (trial_id, study_id))
+        return study_id
+
+    def trials(self, study_id: str) -> Trials:
+        return Trials(self._database, study_id)
+
+    def created_by(self, request_id: str) -> str | None:
+        with self._database.transaction() as sql:
+            row = sql.execute("SELECT id FROM studies WHERE request_id = ?", (request_id,)).fetchone()
+        return row["id"] if row else None
+
+    def setup(self, study_id: str) -> Setup:
+        row = self._one("SELECT * FROM setups WHERE study = ?", study_id)
+        description = evaluator_pb2.DescribeProblemResponse.FromString(row["description"])
+        return Setup(pb.StudySpec.FromString(row["spec"]), description)
+
+    def summary(self, study_id: str) -> pb.Study:
+        """The study without its problem, terms and description."""
+        with self._database.transaction():
+            return self._study(self._one("SELECT * FROM studies WHERE id = ?", study_id))
+
+    def page(self, after: int, size: int) -> list[tuple[int, pb.Study]]:
+        """Summaries, each with the number that continues the list after it."""
+        with self._database.transaction() as sql:
+            rows = sql.execute(
+                "SELECT * FROM studies WHERE number > ? ORDER BY number LIMIT ?", (after, size)
+            )
+            return [(row["number"], self._study(row)) for row in rows.fetchall()]
+
+    def running(self) -> list[str]:
+        with self._database.transaction() as sql:
+            rows = sql.execute("SELECT id FROM studies WHERE state = ?", (pb.STUDY_STATE_RUNNING,))
+            return [row["id"] for row in rows]
+
+    def set_state(self, study_id: str, state: int, stop_reason: str = "", message: str = "") -> None:
+        with self._database.transaction() as sql:
+            query = "UPDATE studies SET state = ?, stop_reason = ?, message = ? WHERE id = ?"
+            sql.execute(query, (state, stop_reason, message, study_id))
+
+    def set_budget(self, study_id: str, budget: int) -> None:
+        with self._database.transaction() as sql:
+            sql.execute("UPDATE studies SET budget = ? WHERE id = ?", (budget, study_id))
+
+    def _one(self, query: str, study_id: str) -> sqlite3.Row:
+        with self._database.transaction() as sql:
+            row: sqlite3.Row | None = sql.execute(query, (study_id,)).fetchone()
+        if row is None:
+            raise NotFoundError(f"There is no study {study_id[:40]!r}. List the studies to see their ids.")
+        return row
+
+    def _study(self, row: sqlite3.Row) -> pb.Study:
+        trials = self.trials(row["id"])
+        study = pb.Study(
+            **{
+                name: row[name] for name in ("id", "state", "stop_reason", "message", "simulations", "failed")
+            },
+            spec=pb.StudySpec(name=row["name"], search=pb.SearchSettings.FromString(row["search"])),
+            best=trials.get(row["best_trial"]) if row["best_trial"] else None,
+            baseline=trials.get(row["baseline_trial"]) if row["baseline_trial"] else None,
+        )
+        study.spec.search.budget = row["budget"]
+        study.create_time.FromMicroseconds(int(row["created"] * 1e6))
+        return study

@@ -1,0 +1,193 @@
+"""One study's trials, and the runs that belong to them."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fieldplan.errors import NotFoundError
+from fieldplan.v1 import evaluator_pb2, plan_pb2, space_pb2
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.search.contract import Score
+from optimizer_service.search.space import Vector
+from optimizer_service.store.database import Database
+
+MAX_PAGE_BYTES = 3 * 2**20
+"""Below the 4 MiB that gRPC clients take by default."""
+
+
+@dataclass(frozen=True)
+class KnownTrial:
+    id: int
+    vector: Vector | None
+    score: Score | None
+    """None while it is pending."""
+
+
+class Trials:
+    def __init__(self, database: Database, study_id: str) -> None:
+        self._database, self._study = database, study_id
+
+    def add(self, resolved: evaluator_pb2.ResolvedPlan, vector: space_pb2.Vector | None) -> int:
+        with self._database.transaction() as sql:
+            trial_id = self._next("id")
+            blobs = (
+                None if vector is None else vector.SerializeToString(),
+                resolved.plan.SerializeToString(),
+            )
+            sql.execute(
+                "INSERT INTO trials (study, id, key, state, vector, plan) VALUES (?, ?, ?, ?, ?, ?)",
+                (self._study, trial_id, resolved.key, pb.TRIAL_STATE_PENDING, *blobs),
+            )
+        return trial_id
+
+    def set_vector(self, trial_id: int, vector: space_pb2.Vector) -> None:
+        """For a baseline that proves to lie in the search space after all, and so may be the best."""
+        with self._database.transaction() as sql:
+            query = "UPDATE trials SET vector = ? WHERE study = ? AND id = ?"
+            sql.execute(query, (vector.SerializeToString(), self._study, trial_id))
+            self._consider_as_best(trial_id)
+
+    def add_run(self, evaluation: evaluator_pb2.Evaluation) -> None:
+        """Stores and counts a finished run. A second answer for the same run changes nothing."""
+        kept = evaluator_pb2.Evaluation()
+        kept.CopyFrom(evaluation)
+        kept.ClearField("plan")
+        failed = not evaluation.HasField("outcome")
+        with self._database.transaction() as sql:
+            row = (self._study, evaluation.trial_id, evaluation.realization, failed, kept.SerializeToString())
+            if not sql.execute("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?)", row).rowcount:
+                return
+            query = "UPDATE studies SET simulations = simulations + 1, failed = failed + ? WHERE id = ?"
+            sql.execute(query, (failed, self._study))
+            plan = evaluation.plan.SerializeToString() if evaluation.HasField("plan") else None
+            sql.execute(
+                "UPDATE trials SET duration_seconds = duration_seconds + ?, simulator = ?, plan = coalesce(?, plan)"
+                " WHERE study = ? AND id = ?",
+                (evaluation.duration_seconds, evaluation.simulator, plan, self._study, evaluation.trial_id),
+            )
+
+    def end(self, trial_id: int, score: Score, reason: str) -> None:
+        state = pb.TRIAL_STATE_SUCCEEDED if score.feasible else pb.TRIAL_STATE_INFEASIBLE
+        if score.objective is None:
+            state = pb.TRIAL_STATE_FAILED
+        with self._database.transaction() as sql:
+            sql.execute(
+                "UPDATE trials SET state = ?, sequence = ?, objective = ?, violation = ?, reason = ?"
+                " WHERE study = ? AND id = ?",
+                (
+                    state,
+                    self._next("sequence"),
+                    score.objective,
+                    score.violation,
+                    reason,
+                    self._study,
+                    trial_id,
+                ),
+            )
+            self._consider_as_best(trial_id)
+
+    def reopen_failed(self) -> None:
+        """Makes failed trials pending again. Their failed runs still count, and their sequence numbers stay taken."""
+        with self._database.transaction() as sql:
+            sql.execute("DELETE FROM runs WHERE study = ? AND failed", (self._study,))
+            query = "UPDATE trials SET state = ?, reason = '' WHERE study = ? AND state = ?"
+            sql.execute(query, (pb.TRIAL_STATE_PENDING, self._study, pb.TRIAL_STATE_FAILED))
+
+    def with_key(self, key: str) -> KnownTrial | None:
+        return next((_known(row) for row in self._select("key = ?", key)), None)
+
+    def known(self) -> Iterator[KnownTrial]:
+        """All of them, read a page at a time."""
+        after = 0
+        while rows := self._select("id > ? ORDER BY id LIMIT 500", after):
+            yield from map(_known, rows)
+            after = rows[-1]["id"]
+
+    def runs(self, trial_id: int) -> list[evaluator_pb2.Evaluation]:
+        with self._database.transaction() as sql:
+            query = "SELECT evaluation FROM runs WHERE study = ? AND trial = ? ORDER BY realization"
+            return [
+                evaluator_pb2.Evaluation.FromString(row[0])
+                for row in sql.execute(query, (self._study, trial_id))
+            ]
+
+    def get(self, trial_id: int, *, full: bool = False) -> pb.Trial:
+        for row in self._select("id = ?", trial_id):
+            return self._trial(row, full)
+        raise NotFoundError(f"The study has no trial {trial_id}. List its trials to see their numbers.")
+
+    def page(self, after_id: int, size: int, *, full: bool) -> tuple[list[pb.Trial], bool]:
+        """The next trials by number, and whether there are more."""
+        rows = self._select("id > ? ORDER BY id LIMIT ?", after_id, size + 1)
+        trials = self._fitting(rows[:size], full)
+        return trials, len(trials) < len(rows)
+
+    def ended_after(self, sequence: int) -> list[pb.Trial]:
+        rows = self._select(
+            "sequence > ? AND state != ? ORDER BY sequence LIMIT 500", sequence, pb.TRIAL_STATE_PENDING
+        )
+        return self._fitting(rows, full=False)
+
+    def _select(self, condition: str, *values: object) -> list[sqlite3.Row]:
+        with self._database.transaction() as sql:
+            return sql.execute(
+                f"SELECT * FROM trials WHERE study = ? AND {condition}", (self._study, *values)
+            ).fetchall()
+
+    def _next(self, column: str) -> int:
+        with self._database.transaction() as sql:
+            return (
+                int(
+                    sql.execute(
+                        f"SELECT max({column}) FROM trials WHERE study = ?", (self._study,)
+                    ).fetchone()[0]
+                    or 0
+                )
+                + 1
+            )
+
+    def _consider_as_best(self, trial_id: int) -> None:
+        """A tie goes to the lower number, so that the order in which runs end does not matter."""
+        with self._database.transaction() as sql:
+            sql.execute(
+                """UPDATE studies SET best_trial = (
+                    SELECT trials.id FROM trials
+                    WHERE study = :study AND trials.id IN (:trial, best_trial)
+                        AND trials.state = :succeeded AND vector IS NOT NULL
+                    ORDER BY objective DESC, trials.id LIMIT 1
+                ) WHERE id = :study""",
+                {"study": self._study, "trial": trial_id, "succeeded": pb.TRIAL_STATE_SUCCEEDED},
+            )
+
+    def _fitting(self, rows: list[sqlite3.Row], full: bool) -> list[pb.Trial]:
+        trials: list[pb.Trial] = []
+        size = 0
+        for row in rows:
+            trial = self._trial(row, full)
+            size += trial.ByteSize()
+            if trials and size > MAX_PAGE_BYTES:
+                break
+            trials.append(trial)
+        return trials
+
+    def _trial(self, row: sqlite3.Row, full: bool) -> pb.Trial:
+        trial = pb.Trial(
+            **{
+                name: row[name]
+                for name in ("id", "state", "objective", "reason", "duration_seconds", "simulator")
+            },
+            sequence=0 if row["state"] == pb.TRIAL_STATE_PENDING else row["sequence"],
+            vector=None if row["vector"] is None else space_pb2.Vector.FromString(row["vector"]),
+        )
+        if full:
+            trial.plan.CopyFrom(plan_pb2.Plan.FromString(row["plan"]))
+            trial.outcomes.extend(run.outcome for run in self.runs(trial.id) if run.HasField("outcome"))
+        return trial
+
+
+def _known(row: sqlite3.Row) -> KnownTrial:
+    vector = None if row["vector"] is None else tuple(space_pb2.Vector.FromString(row["vector"]).values)
+    score = None if row["state"] == pb.TRIAL_STATE_PENDING else Score(row["objective"], row["violation"])
+    return KnownTrial(row["id"], vector, score)
