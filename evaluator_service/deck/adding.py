@@ -7,14 +7,17 @@ from collections.abc import Iterator, Sequence
 
 from evaluator_service.deck.completions import connection_rows, default_diameter
 from evaluator_service.deck.controls import control_text, limits_by_day, preferred_phase
-from evaluator_service.deck.edits import Edit, after_name, keyword_text, rewrite
+from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.runspec import require
 from evaluator_service.grid import Grid
+from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,7}")
+# Items of WELLDIMS.
+_WELLS, _CELLS, _GROUPS, _GROUP_SIZE, _LISTS = 1, 2, 3, 4, (11, 12)
 
 
 class Groups:
@@ -98,24 +101,24 @@ def _check_name(name: str, facts: Facts) -> None:
         raise InputError(f"{name} is a group in the deck. Give the well another name.")
 
 
-def make_room(facts: Facts, groups: Groups, added: Sequence[Well], most_cells: int) -> Iterator[Edit]:
+def make_room(
+    facts: Facts, groups: Groups, added: Sequence[Well], most_cells: int, *, list_count: int
+) -> Iterator[Edit]:
     """Raises the limits in WELLDIMS that the plan would pass."""
     found = facts.reading.find("WELLDIMS", "RUNSPEC")
-    record = found[-1].records[0] if found else None
-    limits = {item: record.integer(item) if record else 0 for item in (1, 2, 3, 4)}
-    needed = {2: most_cells}
+    record = found[-1].records[0] if found else Record("WELLDIMS", "", 0, 0, 0, ())
+    needed = {_CELLS: most_cells}
     if added:
         new_groups = {group for group, parent in (groups.place(well.role) for well in added) if parent}
-        old_groups = len(facts.schedule.parents.keys() - {"FIELD"})
+        needed[_WELLS] = len(facts.wells) + len(added)
+        needed[_GROUPS] = len(facts.schedule.parents.keys() - {"FIELD"}) + len(new_groups)
         if facts.restart and not facts.restart.skips:
-            old_groups += facts.restart.group_count
-        needed[1] = len(facts.wells) + len(added)
-        needed[3] = old_groups + len(new_groups)
-        needed[4] = max(limits[4], 0 if record else len(facts.wells), 1) + len(added)
-    raised = {item: value for item, value in needed.items() if value > limits[item]}
-    if raised and record:
-        yield rewrite(found[-1].inclusion, record, [record.changed(raised)])
-    elif added:
-        needed[2] = max([most_cells, *(len(well.cells) for well in facts.wells.values())])
-        text = keyword_text("WELLDIMS", [[needed[item] for item in limits]], closed=False)
-        yield after_name(require(facts.reading, "RUNSPEC"), text)
+            needed[_GROUPS] += facts.restart.group_count
+        needed[_GROUP_SIZE] = (record.integer(_GROUP_SIZE) or len(facts.wells)) + len(added)
+    if list_count:
+        needed |= {item: record.integer(item, 1) + list_count for item in _LISTS}
+    raised = record.changed({item: value for item, value in needed.items() if value > record.integer(item)})
+    if found and raised.items != record.items:
+        yield rewrite(found[-1].inclusion, record, [raised])
+    elif added and not found:
+        yield after_name(require(facts.reading, "RUNSPEC"), f"WELLDIMS\n{record_text(raised.items)}\n")

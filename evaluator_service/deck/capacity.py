@@ -13,6 +13,7 @@ from fieldplan.plan import Platform
 _MODE, _PROCEDURE = 2, 7
 _RATES = {"ORAT": 3, "WRAT": 4, "GRAT": 5, "LRAT": 6, "RESV": 14}
 _OWN_PROCEDURES = (11, 12, 13)
+_SHORT_STEP_DAYS = 1 / 128
 
 
 def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tuple[float, str]]]:
@@ -24,6 +25,8 @@ def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tupl
         return [], []
     if not all(0 < value < float("inf") for value in capacities.values()):
         raise InputError("A capacity must be above zero. Correct it.")
+    if "ORAT" in capacities and "oil" not in facts.runspec.phases:
+        raise InputError("The deck has no oil for an oil capacity to limit. Leave it out.")
     day = facts.forecast_day
     if day >= facts.timeline.end_day:
         raise InputError("The deck has no forecast for a capacity to apply to. Lengthen the schedule.")
@@ -39,12 +42,16 @@ def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tupl
             edits.append(rewrite(entry.inclusion, entry.record, [_capped(entry.record, capacities)]))
         if entry.day <= day and not entry.action:
             in_force = entry
+    texts = []
     if in_force is None:
         row: list[Item] = ["FIELD", next(iter(capacities)), capacities.get("ORAT"), None, None]
-        return edits, [(day, keyword_text("GCONPROD", [[*row, capacities.get("LRAT"), "RATE"]]))]
-    if in_force.day == day:
-        return edits, []
-    return edits, [(day, f"GCONPROD\n{record_text(_capped(in_force.record, capacities).items)}\n/\n")]
+        texts.append((day, keyword_text("GCONPROD", [[*row, capacities.get("LRAT"), "RATE"]])))
+    elif in_force.day < day:
+        texts.append((day, f"GCONPROD\n{record_text(_capped(in_force.record, capacities).items)}\n/\n"))
+    soon = facts.timeline.snap(day + _SHORT_STEP_DAYS)
+    if facts.restart and day < facts.restart.day + _SHORT_STEP_DAYS and soon < facts.timeline.end_day:
+        texts.append((soon, "-- A short step: Flow 2022.10 ignores new group limits in a restart's first.\n"))
+    return edits, texts
 
 
 def _refusal(record: Record, fault: str, remedy: str = "Change that") -> InputError:

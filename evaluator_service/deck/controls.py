@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from evaluator_service.deck import well_keywords as keywords
-from evaluator_service.deck.edits import Item, keyword_text
+from evaluator_service.deck.edits import Item, keyword_text, record_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
@@ -14,10 +14,11 @@ from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
 
 PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR: "GAS"}
+_INJECTION_RATE = 5
 _ITEMS = {
     Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "BHP": 9},
-    Role.WATER_INJECTOR: {"WRAT": 5, "BHP": 7},
-    Role.GAS_INJECTOR: {"GRAT": 5, "BHP": 7},
+    Role.WATER_INJECTOR: {"WRAT": _INJECTION_RATE, "BHP": 7},
+    Role.GAS_INJECTOR: {"GRAT": _INJECTION_RATE, "BHP": 7},
 }
 
 Limits = dict[str, float]
@@ -44,6 +45,8 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
             if name not in _ITEMS[well.role]:
                 fitting = "oil_rate or liquid_rate" if well.role is Role.PRODUCER else "rate"
                 raise InputError(f"{well.name} is a {well.role}, and has another role's rate. Use {fitting}.")
+            if name == "ORAT" and "oil" not in facts.runspec.phases:
+                raise InputError(f"{well.name} has an oil rate, but the deck has no oil. Give it a bhp.")
             if day >= facts.timeline.end_day:
                 raise InputError(
                     f"{well.name}'s limits from day {day:g} would never apply: the deck ends on day "
@@ -87,16 +90,32 @@ def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
             raise revision.refusal(
                 f"cannot change its role: {entry.record} opens a well after it. Remove that."
             )
+    # A restarted well flows under controls that only its base case knows.
+    has_control = any(map(is_control, revision.entries))
+    if not has_control or (facts.is_inherited(revision.name) and not _state(revision, min(by_day))[0]):
+        raise revision.refusal(
+            f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
+        )
+    _require_flow(revision, min(by_day), facts)
     if well.role is old_role:
         _override(revision, well.role, by_day)
     else:
         _convert(revision, well.role, by_day, facts)
 
 
+def _require_flow(revision: Revision, day: float, facts: Facts) -> None:
+    later = [status_of(entry.record) for entry in revision.entries if entry.day > day or entry.action]
+    if {"OPEN", "AUTO"}.isdisjoint([_state(revision, day)[1], *later]) and revision.name not in facts.openers:
+        last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
+        raise revision.refusal(
+            f"stays shut from day {day:g} on ({last}), so its limits would do nothing. Open it in the deck."
+        )
+
+
 def take_out(revision: Revision, facts: Facts) -> None:
     """Keeps the well defined but shut, so that the vectors, lists and formulas which name it stay valid."""
     old = facts.wells[revision.name]
-    if old.open_day < facts.forecast_day or (facts.restart and old.unmovable.startswith("it comes from")):
+    if old.open_day < facts.forecast_day or facts.is_inherited(revision.name):
         raise revision.refusal(f"cannot be taken out: {old.unmovable}. Keep its role.")
     for entry in revision.entries:
         record = entry.record
@@ -157,17 +176,30 @@ def _override(revision: Revision, role: Role, by_day: dict[float, Limits]) -> No
     for day, limits in by_day.items():
         control, status = _state(revision, day)
         if control is None:
-            if not any(is_control(entry) for entry in revision.entries):
-                raise revision.refusal("has no WCONPROD or WCONINJE in this deck to put limits in. Add one.")
-        elif role_of(control.record) is not role:
+            continue
+        if role_of(control.record) is not role:
             raise revision.refusal(
                 f"is no {role} on day {day:g}, because of {control.record}. "
                 "Change its limits on another date."
             )
-        elif control.keyword in keywords.HISTORY:
+        if control.keyword in keywords.HISTORY:
             revision.additions.append((day, control_text(revision.name, role, limits, status)))
         elif control.day < day:
-            revision.additions.append((day, _targets_text(revision.name, limits)))
+            if role is Role.PRODUCER or control.record.token(_INJECTION_RATE):
+                revision.additions.append((day, _targets_text(revision.name, limits)))
+            else:
+                revision.additions.append((day, _restated(revision, control, day, limits, status)))
+
+
+def _restated(revision: Revision, control: Entry, day: float, limits: Limits, status: str) -> str:
+    """An injector's record again, with the targets set since: Flow's WELTARG cannot give it a first rate."""
+    items: dict[int, Item] = {_ITEMS[role_of(control.record)][name]: value for name, value in limits.items()}
+    records = [control.record.changed(items | {keywords.STATUS_ITEMS[control.keyword]: status})]
+    for entry in revision.entries[revision.entries.index(control) :]:
+        is_target = entry.keyword in keywords.TARGETS and entry.record.word(2) not in limits
+        if is_target and entry.day <= day and not entry.action:
+            records.append(entry.record)
+    return "".join(f"{r.keyword}\n{record_text(r.changed({1: revision.name}).items)}\n/\n" for r in records)
 
 
 def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
@@ -206,15 +238,10 @@ def _convert(revision: Revision, role: Role, by_day: dict[float, Limits], facts:
             revision.drop(entry)
         elif entry.keyword not in keywords.ANY_ROLE and not entry.keyword.startswith("WSEG"):
             raise revision.refusal(f"cannot change its role: {record} belongs to the old one. Keep its role.")
-    if not any(is_control(entry) for entry in revision.entries):
-        raise revision.refusal("has no WCONPROD or WCONINJE in this deck, so it never opens. Add one.")
     for day, limits in by_day.items():
         control, status = _state(revision, day)
         if control and day not in days:
-            is_converted = day > first_day
-            name = revision.name
-            text = _targets_text(name, limits) if is_converted else control_text(name, role, limits, status)
-            revision.additions.append((day, text))
+            revision.additions.append((day, control_text(revision.name, role, limits, status)))
 
 
 def preferred_phase(role: Role, facts: Facts) -> str:

@@ -34,6 +34,13 @@ def after_name(statement: Statement, text: str) -> Edit:
     return Edit(statement.inclusion, statement.keyword.body, statement.keyword.body, f"\n{text}")
 
 
+def comment_out(statement: Statement) -> Edit:
+    """The keyword's own line, and not its data."""
+    return Edit(
+        statement.inclusion, statement.keyword.start, statement.keyword.body, f"-- {statement.name}\n"
+    )
+
+
 def rewrite(inclusion: Inclusion, record: Record, replacements: Sequence[Record]) -> Edit:
     """What followed the slash stays a comment, even if the record goes."""
     text = "\n".join(record_text(replacement.items) for replacement in replacements)

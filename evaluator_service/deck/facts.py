@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from evaluator_service.deck import well_keywords as keywords
@@ -33,12 +34,19 @@ class Facts:
         }
         self.spellings = {well.name: name for name, well in self.wells.items()}
         self.connection_vectors = [
-            statement
+            (statement.inclusion, record)
             for statement in reading.statements
             if statement.section == "SUMMARY" and statement.name.startswith("C")
+            for record in statement.records
+            if len(record.items) == 4 and all(re.fullmatch("[0-9]{1,9}", i or "") for i in record.items[1:])
         ]
+        """The summary's requests for one connection of one well."""
         self.openers = dict(self._openers())
         """The wells that the simulator may open by itself, with the record that says so."""
+
+    def is_inherited(self, name: str) -> bool:
+        """Whether a well's state comes from the base case of a restart."""
+        return self.restart is not None and self.schedule.defined_days[name] < self.restart.day
 
     def _openers(self) -> Iterator[tuple[str, Record]]:
         for statement in self.reading.find("WECON", "SCHEDULE"):
@@ -52,6 +60,8 @@ class Facts:
         for source in dict.fromkeys(inclusion.source for inclusion in reading.inclusions):
             if source.recoded:
                 yield f"{source.name} is not saved as plain text. Working copies hold it as plain text."
+            if source.has_skip:
+                yield f"{source.name} uses SKIP, which older Flow ignores. Working copies comment it out."
         if self.forecast_day >= self.timeline.end_day:
             yield "The whole schedule is history. Add DATES or TSTEP after it to have a forecast to plan."
         elif self.forecast_day:

@@ -10,7 +10,7 @@ from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.well_keywords import DATUM_ITEMS, POSITIONS
+from evaluator_service.deck.well_keywords import DATUM_ITEMS, POSITIONS, SUMMARY_POSITION
 from evaluator_service.deck.wells import Column, DeckWell, completed_cells, with_heads
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
@@ -75,7 +75,7 @@ def revise_completions(
 
 def picked_cells(record: Record, cells: tuple[Cell, ...], shift: Column) -> tuple[Record, bool]:
     """A record that picks connections, shifted, and whether it picks any of `cells`."""
-    position = POSITIONS.get(record.keyword, POSITIONS["WELOPEN"]._replace(i=2, j=3, first_k=4, last_k=4))
+    position = POSITIONS.get(record.keyword, SUMMARY_POSITION)
     i, j, first, last = (max(record.integer(item), 0) for item in position[:4])
     steps = {
         item: index + step for item, index, step in zip(position[:2], (i, j), shift, strict=True) if index

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from evaluator_service.deck.edits import Edit, after_name, before, rewrite
+from evaluator_service.deck.edits import Edit, after_name, before, comment_out, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.runspec import require
 
@@ -30,7 +30,7 @@ def ask_for_grid(facts: Facts, *, nosim: bool) -> Iterator[Edit]:
     if not reading.find("GRIDFILE"):
         text += "GRIDFILE\n  0 1 /\n"
     for statement in reading.find("NOGGF"):
-        yield before(statement, "-- ")
+        yield comment_out(statement)
     yield after_name(require(reading, "GRID"), text)
     if nosim:
         yield after_name(require(reading, "RUNSPEC"), "NOSIM\n")

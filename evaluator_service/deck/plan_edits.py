@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from evaluator_service.deck.actions import Condition, capturing_conditions, check_editable, narrow
 from evaluator_service.deck.adding import Groups, make_room, new_well_texts
 from evaluator_service.deck.capacity import limit_field
 from evaluator_service.deck.controls import PHASES, revise_controls, take_out
@@ -14,7 +15,7 @@ from evaluator_service.deck.moving import find_shift, picked_cells, revise_compl
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.wells import MAX_WELL_CELLS, Column
-from evaluator_service.deck.wildcards import capturing_entries, check_spelling_out, record_edits
+from evaluator_service.deck.wildcards import capturing_entries, record_edits
 from evaluator_service.grid import Grid
 from fieldplan.errors import InputError, within
 from fieldplan.plan import LIMITS, Plan, Role, Well
@@ -30,6 +31,7 @@ class PlanEditor:
         self._lenient = lenient
         self._revisions: list[Revision] = []
         self._capturing: set[Entry] = set()
+        self._conditions: dict[Condition, None] = {}
         self._texts: list[tuple[float, str]] = []
         self._edits: list[Edit] = []
         self._added: list[Well] = []
@@ -49,11 +51,13 @@ class PlanEditor:
 
     def edits(self) -> Iterator[Edit]:
         facts = self._facts
-        yield from self._edits
-        yield from record_edits(facts.schedule, self._revisions, self._capturing)
-        yield from facts.timeline.insert(self._texts)
+        narrowed, lists = narrow(facts, list(self._conditions))
+        yield from self._edits + narrowed
+        yield from record_edits(facts, self._revisions, self._capturing)
+        yield from facts.timeline.insert(self._texts + lists)
         placed = self._added + [well for well, _ in self._shifts.values()]
-        yield from make_room(facts, self._groups, self._added, max((len(w.cells) for w in placed), default=0))
+        most_cells = max((len(well.cells) for well in placed), default=0)
+        yield from make_room(facts, self._groups, self._added, most_cells, list_count=len(narrowed))
         if self._shifts:
             yield from self._move_vectors()
 
@@ -68,7 +72,8 @@ class PlanEditor:
         elif well.role is not Role.NONE:
             self._check_cells(well)
             texts = new_well_texts(well, facts, self._groups, self._grid)
-            self._capturing.update(capturing_entries(facts.schedule, well.name, texts[0][0]))
+            self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
+            self._conditions |= dict.fromkeys(capturing_conditions(facts, well.name))
             self._texts += texts
             self._added.append(well)
 
@@ -91,7 +96,7 @@ class PlanEditor:
             revise_completions(revision, well, facts, self._grid, shift)
             revise_controls(revision, well, facts)
         for entry in revision.changes:
-            check_spelling_out(facts.schedule, entry)
+            check_editable(facts, entry)
         self._revisions.append(revision)
         self._texts += revision.additions
 
@@ -123,12 +128,11 @@ class PlanEditor:
 
     def _move_vectors(self) -> Iterator[Edit]:
         """Summary vectors of a moved well's connections follow it."""
-        for statement in self._facts.connection_vectors:
-            for record in statement.records:
-                if record.text(1) in self._shifts and record.token(2):
-                    well, shift = self._shifts[record.text(1)]
-                    shifted, picks = picked_cells(record, well.cells, shift or (0, 0))
-                    yield rewrite(statement.inclusion, record, [shifted] if picks else [])
+        for inclusion, record in self._facts.connection_vectors:
+            if record.text(1) in self._shifts:
+                well, shift = self._shifts[record.text(1)]
+                shifted, picks = picked_cells(record, well.cells, shift or (0, 0))
+                yield rewrite(inclusion, record, [shifted] if picks else [])
 
 
 def _check_numbers(well: Well) -> None:

@@ -14,9 +14,8 @@ from evaluator_service.deck.well_keywords import SEGMENTS, names_wells
 from fieldplan.deck.includes import Inclusion, Reading, Statement
 from fieldplan.deck.keywords import names
 from fieldplan.deck.records import Record, unquoted
-from fieldplan.errors import InputError
 
-MAX_WELL_RECORDS = 3_000_000
+MAX_COMPARISONS = 10_000_000
 _GROUP_KEYWORDS = names("GCONPROD GCONINJE GCONPRI GRUPTARG GTMULT GTADD")
 _ACTIONS = names("ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT")
 
@@ -51,8 +50,8 @@ class Entry:
 class Action:
     statement: Statement
     day: float
-    patterns: tuple[str, ...]
-    """The wells that its condition looks at."""
+    conditions: dict[Record, str]
+    """Each comparison that looks at wells, with their name or wildcard."""
     entries: list[Entry] = field(default_factory=list)
 
 
@@ -83,30 +82,20 @@ class Schedule:
         self.defined_days: dict[str, float] = {}
         self._lists: dict[str, dict[str, None]] = defaultdict(dict)
         self._ever_listed: dict[str, dict[str, None]] = defaultdict(dict)
-        self._size = 0
+        self._comparisons = 0
         if restart and not restart.skips:
             self.by_well = {name: [] for name in restart.wells}
             self.defined_days = dict.fromkeys(restart.wells, 0.0)
         self._read(statement for statement in reading.statements if statement.section == "SCHEDULE")
-        for inclusion in reading.inclusions:
-            self._refuse_loose_text(inclusion, reading)
         for action in self.actions:
             self._resolve(action)
-
-    def _refuse_loose_text(self, inclusion: Inclusion, reading: Reading) -> None:
-        source, reference = inclusion.source, inclusion.reference
-        if source.loose_text_line and reference:
-            includes = reading.find("INCLUDE", "SCHEDULE")
-            if any(reference.record in statement.keyword.records for statement in includes):
-                message = "This line belongs to no keyword. Put its keyword above it, or make it a comment."
-                raise InputError(message, file=source.name, line=source.loose_text_line)
 
     def _read(self, statements: Iterable[Statement]) -> None:
         action: Action | None = None
         for statement in statements:
             name, day = statement.name, self.timeline.end_day
             if name in _ACTIONS:
-                action = Action(statement, day, _condition_patterns(statement))
+                action = Action(statement, day, _conditions(statement))
                 self.actions.append(action)
             elif name == "ENDACTIO":
                 action = None
@@ -125,6 +114,7 @@ class Schedule:
         record = entry.record
         if entry.keyword == "GRUPTREE":
             self.parents[record.text(1)] = record.text(2, "FIELD")
+            self.parents.setdefault(record.text(2, "FIELD"), "FIELD")
             self.group_parents.add(record.text(2, "FIELD"))
         elif entry.keyword in _GROUP_KEYWORDS:
             self.group_entries.append(entry)
@@ -139,21 +129,21 @@ class Schedule:
             if entry.action:
                 entry.action.entries.append(entry)
             else:
-                self._file(replace(entry, wells=self._covered(entry.pattern, self._lists)))
+                self._file(replace(entry, wells=self._covered(entry, entry.pattern, self._lists)))
 
-    def _covered(self, pattern: str, lists: dict[str, dict[str, None]]) -> tuple[str, ...]:
+    def _covered(self, entry: Entry, pattern: str, lists: dict[str, dict[str, None]]) -> tuple[str, ...]:
         if pattern in self.by_well:
             return (pattern,)
+        self._comparisons += len(self.by_well) + len(lists)
+        if self._comparisons > MAX_COMPARISONS:
+            message = f"Wildcards times wells come to over {MAX_COMPARISONS:,}. Use fewer wildcards."
+            raise entry.record.error(message)
         if is_list(pattern):
             chosen = [wells for name, wells in lists.items() if fnmatchcase(name[1:], pattern[1:])]
             return tuple({well: None for wells in chosen for well in wells})
-        self._size += len(self.by_well) // 10
         return tuple(name for name in self.by_well if matches(pattern, name))
 
     def _file(self, entry: Entry) -> None:
-        self._size += len(entry.wells)
-        if self._size > MAX_WELL_RECORDS:
-            raise entry.record.error(f"The schedule has over {MAX_WELL_RECORDS:,} well records. Shorten it.")
         for name in entry.wells:
             self.by_well[name].append(entry)
         if entry.pattern not in self.by_well and not is_list(entry.pattern):
@@ -162,7 +152,7 @@ class Schedule:
     def _read_list(self, entry: Entry) -> None:
         record = entry.record
         patterns = [record.text(item, "*") for item in range(3, len(record.items) + 1)]
-        covered = {pattern: self._covered(pattern, self._lists) for pattern in patterns}
+        covered = {pattern: self._covered(entry, pattern, self._lists) for pattern in patterns}
         self.list_entries.append((entry, covered))
         wells = {well: None for wells in covered.values() for well in wells}
         self._ever_listed[record.text(1)] |= wells
@@ -179,8 +169,12 @@ class Schedule:
     def _resolve(self, action: Action) -> None:
         """An action may run at any later time, so its wildcards cover every well that they ever could."""
         for entry in action.entries:
-            patterns = action.patterns if entry.is_conditional else (entry.pattern,)
-            wells = {well: None for pattern in patterns for well in self._covered(pattern, self._ever_listed)}
+            patterns = action.conditions.values() if entry.is_conditional else (entry.pattern,)
+            wells = {
+                well: None
+                for pattern in patterns
+                for well in self._covered(entry, pattern, self._ever_listed)
+            }
             self._file(replace(entry, wells=tuple(wells)))
 
 
@@ -188,12 +182,12 @@ def _is_pattern(name: str) -> bool:
     return "*" in name or "?" in name
 
 
-def _condition_patterns(statement: Statement) -> tuple[str, ...]:
+def _conditions(statement: Statement) -> dict[Record, str]:
     if statement.name == "ACTIONW":
-        return tuple(record.text(2, "*") for record in statement.records[:1])
-    patterns = []
+        return {record: record.text(2, "*") for record in statement.records[:1]}
+    conditions = {}
     for record in statement.records[1:] if statement.name == "ACTIONX" else ():
         words = [unquoted(token).lstrip("(") for token in record.tokens if token.strip("(")]
         if len(words) > 1 and words[0].upper().startswith(("W", "C")):
-            patterns.append("*" if words[1][:1] in "<>=!." else words[1])
-    return tuple(patterns)
+            conditions[record] = words[1]
+    return conditions

@@ -89,7 +89,9 @@ class Timeline:
         return edits
 
     def _length(self, days: float) -> float:
-        return days / self._runspec.units.time.size
+        """In the deck's unit. Flow cuts a step to whole seconds, so an inexact one is rounded up."""
+        length = round(days / self._runspec.units.time.size, 8)
+        return length if (length * 128).is_integer() else length + 1e-8
 
     def _split_dates(self, statement: Statement, by_step: dict[int, dict[float, str]]) -> Iterator[Edit]:
         span = self._spans[statement]

@@ -25,6 +25,7 @@ POSITIONS = {
     "WINJMULT": Position(5, 6, 7, 7),
     "WINJCLN": Position(3, 4, 5, 5),
 }
+SUMMARY_POSITION = Position(2, 3, 4, 4)
 DATUM_ITEMS = {"WELSPECS": 5, "WPAVEDEP": 2}
 
 HISTORY = names("WCONHIST WCONINJH")

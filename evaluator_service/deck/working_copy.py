@@ -10,12 +10,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from evaluator_service.deck.edits import Edit
+from evaluator_service.deck.edits import Edit, comment_out
 from fieldplan.deck.includes import Inclusion, Reading, Reference
+from fieldplan.deck.keywords import GUARDED
+from fieldplan.deck.lexer import Source
 from fieldplan.deck.paths import folded
-from fieldplan.deck.records import Record, readable
+from fieldplan.deck.records import Record
 
-_UNSAFE = re.compile(r"[^\w .+()=,&#@%~/-]|(?<![^/]) | (?![^/])", re.ASCII)
+_UNSAFE = re.compile(r"[^\w .+()=,&#@%~/-]|(?<![^/]) | (?![^/])")
 _OUTPUT = re.compile(
     r"f?(e?grid|init|unrst|smspec|unsmry|rft|save|rsspec|inspec)|[a-z]\d{4}|data|esmry|prt|dbg|rsm|log|msg"
     r"|out|err|h5|eclend|info\w+|opmrst"
@@ -34,7 +36,7 @@ class WorkingCopy:
         home, name = posixpath.split(reading.root.path)
         self._home = _UNSAFE.sub("_", home)
         # Flow cuts its output's name at a dot, and a leading dash would read as an option.
-        self._stem = re.sub(r"[^A-Z0-9_+-]|^-", "_", posixpath.splitext(name)[0].upper())
+        self._stem = re.sub(r"[^A-Z0-9_+-]|^-", "_", posixpath.splitext(name)[0].upper())[:64]
         self.root = posixpath.join(self._home, f"{self._stem}.DATA")
         self._files: dict[str, Path] = {}
         self._taken: set[str] = set()
@@ -52,6 +54,8 @@ class WorkingCopy:
             for inclusion in reading.inclusions
         }
         self._uses = Counter(self._paths.values())
+        # These were never checked, so they must not count even if a simulator reads past the END.
+        self._unchecked = [comment_out(later) for later in reading.unread if later.name in GUARDED]
         self._renames: dict[Inclusion, dict[Record, Edit]] = defaultdict(dict)
         for reference, place in self._places.items():
             if not self._names_plainly(reference, place):
@@ -59,7 +63,7 @@ class WorkingCopy:
 
     def write(self, edits: Iterable[Edit], folder: Path, *, link: bool) -> Path:
         changes: dict[Inclusion, list[Edit]] = defaultdict(list)
-        for edit in edits:
+        for edit in (*edits, *self._unchecked):
             changes[edit.inclusion].append(edit)
         written: set[str] = set()
         # Last to first, so that a file's name is settled before the file that includes it is written.
@@ -73,8 +77,8 @@ class WorkingCopy:
             renames = self._renames.get(inclusion, {}).values()
             own = own + [edit for edit in renames if edit.start not in starts]
             # The root is never a link: Flow would look for includes beside the link's target.
-            if path not in written and (own or source.lookalikes or source.recoded or not reference):
-                _write_edited(inclusion, own, _fresh(folder, path))
+            if path not in written and (own or source.safeguards or source.recoded or not reference):
+                _write_edited(source, own, _fresh(folder, path))
                 written.add(path)
         for path, file in self._files.items():
             if path not in written:
@@ -125,12 +129,13 @@ class WorkingCopy:
         self._folders.update(_parents(path))
 
     def _from_home(self, path: str) -> str:
-        return posixpath.relpath(f"/{path}", f"/{self._home}")
+        """As deck text, one character to a byte."""
+        return os.fsencode(posixpath.relpath(f"/{path}", f"/{self._home}")).decode("latin-1")
 
     def _names_plainly(self, reference: Reference, place: str) -> bool:
-        token = readable(reference.record.tokens[0])
+        token = reference.record.tokens[0]
         name = token[1:-1] if token.startswith("'") else token
-        if not token.startswith("'") and name.upper().startswith(("SKIP", "ENDSKIP")):
+        if not token.startswith("'") and (not name.isascii() or name.upper().startswith(("SKIP", "ENDSKIP"))):
             return False
         knows_aliases = reference.record.keyword in ("INCLUDE", "IMPORT")
         if re.fullmatch(r"\$[\w-]+/[\w./+-]+", name, re.ASCII) and knows_aliases and self._plain_aliases:
@@ -139,7 +144,7 @@ class WorkingCopy:
 
     def _rename(self, reference: Reference, path: str) -> Edit:
         record = reference.record
-        rest = [token for token in record.tokens[1:] if re.fullmatch(r"[\w'*]+", token, re.ASCII)]
+        rest = [token for token in record.tokens[1:] if re.fullmatch(r"[\w'*+.]+", token, re.ASCII)]
         text = " ".join([f"  '{self._from_home(path)}'", *rest, "/"])
         return Edit(reference.inclusion, record.start, record.end, text)
 
@@ -157,18 +162,15 @@ def _fresh(folder: Path, path: str) -> Path:
     return target
 
 
-def _write_edited(inclusion: Inclusion, edits: list[Edit], target: Path) -> None:
-    source = inclusion.source
+def _write_edited(source: Source, edits: list[Edit], target: Path) -> None:
     data = memoryview(source.data)
-    # Quotes make sure that a word which was not checked as a keyword is none to the simulator either.
-    quotes = [
-        Edit(inclusion, start, end, f"'{str(data[start:end], 'ascii')}'") for start, end in source.lookalikes
-    ]
+    changes = [(e.start, e.end, e.text.replace("\n", source.newline).encode("latin-1")) for e in edits]
     position = 0
     with target.open("wb") as file:
-        for edit in sorted(edits + quotes, key=lambda edit: (edit.start, edit.end > edit.start)):
-            if edit.start >= position:
-                file.write(data[position : edit.start])
-                file.write(edit.text.replace("\n", source.newline).encode("latin-1"))
-                position = edit.end
+        for start, end, text in sorted([*changes, *source.safeguards], key=lambda c: (c[0], c[1] > c[0])):
+            # A safeguard inside a record that is written anew is not needed.
+            if start >= position:
+                file.write(data[position:start])
+                file.write(text)
+                position = end
         file.write(data[position:])

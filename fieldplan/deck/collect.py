@@ -31,7 +31,7 @@ def collect_files(deck: Path, realizations: Sequence[Mapping[str, Path]] = ()) -
     """
     if not deck.is_file():
         raise InputError("There is no such deck. Check the path.", file=deck)
-    root = Located(deck.name, deck, str(deck))
+    root = Located(deck.name, deck.resolve(), str(deck))
     files = _Files(root)
     sources: dict[Path, Source] = {}
     keys = [{_key(path) for path in realization} for realization in realizations]
@@ -77,9 +77,10 @@ class _DiskLocator:
             if key in self._given:
                 self.used_keys.add(key)
                 self.replaced[model_path(name)] = self._given[key]
-                return Located(model_path(name), self._given[key], str(self._given[key]))
+                return Located(model_path(name), self._given[key].resolve(), str(self._given[key]))
         for folder in self._folders:
-            if file := find_file(Path("/") if name.startswith("/") else folder, name.split("/")):
+            anchor, *parts = (folder / name).parts
+            if file := find_file(Path(anchor), parts):
                 return Located(model_path(name), file.resolve(), str(file))
         return None
 

@@ -23,6 +23,7 @@ class Located:
     path: str
     """Where it stands in the model."""
     file: Path
+    """With no links in it, so that one file has one path."""
     name: str
     """What messages call it."""
 
@@ -84,10 +85,13 @@ class Reading:
         self._sources = sources
         self._allow_python = allow_python
         self._aliases: dict[str, str] = {}
+        self._included: dict[tuple[str, str], tuple[Located, ...]] = {}
         self.root = Inclusion(self._source(root), root.path)
         self.inclusions = [self.root]
         self.references: list[Reference] = []
         self.statements: list[Statement] = []
+        self.unread: list[Statement] = []
+        """The keywords after an include that ends the deck."""
         self._by_name: dict[str, list[Statement]] = {}
         self._read()
 
@@ -95,10 +99,9 @@ class Reading:
         return [found for found in self._by_name.get(name, ()) if section in ("", found.section)]
 
     def _source(self, located: Located) -> Source:
-        file = located.file.resolve()
-        if file not in self._sources:
-            self._sources[file] = Source(file, located.name)
-        return self._sources[file]
+        if located.file not in self._sources:
+            self._sources[located.file] = Source(located.file, located.name)
+        return self._sources[located.file]
 
     def _read(self) -> None:
         stack: dict[Source, tuple[Inclusion, Iterator[Keyword]]] = {}
@@ -111,6 +114,9 @@ class Reading:
                 stack.popitem()
                 continue
             if keyword.name == "END":
+                self.unread = [
+                    Statement(later, within, "") for within, rest in stack.values() for later in rest
+                ]
                 return
             size += 1 + len(keyword.records)
             if size > MAX_KEYWORDS_AND_RECORDS or len(self.inclusions) > MAX_INCLUSIONS:
@@ -124,6 +130,11 @@ class Reading:
             reference = self._follow(statement)
             if reference and keyword.name == "INCLUDE":
                 source = self._source(reference.files[0])
+                if source.loose_text_line and section == "SCHEDULE":
+                    message = (
+                        "This line belongs to no keyword. Put its keyword above it, or make it a comment."
+                    )
+                    raise InputError(message, file=source.name, line=source.loose_text_line)
                 if source in stack:
                     cycle = [entry.name for entry in (*list(stack)[list(stack).index(source) :], source)]
                     chain = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]])
@@ -139,7 +150,7 @@ class Reading:
             )
         if keyword.name in NOT_FOLLOWED:
             raise keyword.error(
-                "This names a file or a host that cannot travel with the model. Use a deck without it."
+                "Fieldplan cannot check which files or hosts this would reach. Use a deck without it."
             )
         if keyword.name == "PATHS":
             for record in keyword.records:
@@ -155,7 +166,10 @@ class Reading:
             raise record.error("More than one name follows. Put the name in quotes, then a slash.")
         name = readable(_ALIAS.sub(lambda alias: self._aliases.get(alias[1], alias[0]), record.text(1), 1))
         name = name.replace("\\", "/")
-        files = self._locate(record, name, written)
+        if record.keyword != "INCLUDE":
+            files = self._locate(record, name, written)
+        elif not (files := self._included.get((name, written), ())):
+            files = self._included[name, written] = self._locate(record, name, written)
         if not files:
             return None
         self.references.append(Reference(statement.inclusion, record, name, files))

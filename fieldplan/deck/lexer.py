@@ -12,6 +12,8 @@ from fieldplan.deck.keywords import GUARDED, SECTIONS, SHAPES, Shape
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 
+MAX_FILE_BYTES = 4 * 2**30
+MAX_LINE_BYTES = 2**20
 MAX_FILE_KEYWORDS = 1_000_000
 MAX_RECORD_TOKENS = 1_000_000
 
@@ -45,12 +47,12 @@ _WORD = _LineStart(rf"{_BLANK}*+([a-z](?:[\w+]|-(?!-))*+){_WORD_END}")
 _SKIP = _LineStart(rf"{_BLANK}*+(SKIP|SKIP100|ENDSKIP){_WORD_END}")
 _SLASH = _LineStart(rf"{_BLANK}*+/")
 _PYEND = _LineStart(rf"{_BLANK}*+PYEND")
-# Only eight letters of a keyword count.
-_GUARDED_NAMES = "|".join(name + (r"\w*+" if len(name) == 8 else r"\b") for name in sorted(GUARDED))
-_GUARDED_WORD = rf"[^\n\w'\"/-]*+(?=[a-z])((?:{_GUARDED_NAMES}))(?!=)"
-_GUARDED = _LineStart(_GUARDED_WORD)
-# Flow starts a new line one byte after the end of a block of code.
-_GUARDED_AFTER_CODE = [re.compile(f"{end}.()(?i:{_GUARDED_WORD})".encode()) for end in ("PYEND", "ENDDYN")]
+# Only eight letters of a keyword count, and Flow takes any word that starts with PYINPUT for it.
+_GUARDED_NAMES = "|".join(
+    name + (r"(?:[\w.+]|-(?!-))*+" if len(name) == 8 or name == "PYINPUT" else r"(?![!-+.0-~]|-(?!-))")
+    for name in sorted(GUARDED)
+)
+_GUARDED = _LineStart(rf"[^\n!-+\--~]*+(?=[a-z])({_GUARDED_NAMES})")
 _BLANK_OUT = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))
 
 
@@ -82,14 +84,15 @@ class Source:
         data, self.recoded = self._load()
         self.newline = "\r\n" if data[: data.find(b"\n") + 1].endswith(b"\r\n") else "\n"
         text, skipped = _without_skipped(data, name)
-        scanner = _Scanner(text, name, skipped)
+        scanner = _Scanner(text, name)
         self.keywords = tuple(scanner.keywords())
         self.loose_text_line = scanner.first_loose_line(self.keywords)
         """The line of data that comes before any keyword, or 0."""
-        self.lookalikes = _lookalikes(data, self.keywords)
-        """The spans of words that start a line and could name a file, but are not keywords there."""
+        self.has_skip = bool(skipped)
+        self.safeguards = (*_commented(data, skipped), *_quoted_lookalikes(text, self.keywords))
+        """Changes that make every simulator read the file as it was read here: start, end and new text."""
         # Files that hold nothing but arrays are large, and are never edited.
-        needed = self.recoded or self.lookalikes or any(k.name in SHAPES for k in self.keywords)
+        needed = self.recoded or self.safeguards or any(k.name in SHAPES for k in self.keywords)
         self._texts = (data, text) if needed or len(data) < 2**20 else None
 
     @property
@@ -103,11 +106,14 @@ class Source:
         if self._texts is None:
             data = self.data
             self._texts = data, _without_skipped(data, self.name)[0]
-        return tuple(_Scanner(self._texts[1], self.name, []).loose_records(keyword))
+        return tuple(_Scanner(self._texts[1], self.name).loose_records(keyword))
 
     def _load(self) -> tuple[bytes, bool]:
         """The file as a simulator can read it, and whether that differs from the file."""
         try:
+            if self.file.stat().st_size > MAX_FILE_BYTES:
+                message = f"This file is over {MAX_FILE_BYTES // 2**30} GiB. Split it into several includes."
+                raise InputError(message, file=self.name)
             original = self.file.read_bytes()
         except OSError as error:
             message = f"Cannot read this file ({error.strerror}). Check the path."
@@ -135,16 +141,16 @@ def _next_line(text: bytes, offset: int) -> int:
     return text.find(b"\n", offset) + 1 or len(text)
 
 
-def _without_skipped(data: bytes, file: str) -> tuple[bytes, list[int]]:
-    """The text with blanks from each SKIP to its ENDSKIP, and the offset of each such gap."""
+def _without_skipped(data: bytes, file: str) -> tuple[bytes, list[tuple[int, int]]]:
+    """The text with blanks from each SKIP to its ENDSKIP, and the span of each such gap."""
     gaps: list[tuple[int, int]] = []
     opened: int | None = None
     for match in _SKIP.find_all(data):
-        if match[2].upper() == b"ENDSKIP":
-            gaps.append((match.start(1) if opened is None else opened, _next_line(data, match.end())))
-            opened = None
-        elif opened is None:
+        if opened is None and match[2].upper() != b"ENDSKIP":
             opened = match.start(1)
+        elif opened is not None and match[2].upper() == b"ENDSKIP":
+            gaps.append((opened, _next_line(data, match.end())))
+            opened = None
     if opened is not None:
         line = data.count(b"\n", 0, opened) + 1
         raise InputError("SKIP has no ENDSKIP in this file. Add one.", file=file, line=line)
@@ -153,23 +159,29 @@ def _without_skipped(data: bytes, file: str) -> tuple[bytes, list[int]]:
     text = bytearray(data)
     for start, end in gaps:
         text[start:end] = data[start:end].translate(_BLANK_OUT)
-    return bytes(text), [start for start, _ in gaps]
+    return bytes(text), gaps
 
 
-def _lookalikes(data: bytes, keywords: tuple[Keyword, ...]) -> tuple[tuple[int, int], ...]:
-    genuine = {keyword.start for keyword in keywords if keyword.name in GUARDED}
-    spans = {match.span(2) for match in _GUARDED.find_all(data) if match.start(1) not in genuine}
-    spans.update(match.span(2) for pattern in _GUARDED_AFTER_CODE for match in pattern.finditer(data))
-    return tuple(sorted(spans))
+def _commented(data: bytes, gaps: list[tuple[int, int]]) -> Iterator[tuple[int, int, bytes]]:
+    """Flow 2022.10 reads what SKIP should hide."""
+    for start, end in gaps:
+        yield start, end - 1, b"-- " + data[start : end - 1].replace(b"\n", b"\n-- ")
+
+
+def _quoted_lookalikes(text: bytes, keywords: tuple[Keyword, ...]) -> Iterator[tuple[int, int, bytes]]:
+    """A word that could name a file, but was not checked as a keyword, is none once it is in quotes."""
+    checked = {keyword.start for keyword in keywords if keyword.name in GUARDED}
+    for match in _GUARDED.find_all(text):
+        if match.start(1) not in checked:
+            yield match.start(2), match.end(2), b"'" + match[2] + b"'"
 
 
 class _Scanner:
     """Moves through a file a line at a time. `_offset` is always the start of line `_line`."""
 
-    def __init__(self, text: bytes, file: str, skipped: list[int]) -> None:
+    def __init__(self, text: bytes, file: str) -> None:
         self._text = text
         self._file = file
-        self._skipped = skipped
         self._offset = 0
         self._line = 1
 
@@ -204,6 +216,13 @@ class _Scanner:
     def _move(self, offset: int) -> None:
         self._line += self._text.count(b"\n", self._offset, offset)
         self._offset = offset
+
+    def _current_line(self) -> str:
+        stop = _next_line(self._text, self._offset)
+        if stop - self._offset > MAX_LINE_BYTES:
+            message = f"This line is over {MAX_LINE_BYTES:,} bytes long. Break it between items."
+            raise InputError(message, file=self._file, line=self._line)
+        return self._text[self._offset : stop].decode("latin-1")
 
     def _word(self, match: re.Match[bytes]) -> tuple[str, list[str]]:
         """A line's first word as a keyword's name, and the tokens after it."""
@@ -248,9 +267,6 @@ class _Scanner:
                 self._move(_next_line(self._text, self._closing_line(_PYEND, keyword, "PYEND")))
             case Shape.TITLE:
                 self._move(_next_line(self._text, self._offset))
-        # Simulators differ over SKIP, so it could make them read another name than was checked.
-        if keyword.name in GUARDED and any(keyword.start < gap < self._offset for gap in self._skipped):
-            raise keyword.error("A SKIP lies inside its data. Skip the whole keyword, or none of it.")
         return tuple(records)
 
     def _closing_line(self, pattern: _LineStart, keyword: Keyword, what: str) -> int:
@@ -264,9 +280,8 @@ class _Scanner:
         end = self._closing_line(_SLASH, keyword, "slash")
         records = []
         while self._offset < end:
-            start, line = self._offset, self._line
-            self._move(_next_line(self._text, start))
-            text = self._text[start : self._offset].decode("latin-1")
+            start, line, text = self._offset, self._line, self._current_line()
+            self._move(start + len(text))
             if tokens := [token for token in tokens_of(text) if not token.startswith(("--", "/"))]:
                 stop = start + len(text.rstrip("\r\n"))
                 records.append(Record(keyword.name, self._file, line, start, stop, tuple(tokens)))
@@ -285,8 +300,8 @@ class _Scanner:
         while self._offset < limit:
             if not tokens:
                 start, line = self._offset, self._line
-            stop = _next_line(self._text, self._offset)
-            found = tokens_of(self._text[self._offset : stop].decode("latin-1"))
+            text = self._current_line()
+            stop, found = self._offset + len(text), tokens_of(text)
             last = found.pop() if found and found[-1].startswith(("--", "/")) else ""
             closed = last.startswith("/")
             if "'" in found or '"' in found:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from fieldplan.errors import InputError
 
-MAX_REPEAT = 200
+MAX_REPEAT = 100
 _REPEAT = re.compile(r"([0-9]*)\*(.*)", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 
