@@ -14,7 +14,7 @@ from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.units import UnitSystem
 
 OIL, GAS, WATER, WATER_INJECTED, GAS_INJECTED = range(5)
-"""The rows of `Production.totals_m3`."""
+"""The rows of a production's totals and rates."""
 
 _SIZES_M3 = {
     units: np.array([[(units.gas if "gas" in name else units.liquid).size] for name in TOTALS.values()])
@@ -45,6 +45,8 @@ class Production:
     origin_day: float
     days: Series
     totals_m3: Series
+    rates_m3_per_day: Series
+    """A column for each step."""
     first_oil_day: float
     """The start of the first step that produces oil or gas; with none, the first day."""
 
@@ -65,28 +67,23 @@ class Production:
         if origin_day > days[0]:
             counted = np.concatenate(([origin_day], days[days > origin_day]))
             days, totals = counted, np.array([np.interp(counted, days, total) for total in totals])
-        sold = totals[OIL] + totals[GAS]
-        return cls(timeline, origin_day, days, totals, float(days[(sold[1:] > sold[0]).argmax()]))
+        rates = (totals[:, 1:] - totals[:, :-1]) / (days[1:] - days[:-1])
+        first_oil_day = float(days[(rates[OIL] + rates[GAS] > 0).argmax()])
+        return cls(timeline, origin_day, days, totals, rates, first_oil_day)
 
-    def totals_at(self, days: Series) -> Series:
-        if days is self.days:
-            return self.totals_m3
-        return np.array([np.interp(days, self.days, total) for total in self.totals_m3])
+    def rates_from(self, days: Series) -> Series:
+        """Each stream's rate in the step that each day begins or lies in."""
+        return self.rates_m3_per_day.take(self.days[1:-1].searchsorted(days, side="right"), axis=1)
 
     def peak_rates_m3_per_day(self, last_day: float) -> list[float]:
         """The most in any one day until `last_day`: of each stream, and then of oil and water together."""
-        days, totals = (
-            self.days,
-            np.concatenate((self.totals_m3, [self.totals_m3[OIL] + self.totals_m3[WATER]])),
-        )
-        steps = days[1:] - days[:-1]
-        if steps.min() >= 1 or last_day - days[0] <= 1:
-            rates = ((totals[:, 1:] - totals[:, :-1]) / steps)[:, : days.searchsorted(last_day)]
+        days = self.days
+        if (days[1:] - days[:-1]).min() >= 1 or last_day - days[0] <= 1:
+            rates = self.rates_m3_per_day[:, : days.searchsorted(last_day)]
         else:
             # Over a step of minutes, a total's rounding and a new well's first surge would set the size.
             starts = np.clip(np.concatenate((days, days - 1)), days[0], last_day - 1)
             rates = np.array(
-                [np.interp(starts + 1, days, row) - np.interp(starts, days, row) for row in totals]
+                [np.interp(starts + 1, days, row) - np.interp(starts, days, row) for row in self.totals_m3]
             )
-        peaks: list[float] = rates.max(axis=1, initial=0.0).tolist()
-        return peaks
+        return [*rates.max(axis=1, initial=0.0).tolist(), float((rates[OIL] + rates[WATER]).max(initial=0.0))]

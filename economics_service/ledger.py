@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,8 +82,7 @@ IS_INVESTMENT = np.array([item.category is Category.INVESTMENT for item in Item]
 """By item."""
 
 
-@dataclass(frozen=True, eq=False)
-class Ledger:
+class Ledger(NamedTuple):
     """Entries of cash, each spread evenly from its start day to its end day, or paid at once if they agree.
 
     Income is positive, and a cost negative.
@@ -108,12 +107,7 @@ class Ledger:
 
     @classmethod
     def join(cls, ledgers: Sequence[Ledger]) -> Ledger:
-        return cls(
-            np.concatenate([ledger.items for ledger in ledgers]),
-            np.concatenate([ledger.start_days for ledger in ledgers]),
-            np.concatenate([ledger.end_days for ledger in ledgers]),
-            np.concatenate([ledger.cash for ledger in ledgers]),
-        )
+        return cls(*map(np.concatenate, zip(*ledgers, strict=True)))
 
     def times(self, factor: Series | float) -> Ledger:
         return Ledger(self.items, self.start_days, self.end_days, self.cash * factor)

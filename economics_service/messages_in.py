@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from google.protobuf.descriptor import FieldDescriptor
@@ -13,8 +15,8 @@ from google.protobuf.message import Message
 from economics_service import curves, terms
 from economics_service.development import Development
 from fieldplan.errors import InputError, within
-from fieldplan.profile import MAX_DAYS, Series, date_from_proto
-from fieldplan.v1 import economics_pb2, plan_pb2, terms_pb2
+from fieldplan.profile import MAX_DAYS, Profile, Series, date_from_proto
+from fieldplan.v1 import economics_pb2, outcome_pb2, plan_pb2, terms_pb2
 
 MAX_WELLS = 10_000
 MAX_OUTCOMES = 2_000
@@ -26,6 +28,47 @@ _WELL_LEAST = np.array([0, 0, -MAX_DAYS, -MAX_DAYS, 0, 0, 0])
 _WELL_MOST = np.array(
     [max(plan_pb2.Role.values()), max(plan_pb2.Direction.values()), MAX_DAYS, MAX_DAYS, 2**31, 1e5, 1e7]
 )
+
+
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
+
+
+class Case(NamedTuple):
+    """A plan and its realizations, which have either a profile each or a test function's value each."""
+
+    development: Development
+    names: list[str]
+    weights: Series
+    profiles: list[Profile]
+    values: list[float]
+
+
+def each_within(field: str, action: Callable[[_In], _Out], entries: Iterable[_In]) -> list[_Out]:
+    """Acts on each entry. A mistake's field is put under `field`, with the entry's index for its `{}`."""
+    results: list[_Out] = []
+    try:
+        for entry in entries:
+            results.append(action(entry))
+    except InputError:
+        with within(field.format(len(results))):
+            raise
+    return results
+
+
+def case_from_proto(case: economics_pb2.Case) -> Case:
+    outcomes = list(case.outcomes)
+    weights, names = _weights(outcomes), [outcome.realization for outcome in outcomes]
+    (development,) = each_within("plan", _development, [case.plan])
+    if outcomes[0].HasField("value"):
+        return Case(development, names, weights, [], [outcome.value for outcome in outcomes])
+    return Case(development, names, weights, each_within("outcomes[{}].profile", _profile, outcomes), [])
+
+
+def _profile(outcome: outcome_pb2.Outcome) -> Profile:
+    profile = Profile.from_proto(outcome.profile)
+    profile.check()
+    return profile
 
 
 def terms_from_proto(message: terms_pb2.Terms) -> terms.Terms:
@@ -43,11 +86,7 @@ def _convert(message: Message) -> Any:
                 continue
             if len(value) > MAX_TABLE_ROWS:
                 raise InputError(f"There are {len(value):,} rows. Give at most {MAX_TABLE_ROWS:,}.")
-            rows = []
-            for index, row in enumerate(value):
-                with within(f"[{index}]"):
-                    rows.append(_value(field, row))
-            given[field.name] = tuple(rows)
+            given[field.name] = tuple(each_within("[{}]", partial(_value, field), value))
     return _model_type(message.DESCRIPTOR.name)(**given)
 
 
@@ -81,7 +120,7 @@ def _value(field: FieldDescriptor, value: Any) -> Any:
     return value
 
 
-def development_from_proto(plan: plan_pb2.Plan) -> Development:
+def _development(plan: plan_pb2.Plan) -> Development:
     # Building a whole Plan, with its cells and controls, would take longer than pricing it.
     if len(plan.wells) > MAX_WELLS:
         raise InputError(f"There are {len(plan.wells):,} wells. Give at most {MAX_WELLS:,}.", field="wells")
@@ -89,15 +128,17 @@ def development_from_proto(plan: plan_pb2.Plan) -> Development:
         (w.role, w.direction, w.drilling_start_day, w.open_day, w.rig, w.depth_m, w.flowline_length_m)
         for w in plan.wells
     ]
-    table = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, len(_WELL_FIELDS))
+    table = np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * len(_WELL_FIELDS)).reshape(
+        -1, len(_WELL_FIELDS)
+    )
     drilled = table[:, 0] != plan_pb2.ROLE_NONE
     sound = (table >= _WELL_LEAST) & (table <= _WELL_MOST)
-    if not sound.all():
+    if np.count_nonzero(~sound):
         well, column = np.argwhere(~sound)[0]
         message = f"{table[well, column]:g} is not from {_WELL_LEAST[column]:g} to {_WELL_MOST[column]:g}."
         raise InputError(f"{message} Correct it.", field=f"wells[{well}].{_WELL_FIELDS[column]}")
     early = drilled & (table[:, 3] < table[:, 2])
-    if early.any():
+    if np.count_nonzero(early):
         message = "The well opens before its drilling starts. Correct one of the two days."
         raise InputError(message, field=f"wells[{early.argmax()}].open_day")
     platform = plan.platform
@@ -115,13 +156,13 @@ def development_from_proto(plan: plan_pb2.Plan) -> Development:
     return Development(is_producer, is_horizontal, starts, opens, rigs, depths, flowlines, **capacities)
 
 
-def weights_from_proto(case: economics_pb2.Case) -> Series:
+def _weights(outcomes: list[outcome_pb2.Outcome]) -> Series:
     """Checks that the outcomes belong together, and gives their weights scaled to sum to 1."""
-    if not 1 <= len(case.outcomes) <= MAX_OUTCOMES:
-        message = f"There are {len(case.outcomes):,} outcomes. Give 1 to {MAX_OUTCOMES:,}."
+    if not 1 <= len(outcomes) <= MAX_OUTCOMES:
+        message = f"There are {len(outcomes):,} outcomes. Give 1 to {MAX_OUTCOMES:,}."
         raise InputError(message, field="outcomes")
-    first, weights = case.outcomes[0], []
-    for index, outcome in enumerate(case.outcomes):
+    first, weights = outcomes[0], []
+    for index, outcome in enumerate(outcomes):
         kind, field = outcome.WhichOneof("result"), f"outcomes[{index}]"
         weights.append(outcome.weight if outcome.HasField("weight") else 1.0)
         if not kind or kind != first.WhichOneof("result"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from economics_service.curves import Schedule
 from economics_service.development import (
@@ -48,11 +49,9 @@ def _days_of_change(terms: Terms, development: Development, production: Producti
         changes.append(timeline.boundaries(first, last))
     if not changes:
         return production.days
-    days = np.concatenate([production.days, *changes])
+    days: Series = np.minimum(np.maximum(np.concatenate([production.days, *changes]), first), last)
     days.sort()
-    days = days[days.searchsorted(first, side="right") - 1 : days.searchsorted(last) + 1]
-    distinct: Series = np.concatenate((days[:1], days[1:][days[1:] > days[:-1]]))
-    return distinct
+    return days
 
 
 def _total(cash: dict[Item, Series]) -> Series:
@@ -64,16 +63,17 @@ def _cash_between(
 ) -> dict[Item, Series]:
     prices, costs, timeline = terms.prices, terms.operating_costs, production.timeline
     starts, durations = days[:-1], days[1:] - days[:-1]
-    totals = production.totals_at(days)
-    volumes = totals[:, 1:] - totals[:, :-1]
+    volumes = production.rates_from(starts) * durations
 
     def priced(escalation: Series | float, *rows: tuple[Item, Schedule | None, Series]) -> dict[Item, Series]:
         return {
             item: amount * (rate.at(starts, timeline) * escalation) for item, rate, amount in rows if rate
         }
 
-    def well_days(open_days: Series) -> Series:
-        return np.sort(open_days).searchsorted(starts, side="right") * durations
+    def well_days(chosen: NDArray[np.bool_]) -> Series:
+        open_days = development.open_days[chosen]
+        open_days.sort()
+        return open_days.searchsorted(starts, side="right") * durations
 
     revenue = priced(
         timeline.escalation(terms.price_escalation_per_year, production.origin_day, starts),
@@ -93,19 +93,13 @@ def _cash_between(
         (Item.WATER_INJECTION, costs.water_injection_per_m3, volumes[WATER_INJECTED]),
         (Item.GAS_INJECTION, costs.gas_injection_per_m3, volumes[GAS_INJECTED]),
     )
-    if costs.producer_per_day or costs.injector_per_day:
+    if costs.producer_per_day:
         direct |= priced(
-            outflow,
-            (
-                Item.PRODUCERS,
-                costs.producer_per_day,
-                well_days(development.open_days[development.is_producer]),
-            ),
-            (
-                Item.INJECTORS,
-                costs.injector_per_day,
-                well_days(development.open_days[~development.is_producer]),
-            ),
+            outflow, (Item.PRODUCERS, costs.producer_per_day, well_days(development.is_producer))
+        )
+    if costs.injector_per_day:
+        direct |= priced(
+            outflow, (Item.INJECTORS, costs.injector_per_day, well_days(~development.is_producer))
         )
     if direct and costs.overhead_share:
         direct[Item.OVERHEAD] = costs.overhead_share * _total(direct)

@@ -26,7 +26,7 @@ def combine(risk: Risk, scores: Series, weights: Series) -> float:
         order = scores.argsort()
         reached = np.minimum(weights[order].cumsum(), risk.worst_share)
         return float(scores[order] @ np.diff(reached, prepend=0.0) / reached[-1])
-    mean = float(scores @ weights)
+    mean = float(scores.dot(weights))
     return mean - risk.deviations * _deviation(scores, weights) if risk.deviations else mean
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import grpc
 import numpy as np
@@ -11,10 +12,10 @@ import structlog
 from economics_service import risk
 from economics_service.appraisal import Statement, Valuation, draw_up, value
 from economics_service.ledger import IS_INVESTMENT, Item
-from economics_service.messages_in import development_from_proto, terms_from_proto, weights_from_proto
+from economics_service.messages_in import Case, case_from_proto, each_within, terms_from_proto
 from economics_service.terms import Terms
 from fieldplan.errors import within
-from fieldplan.profile import Profile, Series
+from fieldplan.profile import Series, units_to_proto
 from fieldplan.v1 import economics_pb2, economics_pb2_grpc
 
 log = structlog.get_logger()
@@ -33,7 +34,7 @@ class EconomicsServicer(economics_pb2_grpc.EconomicsServicer):
             log.info("terms checked")
             return economics_pb2.Appraisal(currency=terms.currency)
         with within("case"), np.errstate(all="ignore"):
-            appraisal = _appraise(terms, request.case, request.objective_only)
+            appraisal = _appraise(terms, case_from_proto(request.case), request.objective_only)
         log.info("appraised", objective=appraisal.objective, realizations=len(request.case.outcomes))
         return appraisal
 
@@ -42,59 +43,48 @@ class EconomicsServicer(economics_pb2_grpc.EconomicsServicer):
     ) -> economics_pb2.BatchAppraiseResponse:
         with within("terms"):
             terms = terms_from_proto(request.terms)
-        appraisals = []
+        # Every case is checked before any is priced, so that a bad one is refused quickly.
+        cases = each_within("cases[{}]", case_from_proto, request.cases)
         with np.errstate(all="ignore"):
-            for index, case in enumerate(request.cases):
-                with within(f"cases[{index}]"):
-                    appraisals.append(_appraise(terms, case, request.objective_only))
+            appraisals = each_within(
+                "cases[{}]", lambda case: _appraise(terms, case, request.objective_only), cases
+            )
         log.info("appraised", cases=len(appraisals))
         return economics_pb2.BatchAppraiseResponse(appraisals=appraisals)
 
 
-def _appraise(terms: Terms, case: economics_pb2.Case, objective_only: bool) -> economics_pb2.Appraisal:
-    weights = weights_from_proto(case)
-    if case.outcomes[0].HasField("value"):
-        scores = np.array([outcome.value for outcome in case.outcomes])
+def _appraise(terms: Terms, case: Case, objective_only: bool) -> economics_pb2.Appraisal:
+    weights = case.weights
+    if not case.profiles:
+        scores = np.array(case.values)
         appraisal = economics_pb2.Appraisal(objective=risk.combine(terms.risk, scores, weights))
         if not objective_only:
-            _add_scores(appraisal, "value", terms, case, scores, weights)
+            _add_scores(appraisal, "value", terms, case, scores)
         return appraisal
 
-    with within("plan"):
-        development = development_from_proto(case.plan)
-    valuations = []
-    for index, outcome in enumerate(case.outcomes):
-        with within(f"outcomes[{index}].profile"):
-            profile = Profile.from_proto(outcome.profile)
-            profile.check()
-            valuations.append(value(terms, development, profile))
-    scores, npvs = np.array([(each.score, each.npv) for each in valuations]).T
+    valuations = each_within("outcomes[{}].profile", partial(value, terms, case.development), case.profiles)
+    scores, npvs = np.array([each.score for each in valuations]), np.array([each.npv for each in valuations])
     appraisal = economics_pb2.Appraisal(
-        objective=risk.combine(terms.risk, scores, weights), npv=float(npvs @ weights)
+        objective=risk.combine(terms.risk, scores, weights), npv=float(npvs.dot(weights))
     )
     if not objective_only:
-        appraisal.units = case.outcomes[0].profile.units
-        _add_scores(appraisal, terms.objective.value, terms, case, scores, weights)
+        appraisal.units = units_to_proto(case.profiles[0].units)
+        _add_scores(appraisal, terms.objective.value, terms, case, scores)
         _add_valuations(appraisal, valuations, weights)
         flows = [each.cash_flow for each in valuations]
-        _add_statement(appraisal, terms, draw_up(terms, development, flows, weights))
+        _add_statement(appraisal, terms, draw_up(terms, case.development, flows, weights))
     return appraisal
 
 
 def _add_scores(
-    appraisal: economics_pb2.Appraisal,
-    name: str,
-    terms: Terms,
-    case: economics_pb2.Case,
-    scores: Series,
-    weights: Series,
+    appraisal: economics_pb2.Appraisal, name: str, terms: Terms, case: Case, scores: Series
 ) -> None:
     appraisal.objective_name = name
-    for outcome, score, weight in zip(case.outcomes, scores, weights, strict=True):
-        appraisal.realizations.add(name=outcome.realization, weight=weight, objective=score)
+    for realization, score, weight in zip(case.names, scores, case.weights, strict=True):
+        appraisal.realizations.add(name=realization, weight=weight, objective=score)
     if len(scores) > 1:
         appraisal.objective_name += f", {risk.describe(terms.risk)}"
-        appraisal.objective_spread.CopyFrom(economics_pb2.Spread(**vars(risk.spread(scores, weights))))
+        appraisal.objective_spread.CopyFrom(economics_pb2.Spread(**vars(risk.spread(scores, case.weights))))
 
 
 def _add_valuations(

@@ -83,7 +83,7 @@ class Profile:
         days, totals = table[:1], table[1:]
 
         def refuse(sound: NDArray[np.bool_], message: str, column: int = 0, row: int = 0) -> None:
-            if not sound.all():
+            if np.count_nonzero(sound) < sound.size:
                 row, column = np.argwhere(~sound.T)[0] + (row, column)
                 text = message.format(value=table[column, row], before=table[column, row - 1])
                 raise InputError(text, field=f"{names[column]}[{row}]")

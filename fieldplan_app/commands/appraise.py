@@ -32,11 +32,10 @@ def appraise(profile_path: Path, economics: Path, units: str | None, out: Path |
 
     A CSV has a DATE or DAYS column, then running totals: FOPT, FGPT, FWPT, FWIT, FGIT.
     """
-    from fieldplan_app.stack import LocalStack
-
     from fieldplan.errors import InputError
     from fieldplan.study.economics import load_terms
     from fieldplan_app.appraisal_view import appraisal_json, print_appraisal, write_cashflow_csv
+    from fieldplan_app.stack import LocalStack
 
     terms = load_terms(economics)
     profile, notes = _read_profile(profile_path, units)
@@ -71,9 +70,8 @@ def _read_profile(path: Path, units: str | None) -> tuple[Profile, list[str]]:
     suffix = path.suffix.lower()
     if suffix in _WORKBOOK_SUFFIXES:
         raise InputError("This is a workbook. Save the sheet as CSV.", file=path)
-    is_case = suffix == ".data" or summary.case_files(path, summary.SUMMARY_EXTENSIONS)
+    is_case = re.fullmatch(f"DATA|{summary.SUMMARY_EXTENSIONS}", suffix[1:], re.IGNORECASE)
     is_table = suffix in _TABLE_SUFFIXES or (path.exists() and not path.is_dir() and not is_case)
-    is_table = is_table and not re.fullmatch(summary.SUMMARY_EXTENSIONS, suffix[1:], re.IGNORECASE)
     reader = profile_csv if is_table else summary
     profile, notes = reader.read_profile(path, UnitSystem(units.lower()) if units else None)
     return profile, notes

@@ -1,7 +1,9 @@
+from functools import partial
 from math import inf, nan
 
 import grpc
 import pytest
+import structlog
 from structlog.testing import capture_logs
 
 from fieldplan.rpc.status import from_rpc_error
@@ -101,10 +103,12 @@ def test_a_test_functions_value_is_its_own_objective(economics_stub):
     assert not appraisal.HasField("npv")
 
 
-def test_a_batch_answers_in_order_and_logs_once(economics_stub):
+def test_a_batch_answers_in_order_and_logs_once(economics_stub, request):
+    request.addfinalizer(partial(structlog.configure, **structlog.get_config()))
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
     cases = [{"outcomes": [{"profile": GOOD | {"oil_produced": [0, 0, 0, oil]}}]} for oil in (3, 1, 2)]
-    request = economics_pb2.BatchAppraiseRequest(terms=TERMS, cases=cases, objective_only=True)
+    batch = economics_pb2.BatchAppraiseRequest(terms=TERMS, cases=cases, objective_only=True)
     with capture_logs() as lines:
-        appraisals = economics_stub.BatchAppraise(request).appraisals
+        appraisals = economics_stub.BatchAppraise(batch).appraisals
     assert [(each.objective, len(each.periods)) for each in appraisals] == [(15, 0), (5, 0), (10, 0)]
     assert [(line["event"], line["cases"]) for line in lines] == [("appraised", 3)]
