@@ -6,16 +6,17 @@ import contextvars
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import cast
 
 import structlog
 
 from evaluator_service.plan.constraints import violation
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
-from evaluator_service.problems.contract import Problem
+from evaluator_service.problems.contract import Problem, ScreenedProblem
 from evaluator_service.simulators import Cancelled, Host, SimulationFailed
 from fieldplan.errors import FieldplanError, InputError
 from fieldplan.plan import Plan
@@ -24,7 +25,9 @@ from fieldplan.v1 import evaluator_pb2, problem_pb2
 
 log = structlog.get_logger()
 
-Answer = Callable[[evaluator_pb2.Evaluation], None]
+Answer = Callable[[list[evaluator_pb2.Evaluation]], None]
+
+_EVALUATIONS_PER_ANSWER = 32
 
 
 class Runs:
@@ -42,25 +45,26 @@ class Runs:
     def start(
         self,
         problem: problem_pb2.Problem,
-        candidate: evaluator_pb2.Candidate,
+        candidates: Sequence[evaluator_pb2.Candidate],
+        fidelity: int,
         cancelled: threading.Event,
         answer: Answer,
     ) -> None:
-        """Calls `answer` exactly once, from any thread."""
-        evaluation = evaluator_pb2.Evaluation(trial_id=candidate.trial_id, realization=candidate.realization)
+        """Passes each candidate's evaluation to `answer` exactly once, from any thread."""
 
-        def work() -> None:
-            structlog.contextvars.bind_contextvars(trial_id=candidate.trial_id)
+        def work(in_one_slot: Sequence[evaluator_pb2.Candidate]) -> None:
             with self._host_slots:
-                self._evaluate(problem, candidate, cancelled, evaluation)
-            answer(evaluation)
+                evaluations = [self._evaluate(problem, each, fidelity, cancelled) for each in in_one_slot]
+            for first in range(0, len(evaluations), _EVALUATIONS_PER_ANSWER):
+                answer(evaluations[first : first + _EVALUATIONS_PER_ANSWER])
 
+        groups = [candidates] if fidelity else [[candidate] for candidate in candidates]
         with self._lock:
             if self._accepting:
-                self._queue(problem.model).submit(contextvars.copy_context().run, work)
+                for group in groups:
+                    self._queue(problem.model, fidelity).submit(contextvars.copy_context().run, work, group)
                 return
-        evaluation.postponed = "The evaluator is shutting down."
-        answer(evaluation)
+        answer([self._evaluate(problem, each, fidelity, cancelled) for each in candidates])
 
     def drain(self) -> None:
         """Takes no more runs, and waits for those in hand."""
@@ -69,9 +73,9 @@ class Runs:
         for queue in self._queues.values():
             queue.shutdown()
 
-    def _queue(self, model: problem_pb2.Model) -> ThreadPoolExecutor:
-        """One for each simulator, as wide as its own slots."""
-        simulator = None if model.function else self._host.simulator(model.simulator)
+    def _queue(self, model: problem_pb2.Model, fidelity: int) -> ThreadPoolExecutor:
+        """One for each simulator, as wide as its own slots, and one for what needs no simulator."""
+        simulator = None if model.function or fidelity else self._host.simulator(model.simulator)
         name, slots = (simulator.name, simulator.slots) if simulator else ("", self._host.slots)
         if name not in self._queues:
             self._queues[name] = ThreadPoolExecutor(slots, thread_name_prefix="run")
@@ -81,20 +85,26 @@ class Runs:
         self,
         message: problem_pb2.Problem,
         candidate: evaluator_pb2.Candidate,
+        fidelity: int,
         cancelled: threading.Event,
-        evaluation: evaluator_pb2.Evaluation,
-    ) -> None:
+    ) -> evaluator_pb2.Evaluation:
+        evaluation = evaluator_pb2.Evaluation(trial_id=candidate.trial_id, realization=candidate.realization)
+        structlog.contextvars.bind_contextvars(trial_id=candidate.trial_id)
         started = time.monotonic()
         try:
             if not self._accepting or cancelled.is_set():
-                raise Cancelled("The run was called off before it began.")
+                raise Cancelled("The evaluator is shutting down, or the call was cancelled.")
             problem = self._catalogue.get(message)
             plan = _plan_of(candidate, problem)
             evaluation.plan.CopyFrom(plan.to_proto())
-            evaluation.simulator = problem.simulator_version
-            self._scratch.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
-                result = problem.run(plan, candidate.realization, Path(folder), cancelled)
+            result: Profile | float
+            if fidelity:
+                result = cast(ScreenedProblem, problem).screen(plan, candidate.realization)
+            else:
+                evaluation.simulator = problem.simulator_version
+                self._scratch.mkdir(parents=True, exist_ok=True)
+                with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
+                    result = problem.run(plan, candidate.realization, Path(folder), cancelled)
             _record(result, message, evaluation)
         except (SimulationFailed, NoValidPlanError, InputError) as error:
             evaluation.failure = str(error) or "The simulator gave no reason."
@@ -106,13 +116,11 @@ class Runs:
             log.exception("run crashed")
             evaluation.failure = f"The evaluator failed: {type(error).__name__}. See its log."
         evaluation.duration_seconds = time.monotonic() - started
-        reason = evaluation.failure or evaluation.postponed or None
-        log.info(
-            "run ended",
-            result=evaluation.WhichOneof("result"),
-            reason=reason,
-            seconds=round(evaluation.duration_seconds, 3),
-        )
+        if not fidelity:
+            reason = evaluation.failure or evaluation.postponed or None
+            seconds = round(evaluation.duration_seconds, 3)
+            log.info("run ended", result=evaluation.WhichOneof("result"), reason=reason, seconds=seconds)
+        return evaluation
 
 
 def _plan_of(candidate: evaluator_pb2.Candidate, problem: Problem) -> Plan:

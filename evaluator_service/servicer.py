@@ -12,10 +12,12 @@ from pathlib import Path
 import grpc
 import structlog
 
+from evaluator_service.field_map import draw
 from evaluator_service.model_cache import ModelCache
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem
+from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.runs import Runs
 from evaluator_service.simulators import Host
 from fieldplan.errors import InputError, within
@@ -23,9 +25,10 @@ from fieldplan.model_files import files_under, read_pieces
 from fieldplan.plan import Plan
 from fieldplan.profile import units_to_proto
 from fieldplan.v1 import evaluator_pb2 as pb
-from fieldplan.v1 import evaluator_pb2_grpc, model_pb2, problem_pb2
+from fieldplan.v1 import evaluator_pb2_grpc, field_map_pb2, model_pb2, problem_pb2
 
 MAX_BATCH = 1_000
+MAX_DRAWN_PLANS = 20
 MAX_UNANSWERED = 10_000
 """Candidates that one Evaluate call may have waiting."""
 
@@ -74,12 +77,16 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
         response = pb.DescribeProblemResponse(
             space=description.variables.space,
             realization_count=len(request.problem.model.realizations) or 1,
-            fidelity_count=1,
+            fidelity_count=2 if description.has_screening else 1,
             notes=description.notes,
             start_date=description.start_date.isoformat() if description.start_date else "",
         )
         if description.units:
             response.units = units_to_proto(description.units)
+        if description.forecast_days:
+            blank = response.blank_outcome.profile
+            blank.units, blank.start_date, blank.initial_oil_in_place = response.units, response.start_date, 1
+            blank.days.extend([0, description.forecast_days[1]])
         if description.baseline:
             plan, vector = description.baseline
             response.baseline.CopyFrom(_resolved(plan, problem))
@@ -112,25 +119,24 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
         if not context.add_callback(cancelled.set):
             cancelled.set()
         # Evaluations as they end; then, when the requests end, how many there will be or what went wrong.
-        news: queue.SimpleQueue[pb.Evaluation | int | Exception] = queue.SimpleQueue()
-        room = threading.Semaphore(MAX_UNANSWERED)
+        news: queue.SimpleQueue[list[pb.Evaluation] | int | Exception] = queue.SimpleQueue()
+        answered, expected = 0, None
 
         def read() -> None:
             try:
                 started = 0
-                for problem, candidate in self._candidates(request_iterator):
-                    if not room.acquire(blocking=False):
+                for problem, request in self._checked(request_iterator):
+                    started += len(request.candidates)
+                    if started - answered > MAX_UNANSWERED:
                         raise InputError(
                             f"Over {MAX_UNANSWERED:,} candidates are waiting. Send fewer at once."
                         )
-                    self._runs.start(problem, candidate, cancelled, news.put)
-                    started += 1
+                    self._runs.start(problem, request.candidates, request.fidelity, cancelled, news.put)
                 news.put(started)
             except Exception as error:
                 news.put(error)
 
         threading.Thread(target=contextvars.copy_context().run, args=(read,), daemon=True).start()
-        answered, expected = 0, None
         while answered != expected:
             item = news.get()
             if isinstance(item, Exception):
@@ -138,9 +144,8 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             if isinstance(item, int):
                 expected = item
             else:
-                answered += 1
-                room.release()
-                yield pb.EvaluateResponse(evaluations=[item])
+                answered += len(item)
+                yield pb.EvaluateResponse(evaluations=item)
 
     def ExportPlan(
         self, request: pb.ExportPlanRequest, context: grpc.ServicerContext
@@ -154,22 +159,36 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             for path, data in read_pieces(files_under(Path(folder))):
                 yield pb.ExportPlanResponse(path=path, data=data)
 
-    def _candidates(
+    def DrawField(
+        self, request: pb.DrawFieldRequest, context: grpc.ServicerContext
+    ) -> field_map_pb2.FieldMap:
+        problem = self._catalogue.get(request.problem)
+        if not isinstance(problem, DeckProblem):
+            raise InputError("Only a deck has a map. Ask for none.", field="problem.model")
+        if len(request.plans) > MAX_DRAWN_PLANS:
+            raise InputError(f"A map holds at most {MAX_DRAWN_PLANS} plans. Give fewer.", field="plans")
+        with within("plans"):
+            plans = [problem.complete(Plan.from_proto(plan)) for plan in request.plans]
+        return draw(problem, plans, self._scratch)
+
+    def _checked(
         self, requests: Iterator[pb.EvaluateRequest]
-    ) -> Iterator[tuple[problem_pb2.Problem, pb.Candidate]]:
-        problem = None
+    ) -> Iterator[tuple[problem_pb2.Problem, pb.EvaluateRequest]]:
+        problem, levels = None, 1
         for request in requests:
             if request.study_id:
                 structlog.contextvars.bind_contextvars(study_id=request.study_id)
             if problem is None or request.HasField("problem"):
                 problem = request.problem
-                self._catalogue.get(problem)
-            if request.fidelity != 0:
-                raise InputError("This problem has only level 0. Ask for that.", field="fidelity")
+                levels = 2 if self._catalogue.get(problem).description.has_screening else 1
+            if not 0 <= request.fidelity < levels:
+                raise InputError(
+                    f"This problem's levels end at {levels - 1}. Ask for one of them.", field="fidelity"
+                )
             _check_batch(len(request.candidates), "candidates")
             for index, candidate in enumerate(request.candidates):
                 _check_realization(candidate.realization, problem, f"candidates[{index}].realization")
-                yield problem, candidate
+            yield problem, request
 
 
 def _resolved(plan: Plan, problem: Problem) -> pb.ResolvedPlan:

@@ -19,6 +19,7 @@ from fieldplan.study.file import StudyFile
 from fieldplan.v1 import (
     economics_pb2,
     economics_pb2_grpc,
+    field_map_pb2,
     model_pb2,
     optimizer_pb2_grpc,
     outcome_pb2,
@@ -147,6 +148,17 @@ class Client:
         request = pb.ExportTrialRequest(study_id=study_id, trial_id=trial_id, realization=realization)
         with typed_errors(self._optimizer_name):
             write_pieces(self._optimizer.ExportTrial(request), Path(folder))
+
+    def field_map(self, study_id: str, trial_ids: Sequence[int]) -> field_map_pb2.FieldMap:
+        """What a map of the field and those trials' plans needs."""
+        with typed_errors(self._optimizer_name):
+            return self._optimizer.DrawTrials(pb.DrawTrialsRequest(study_id=study_id, trial_ids=trial_ids))
+
+    def download(self, study_id: str, path: str | Path) -> None:
+        """Writes a new study.db that holds just this study."""
+        with Path(path).open("xb") as file, typed_errors(self._optimizer_name):
+            for piece in self._optimizer.DownloadStudy(pb.DownloadStudyRequest(study_id=study_id)):
+                file.write(piece.data)
 
     def appraise(
         self,

@@ -12,7 +12,7 @@ from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.study_view import plain_console
 
 _LINE_SECONDS = 15
-"""With no terminal to draw a bar on, a line is printed this often, and for the first run."""
+"""With no terminal to draw a bar on, a line is printed this often."""
 
 
 def format_objective(value: float) -> str:
@@ -52,7 +52,7 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
             if (
                 not console.is_terminal
                 and news.trials
-                and seen > runs_before
+                and seen > runs_before + 1
                 and now - printed_at > _LINE_SECONDS
             ):
                 printed_at = now

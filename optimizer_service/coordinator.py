@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from fieldplan.errors import InputError, within
-from fieldplan.v1 import evaluator_pb2
+from fieldplan.model_files import read_pieces
+from fieldplan.v1 import evaluator_pb2, field_map_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.dispatch.calls import ProblemCalls
 from optimizer_service.dispatch.pool import Pool
 from optimizer_service.runner import Runner
 from optimizer_service.scoring import Scorer
 from optimizer_service.search_setup import build_search
-from optimizer_service.store import Database, Models, Setup, Studies
+from optimizer_service.store import Database, Models, Setup, Studies, copy_study
 
 
 class Coordinator:
@@ -41,7 +43,7 @@ class Coordinator:
             self.models.pieces(spec.problem.model.sha256)
         with within("spec"):
             description = calls.describe(evaluator)
-        self._scorer.check(spec.terms)
+            self._scorer.check(spec.terms, description)
         with within("spec.search"):
             _check_budget(spec.search.budget, description)
             build_search(spec.search, description, spec.search.budget)
@@ -120,6 +122,18 @@ class Coordinator:
         calls = ProblemCalls(self.studies.setup(study_id).spec.problem, self.models, study_id)
         plan = self.studies.trials(study_id).get(trial_id, full=True).plan
         return calls.export(self._pool.any_evaluator(), plan, realization)
+
+    def draw(self, study_id: str, trial_ids: Sequence[int]) -> field_map_pb2.FieldMap:
+        calls = ProblemCalls(self.studies.setup(study_id).spec.problem, self.models, study_id)
+        plans = [self.studies.trials(study_id).get(trial_id, full=True).plan for trial_id in trial_ids]
+        return calls.draw(self._pool.any_evaluator(), plans)
+
+    def download(self, study_id: str) -> Iterator[bytes]:
+        model_sha256 = self.studies.setup(study_id).spec.problem.model.sha256
+        with tempfile.TemporaryDirectory(prefix="fieldplan-") as folder:
+            copy = Path(folder, "study.db")
+            copy_study(self._database, study_id, model_sha256, copy)
+            yield from (data for _, data in read_pieces({copy.name: copy}))
 
     def close(self) -> None:
         """Running studies stay marked so, and the next optimizer resumes them."""

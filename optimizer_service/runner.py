@@ -6,6 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import cast
 
 import structlog
 
@@ -15,8 +16,10 @@ from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.dispatch.calls import ProblemCalls
 from optimizer_service.dispatch.dispatcher import Dispatcher
 from optimizer_service.dispatch.pool import Evaluator, Pool
+from optimizer_service.dispatch.screening import Batch, Screening
+from optimizer_service.predictions import Predictions
 from optimizer_service.scoring import Scorer
-from optimizer_service.search.contract import Score
+from optimizer_service.search.contract import Score, TwoLevelSearch
 from optimizer_service.search.space import Vector
 from optimizer_service.search_setup import build_search
 from optimizer_service.store import Models, Studies
@@ -70,6 +73,8 @@ class Runner:
         self._halted = threading.Event()
         self._wake = self._woken.set
         self._dispatcher = Dispatcher(study_id, self._setup.spec.problem, self._trials, pool, self._wake)
+        self._screening = Screening(study_id, self._setup, pool, scorer, self._wake)
+        self._predictions = Predictions()
         self._pending: dict[int, _Pending] = {}
         self._to_score: deque[int] = deque()
         self._asked: Vector | None = None
@@ -102,6 +107,7 @@ class Runner:
         except Exception as error:
             self._log.exception("study crashed")
             outcome = (pb.STUDY_STATE_FAILED, "error", f"The optimizer failed: {error!r}. See its log.")
+        self._screening.close()
         self._dispatcher.close()
         self.waiting_for = ""
         while outcome and not self._halted.is_set():
@@ -140,6 +146,7 @@ class Runner:
                 while self._to_score:
                     self._score(self._to_score[0])
                     self._to_score.popleft()
+                self._tell_cheap()
                 self._fill_slots()
                 waiting_for = self._dispatcher.trouble or self._pool.trouble()
             except UnavailableError as error:
@@ -186,7 +193,7 @@ class Runner:
                     self._resolve(evaluator)
                 else:
                     self._propose(evaluator)
-                sent = self._dispatcher.send_next(evaluator)
+                sent = self._dispatcher.send_next(evaluator) or self._screen(evaluator)
             finally:
                 if not sent:
                     self._pool.release(self._wake, evaluator)
@@ -222,6 +229,22 @@ class Runner:
             else:
                 self._search.tell(vector, known.score if known and known.score else Score(None))
 
+    def _screen(self, evaluator: Evaluator) -> bool:
+        if not isinstance(self._search, TwoLevelSearch) or self._reason_to_stop():
+            return False
+        if not self._screening.queued and (vectors := self._search.ask_cheap()):
+            self._screening.queued.append(Batch(vectors))
+        if self._screening.queued and self._screening.queued[0].tries:
+            self._resolve(evaluator)
+        return self._screening.send_next(evaluator)
+
+    def _tell_cheap(self) -> None:
+        for batch in self._screening.collect():
+            search = cast(TwoLevelSearch, self._search)
+            if ratio := self._predictions.note_cheap(batch):
+                search.tell_cost_ratio(ratio)
+            search.tell_cheap(batch.vectors, batch.scores)
+
     def _resolve(self, evaluator: Evaluator, *vectors: space_pb2.Vector) -> list[evaluator_pb2.ResolvedPlan]:
         try:
             return self._calls.resolve(evaluator, *vectors)
@@ -247,6 +270,8 @@ class Runner:
 
     def _score(self, trial_id: int) -> None:
         score, reason = self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
+        if (screened := self._predictions.note_real(self._trials.get(trial_id))) is not None:
+            self._trials.set_screened(trial_id, screened)
         self._trials.end(trial_id, score, reason)
         self._log.info("trial ended", trial_id=trial_id, objective=score.objective, reason=reason or None)
         pending = self._pending.pop(trial_id)

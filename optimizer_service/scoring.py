@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
-from fieldplan.errors import InputError, within
+from fieldplan.errors import InputError
 from fieldplan.rpc.channel import log_context, open_channel
 from fieldplan.rpc.status import typed_errors
-from fieldplan.v1 import economics_pb2, economics_pb2_grpc, terms_pb2
+from fieldplan.v1 import economics_pb2, economics_pb2_grpc, evaluator_pb2, terms_pb2
 from optimizer_service.search.contract import Score
 from optimizer_service.store import Trials
 
 TIMEOUT_SECONDS = 30
+_NAME = "the economics service"
 
 
 class Scorer:
@@ -21,9 +23,28 @@ class Scorer:
         self._channel = open_channel(address)
         self._stub = economics_pb2_grpc.EconomicsStub(self._channel)
 
-    def check(self, terms: terms_pb2.Terms) -> None:
-        with within("spec"):
-            self._call(economics_pb2.AppraiseRequest(terms=terms))
+    def check(self, terms: terms_pb2.Terms, description: evaluator_pb2.DescribeProblemResponse) -> None:
+        """Tries the terms on an outcome that took no run, so that a mistake in them costs none."""
+        outcomes = [description.blank_outcome] if description.HasField("blank_outcome") else []
+        request = economics_pb2.AppraiseRequest(terms=terms, case=economics_pb2.Case(outcomes=outcomes))
+        try:
+            self._call(request)
+        except InputError as error:
+            if mistakes := [mistake for mistake in error.mistakes if mistake.field.startswith("terms")]:
+                raise InputError.of(mistakes) from None
+
+    def objectives(
+        self, terms: terms_pb2.Terms, cases: Sequence[Sequence[evaluator_pb2.Evaluation]], study_id: str
+    ) -> list[float]:
+        """One for each list of finished runs."""
+        request = economics_pb2.BatchAppraiseRequest(terms=terms, objective_only=True)
+        for runs in cases:
+            request.cases.add(plan=runs[0].plan, outcomes=[run.outcome for run in runs])
+        with typed_errors(_NAME):
+            response = self._stub.BatchAppraise(
+                request, timeout=TIMEOUT_SECONDS, metadata=log_context(study_id=study_id)
+            )
+        return [appraisal.objective for appraisal in response.appraisals]
 
     def score(
         self, terms: terms_pb2.Terms, trials: Trials, study_id: str, trial_id: int
@@ -58,5 +79,5 @@ class Scorer:
         self._channel.close()
 
     def _call(self, request: economics_pb2.AppraiseRequest, **ids: object) -> economics_pb2.Appraisal:
-        with typed_errors("the economics service"):
+        with typed_errors(_NAME):
             return self._stub.Appraise(request, timeout=TIMEOUT_SECONDS, metadata=log_context(**ids))

@@ -25,7 +25,12 @@ def build_search(
     if settings.seed < 0:
         raise InputError("A seed is 0 or more. Drop the sign.", field="seed")
     starts = (tuple(description.start.values),) if description.HasField("start") else ()
-    task = Task(read_space(description.space), planned_budget // description.realization_count, starts)
+    task = Task(
+        read_space(description.space),
+        planned_budget // description.realization_count,
+        starts,
+        description.fidelity_count > 1,
+    )
     try:
         return ALGORITHMS[name](task, MessageToDict(settings.options), np.random.default_rng(settings.seed))
     except OptionError as error:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import grpc
 
 from fieldplan.errors import InputError
-from fieldplan.v1 import evaluator_pb2, model_pb2, optimizer_pb2_grpc
+from fieldplan.v1 import evaluator_pb2, field_map_pb2, model_pb2, optimizer_pb2_grpc
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.coordinator import Coordinator
 
@@ -68,6 +68,15 @@ class OptimizerServicer(optimizer_pb2_grpc.OptimizerServicer):
         self, request: pb.ExportTrialRequest, context: Context
     ) -> Iterator[evaluator_pb2.ExportPlanResponse]:
         return self._coordinator.export(request.study_id, request.trial_id, request.realization)
+
+    def DrawTrials(self, request: pb.DrawTrialsRequest, context: Context) -> field_map_pb2.FieldMap:
+        # One more than an evaluator draws is enough for it to refuse.
+        return self._coordinator.draw(request.study_id, request.trial_ids[:21])
+
+    def DownloadStudy(
+        self, request: pb.DownloadStudyRequest, context: Context
+    ) -> Iterator[pb.DownloadStudyResponse]:
+        return (pb.DownloadStudyResponse(data=data) for data in self._coordinator.download(request.study_id))
 
     def _whole(self, study_id: str) -> pb.Study:
         study, setup = self._coordinator.summary(study_id), self._studies.setup(study_id)

@@ -39,7 +39,7 @@ class Planner:
         for index, decisions in enumerate(problem.wells):
             with within(f"wells[{index}]"):
                 self._add_wells(decisions, f"wells[{index}]")
-        self._drilling = self._platform = None
+        self._drilling = self.platform = None
         new_well_count = sum(not well.in_deck for well in self._wells)
         if problem.HasField("drilling"):
             if not new_well_count:
@@ -50,7 +50,11 @@ class Planner:
                 self._drilling = DrillingChoices(problem.drilling, new_well_count, deck, self.variables)
         if problem.HasField("platform"):
             with within("platform"):
-                self._platform = PlatformChoices(problem.platform, grid, deck.units, self.variables)
+                self.platform = PlatformChoices(problem.platform, grid, deck.units, self.variables)
+
+    @property
+    def sites_by_well(self) -> dict[str, Sites]:
+        return {well.name: well.sites for well in self._wells}
 
     @property
     def unproposed(self) -> list[str]:
@@ -110,7 +114,7 @@ class Planner:
                     raise InputError(f"{well.name} {fault}. Move it.", field="cells")
                 wells.append(checked)
         platform = written.platform
-        if platform and not self._platform:
+        if platform and not self.platform:
             raise InputError("The study has no `platform`. Add one there, or remove this.", field="platform")
         if platform:
             check_column((platform.i, platform.j), self._grid, "platform")
@@ -199,9 +203,9 @@ class Planner:
 
     def _finished(self, wells: Sequence[Well], vector: Vector, platform: Platform | None) -> Plan:
         wells = [self._with_geometry(well) if well.cells else well for well in wells]
-        if self._platform:
-            platform = platform or self._platform.locate(wells, vector)
-            wells = self._platform.connect(wells, platform)
+        if self.platform:
+            platform = platform or self.platform.locate(wells, vector)
+            wells = self.platform.connect(wells, platform)
         return Plan(tuple(wells), platform)
 
     def _with_geometry(self, well: Well) -> Well:

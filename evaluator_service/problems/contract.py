@@ -22,6 +22,10 @@ class Description:
     notes: tuple[str, ...] = ()
     units: UnitSystem | None = None
     start_date: date | None = None
+    has_screening: bool = False
+    """Whether the problem is a ScreenedProblem whose screening model applies."""
+    forecast_days: tuple[float, float] | None = None
+    """The first and the last day of the forecast, where they are known before a run."""
 
 
 class Problem(Protocol):
@@ -46,3 +50,8 @@ class Problem(Protocol):
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         """Writes the simulator's complete input into an empty folder."""
+
+
+class ScreenedProblem(Protocol):
+    def screen(self, plan: Plan, realization: int) -> Profile:
+        """A quick approximation of `run`. Raises SimulationFailed."""

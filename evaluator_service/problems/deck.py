@@ -75,28 +75,33 @@ def _probe(deck: Deck, simulator: Simulator, scratch: Path) -> Grid:
 
 class DeckProblem:
     def __init__(self, problem: problem_pb2.Problem, model: DeckModel) -> None:
-        self._model = model
+        self.model = model
         self._deck = deck = model.decks[0]
-        self._planner = Planner(problem, deck, model.grid)
-        baseline = self._planner.baseline()
+        self.planner = Planner(problem, deck, model.grid)
+        baseline = self.planner.baseline()
         notes = list(deck.notes)
         if baseline:
             self._check_as_study(baseline[0], problem)
         else:
-            names = self._planner.unproposed
+            names = self.planner.unproposed
             notes.append(f"There is no baseline, because {', '.join(names[:5])} lack a `proposed` place.")
         self.description = Description(
-            self._planner.variables, baseline, tuple(notes), deck.units, deck.start_date
+            self.planner.variables,
+            baseline,
+            tuple(notes),
+            deck.units,
+            deck.start_date,
+            forecast_days=(deck.forecast_day, deck.end_day),
         )
 
     @property
     def simulator_version(self) -> str:
-        return self._model.simulator.version
+        return self.model.simulator.version
 
     def plan(self, vector: Vector) -> Plan:
-        plan = self._planner.plan(vector)
+        plan = self.planner.plan(vector)
         try:
-            self._deck.check_plan(plan, self._model.grid)
+            self._deck.check_plan(plan, self.model.grid)
         except InputError as error:
             raise NoValidPlanError(str(replace(error.mistakes[0], field=""))) from None
         return plan
@@ -104,27 +109,27 @@ class DeckProblem:
     def complete(self, written: Plan) -> Plan:
         if written.parameters:
             raise InputError("A deck has no parameters. Remove them.", field="parameters")
-        plan = self._planner.complete(written)
-        self._deck.check_plan(plan, self._model.grid)
+        plan = self.planner.complete(written)
+        self._deck.check_plan(plan, self.model.grid)
         return plan
 
     def key(self, plan: Plan) -> str:
         return plan_key(plan, self._deck.wells)
 
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
-        deck, simulator = self._model.decks[realization], self._model.simulator
-        path = deck.write_case(plan, self._model.grid, folder, inert_gas=simulator.needs_inert_gas)
+        deck, simulator = self.model.decks[realization], self.model.simulator
+        path = deck.write_case(plan, self.model.grid, folder, inert_gas=simulator.needs_inert_gas)
         return simulator.simulate(path, deck.end_day, cancelled)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
-        self._model.decks[realization].write_case(plan, self._model.grid, folder, link=False)
+        self.model.decks[realization].write_case(plan, self.model.grid, folder, link=False)
 
     def _check_as_study(self, baseline: Plan, problem: problem_pb2.Problem) -> None:
         """The deck names a well by its place in the plan, and the user by its entry in the study."""
         entries = [index for index, wells in enumerate(problem.wells) for _ in range(wells.count or 1)]
         renamed = {f"wells[{place}]": f"wells[{entry}]" for place, entry in enumerate(entries)}
         try:
-            self._deck.check_plan(baseline, self._model.grid)
+            self._deck.check_plan(baseline, self.model.grid)
         except InputError as error:
             mistakes = [replace(each, field=renamed.get(each.field, each.field)) for each in error.mistakes]
             raise InputError.of(mistakes) from None

@@ -6,6 +6,7 @@ import re
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from typing_extensions import TypeAliasType
 
 from fieldplan.study.document import Section
 from fieldplan.v1 import problem_pb2
@@ -73,10 +74,15 @@ Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Index = Annotated[Whole, Field(ge=1, le=MAX_INDEX)]
 Span = Annotated[tuple[int, int], BeforeValidator(parse_span)]
 Options = Annotated[list[T], BeforeValidator(_as_list)]
-Decision = Annotated[
-    Annotated[Options[NumberT], Tag("options")] | Annotated[Range[NumberT], Tag("range")],
-    Discriminator(lambda value: "range" if isinstance(value, dict | Range) else "options"),
-]
+# A plain alias would not pass its type on to Range.
+Decision = TypeAliasType(
+    "Decision",
+    Annotated[
+        Annotated[Options[NumberT], Tag("options")] | Annotated[Range[NumberT], Tag("range")],
+        Discriminator(lambda value: "range" if isinstance(value, dict | Range) else "options"),
+    ],
+    type_params=(NumberT,),
+)
 
 
 def number_proto(decision: list[NumberT] | Range[NumberT] | None) -> problem_pb2.Number | None:

@@ -135,7 +135,8 @@ def _known_keys(schema: type[BaseModel], location: Sequence[str | int]) -> list[
     def sections(annotation: object) -> list[type[BaseModel]]:
         if isinstance(annotation, type) and issubclass(annotation, BaseModel):
             return [annotation]
-        return [found for argument in typing.get_args(annotation) for found in sections(argument)]
+        inner = (annotation.__value__,) if hasattr(annotation, "__value__") else typing.get_args(annotation)
+        return [found for argument in inner for found in sections(argument)]
 
     def fields(candidates: list[type[BaseModel]]) -> dict[str, object]:
         return {

@@ -99,6 +99,7 @@ class DescribeProblemResponse(_message.Message):
     NOTES_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
     START_DATE_FIELD_NUMBER: _builtins.int
+    BLANK_OUTCOME_FIELD_NUMBER: _builtins.int
     realization_count: _builtins.int
     """How many realizations each plan runs on; at least 1."""
     fidelity_count: _builtins.int
@@ -123,6 +124,12 @@ class DescribeProblemResponse(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the user should know, though it is no mistake."""
 
+    @_builtins.property
+    def blank_outcome(self) -> _outcome_pb2.Outcome:
+        """An outcome with the forecast's dates and no production, with which terms can be tried before any run.
+        Not set where the dates are not known.
+        """
+
     def __init__(
         self,
         *,
@@ -134,10 +141,11 @@ class DescribeProblemResponse(_message.Message):
         notes: _abc.Iterable[_builtins.str] | None = ...,
         units: _outcome_pb2.UnitSystem.ValueType = ...,
         start_date: _builtins.str = ...,
+        blank_outcome: _outcome_pb2.Outcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "space", b"space", "start", b"start"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "space", b"space", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "fidelity_count", b"fidelity_count", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fidelity_count", b"fidelity_count", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -255,7 +263,7 @@ class EvaluateRequest(_message.Message):
 
     @_builtins.property
     def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Candidate]:
-        """The runs to make. Each takes one slot at level 0."""
+        """The runs to make. At level 0 each takes one slot; at a cheaper level they take one together."""
 
     def __init__(
         self,
@@ -434,6 +442,36 @@ class ExportPlanRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExportPlanRequest: _TypeAlias = ExportPlanRequest  # noqa: Y015
+
+@_typing.final
+class DrawFieldRequest(_message.Message):
+    """Asks for a map."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> _problem_pb2.Problem:
+        """The problem, whose model is a deck."""
+
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
+        """The plans to draw; at most 20."""
+
+    def __init__(
+        self,
+        *,
+        problem: _problem_pb2.Problem | None = ...,
+        plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plans", b"plans", "problem", b"problem"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DrawFieldRequest: _TypeAlias = DrawFieldRequest  # noqa: Y015
 
 @_typing.final
 class ExportPlanResponse(_message.Message):

@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from fieldplan.v1 import evaluator_pb2 as fieldplan_dot_v1_dot_evaluator__pb2
+from fieldplan.v1 import field_map_pb2 as fieldplan_dot_v1_dot_field__map__pb2
 from fieldplan.v1 import model_pb2 as fieldplan_dot_v1_dot_model__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -67,6 +68,11 @@ class EvaluatorStub:
                 request_serializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanRequest.SerializeToString,
                 response_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.FromString,
                 _registered_method=True)
+        self.DrawField = channel.unary_unary(
+                '/fieldplan.v1.Evaluator/DrawField',
+                request_serializer=fieldplan_dot_v1_dot_evaluator__pb2.DrawFieldRequest.SerializeToString,
+                response_deserializer=fieldplan_dot_v1_dot_field__map__pb2.FieldMap.FromString,
+                _registered_method=True)
 
 
 class EvaluatorServicer:
@@ -116,6 +122,13 @@ class EvaluatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def DrawField(self, request, context):
+        """Gives what a map of a deck's field and some plans needs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_EvaluatorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -148,6 +161,11 @@ def add_EvaluatorServicer_to_server(servicer, server):
                     servicer.ExportPlan,
                     request_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanRequest.FromString,
                     response_serializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.SerializeToString,
+            ),
+            'DrawField': grpc.unary_unary_rpc_method_handler(
+                    servicer.DrawField,
+                    request_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.DrawFieldRequest.FromString,
+                    response_serializer=fieldplan_dot_v1_dot_field__map__pb2.FieldMap.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -314,6 +332,33 @@ class Evaluator:
             '/fieldplan.v1.Evaluator/ExportPlan',
             fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanRequest.SerializeToString,
             fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DrawField(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fieldplan.v1.Evaluator/DrawField',
+            fieldplan_dot_v1_dot_evaluator__pb2.DrawFieldRequest.SerializeToString,
+            fieldplan_dot_v1_dot_field__map__pb2.FieldMap.FromString,
             options,
             channel_credentials,
             insecure,

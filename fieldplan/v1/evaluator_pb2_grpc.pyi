@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from fieldplan.v1 import evaluator_pb2 as _evaluator_pb2
+from fieldplan.v1 import field_map_pb2 as _field_map_pb2
 from fieldplan.v1 import model_pb2 as _model_pb2
 from grpc import aio as _aio
 import abc as _abc_1
@@ -48,6 +49,8 @@ class EvaluatorStub:
     """Simulates plans. Each candidate is answered once, as it ends. Cancelling the call ends its runs."""
     ExportPlan: _grpc.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]
     """Gives a plan's complete simulator input."""
+    DrawField: _grpc.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]
+    """Gives what a map of a deck's field and some plans needs."""
 
 @_typing.type_check_only
 class EvaluatorAsyncStub(EvaluatorStub):
@@ -68,6 +71,8 @@ class EvaluatorAsyncStub(EvaluatorStub):
     """Simulates plans. Each candidate is answered once, as it ends. Cancelling the call ends its runs."""
     ExportPlan: _aio.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]  # type: ignore[assignment]
     """Gives a plan's complete simulator input."""
+    DrawField: _aio.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]  # type: ignore[assignment]
+    """Gives what a map of a deck's field and some plans needs."""
 
 class EvaluatorServicer(metaclass=_abc_1.ABCMeta):
     """Turns vectors into plans and simulates them. It keeps nothing but a cache of models:
@@ -121,5 +126,13 @@ class EvaluatorServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_evaluator_pb2.ExportPlanResponse], _abc.AsyncIterator[_evaluator_pb2.ExportPlanResponse]]:
         """Gives a plan's complete simulator input."""
+
+    @_abc_1.abstractmethod
+    def DrawField(
+        self,
+        request: _evaluator_pb2.DrawFieldRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_field_map_pb2.FieldMap, _abc.Awaitable[_field_map_pb2.FieldMap]]:
+        """Gives what a map of a deck's field and some plans needs."""
 
 def add_EvaluatorServicer_to_server(servicer: EvaluatorServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -255,6 +255,7 @@ class Trial(_message.Message):
     PLAN_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
     SIMULATOR_FIELD_NUMBER: _builtins.int
+    SCREENED_OBJECTIVE_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Its number in the study, from 1."""
     state: Global___TrialState.ValueType
@@ -269,6 +270,8 @@ class Trial(_message.Message):
     """The wall time of its runs together."""
     simulator: _builtins.str
     """The simulator's name and version."""
+    screened_objective: _builtins.float
+    """What the screening model predicted for its objective, if it was asked."""
     @_builtins.property
     def vector(self) -> _space_pb2.Vector:
         """The vector that proposed it. Not set for a baseline outside the search space."""
@@ -294,14 +297,20 @@ class Trial(_message.Message):
         plan: _plan_pb2.Plan | None = ...,
         outcomes: _abc.Iterable[_outcome_pb2.Outcome] | None = ...,
         simulator: _builtins.str = ...,
+        screened_objective: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "objective", b"objective", "plan", b"plan", "vector", b"vector"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_screened_objective", b"_screened_objective", "objective", b"objective", "plan", b"plan", "screened_objective", b"screened_objective", "vector", b"vector"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "duration_seconds", b"duration_seconds", "id", b"id", "objective", b"objective", "outcomes", b"outcomes", "plan", b"plan", "reason", b"reason", "sequence", b"sequence", "simulator", b"simulator", "state", b"state", "vector", b"vector"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_screened_objective", b"_screened_objective", "duration_seconds", b"duration_seconds", "id", b"id", "objective", b"objective", "outcomes", b"outcomes", "plan", b"plan", "reason", b"reason", "screened_objective", b"screened_objective", "sequence", b"sequence", "simulator", b"simulator", "state", b"state", "vector", b"vector"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015
+    _WhichOneofReturnType__screened_objective: _TypeAlias = _typing.Literal["screened_objective"]  # noqa: Y015
+    _WhichOneofArgType__screened_objective: _TypeAlias = _typing.Literal["_screened_objective", b"_screened_objective"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__objective) -> _WhichOneofReturnType__objective | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__screened_objective) -> _WhichOneofReturnType__screened_objective | None: ...
 
 Global___Trial: _TypeAlias = Trial  # noqa: Y015
 
@@ -606,6 +615,78 @@ class GetTrialRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetTrialRequest: _TypeAlias = GetTrialRequest  # noqa: Y015
+
+@_typing.final
+class DrawTrialsRequest(_message.Message):
+    """Asks for a map of some trials."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUDY_ID_FIELD_NUMBER: _builtins.int
+    TRIAL_IDS_FIELD_NUMBER: _builtins.int
+    study_id: _builtins.str
+    """The study's id."""
+    @_builtins.property
+    def trial_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The trials' numbers; at most 20."""
+
+    def __init__(
+        self,
+        *,
+        study_id: _builtins.str = ...,
+        trial_ids: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["study_id", b"study_id", "trial_ids", b"trial_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DrawTrialsRequest: _TypeAlias = DrawTrialsRequest  # noqa: Y015
+
+@_typing.final
+class DownloadStudyRequest(_message.Message):
+    """Asks for a study's database."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUDY_ID_FIELD_NUMBER: _builtins.int
+    study_id: _builtins.str
+    """Its id."""
+    def __init__(
+        self,
+        *,
+        study_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["study_id", b"study_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DownloadStudyRequest: _TypeAlias = DownloadStudyRequest  # noqa: Y015
+
+@_typing.final
+class DownloadStudyResponse(_message.Message):
+    """One piece of a study's database."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATA_FIELD_NUMBER: _builtins.int
+    data: _builtins.bytes
+    """The file's next bytes."""
+    def __init__(
+        self,
+        *,
+        data: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["data", b"data"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DownloadStudyResponse: _TypeAlias = DownloadStudyResponse  # noqa: Y015
 
 @_typing.final
 class ExportTrialRequest(_message.Message):

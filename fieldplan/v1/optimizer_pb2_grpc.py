@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from fieldplan.v1 import evaluator_pb2 as fieldplan_dot_v1_dot_evaluator__pb2
+from fieldplan.v1 import field_map_pb2 as fieldplan_dot_v1_dot_field__map__pb2
 from fieldplan.v1 import model_pb2 as fieldplan_dot_v1_dot_model__pb2
 from fieldplan.v1 import optimizer_pb2 as fieldplan_dot_v1_dot_optimizer__pb2
 
@@ -87,6 +88,16 @@ class OptimizerStub:
                 request_serializer=fieldplan_dot_v1_dot_optimizer__pb2.ExportTrialRequest.SerializeToString,
                 response_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.FromString,
                 _registered_method=True)
+        self.DrawTrials = channel.unary_unary(
+                '/fieldplan.v1.Optimizer/DrawTrials',
+                request_serializer=fieldplan_dot_v1_dot_optimizer__pb2.DrawTrialsRequest.SerializeToString,
+                response_deserializer=fieldplan_dot_v1_dot_field__map__pb2.FieldMap.FromString,
+                _registered_method=True)
+        self.DownloadStudy = channel.unary_stream(
+                '/fieldplan.v1.Optimizer/DownloadStudy',
+                request_serializer=fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyRequest.SerializeToString,
+                response_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyResponse.FromString,
+                _registered_method=True)
 
 
 class OptimizerServicer:
@@ -163,6 +174,20 @@ class OptimizerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def DrawTrials(self, request, context):
+        """Gives what a map of the field and some trials' plans needs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DownloadStudy(self, request, context):
+        """Gives a study.db that holds just this study, as it stands.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OptimizerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -215,6 +240,16 @@ def add_OptimizerServicer_to_server(servicer, server):
                     servicer.ExportTrial,
                     request_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.ExportTrialRequest.FromString,
                     response_serializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.SerializeToString,
+            ),
+            'DrawTrials': grpc.unary_unary_rpc_method_handler(
+                    servicer.DrawTrials,
+                    request_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.DrawTrialsRequest.FromString,
+                    response_serializer=fieldplan_dot_v1_dot_field__map__pb2.FieldMap.SerializeToString,
+            ),
+            'DownloadStudy': grpc.unary_stream_rpc_method_handler(
+                    servicer.DownloadStudy,
+                    request_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyRequest.FromString,
+                    response_serializer=fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -488,6 +523,60 @@ class Optimizer:
             '/fieldplan.v1.Optimizer/ExportTrial',
             fieldplan_dot_v1_dot_optimizer__pb2.ExportTrialRequest.SerializeToString,
             fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DrawTrials(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fieldplan.v1.Optimizer/DrawTrials',
+            fieldplan_dot_v1_dot_optimizer__pb2.DrawTrialsRequest.SerializeToString,
+            fieldplan_dot_v1_dot_field__map__pb2.FieldMap.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DownloadStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/fieldplan.v1.Optimizer/DownloadStudy',
+            fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyRequest.SerializeToString,
+            fieldplan_dot_v1_dot_optimizer__pb2.DownloadStudyResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from fieldplan.v1 import evaluator_pb2 as _evaluator_pb2
+from fieldplan.v1 import field_map_pb2 as _field_map_pb2
 from fieldplan.v1 import model_pb2 as _model_pb2
 from fieldplan.v1 import optimizer_pb2 as _optimizer_pb2
 from grpc import aio as _aio
@@ -55,6 +56,10 @@ class OptimizerStub:
     """Gives one trial with its plan and outcomes."""
     ExportTrial: _grpc.UnaryStreamMultiCallable[_optimizer_pb2.ExportTrialRequest, _evaluator_pb2.ExportPlanResponse]
     """Gives the complete simulator input of a trial's plan."""
+    DrawTrials: _grpc.UnaryUnaryMultiCallable[_optimizer_pb2.DrawTrialsRequest, _field_map_pb2.FieldMap]
+    """Gives what a map of the field and some trials' plans needs."""
+    DownloadStudy: _grpc.UnaryStreamMultiCallable[_optimizer_pb2.DownloadStudyRequest, _optimizer_pb2.DownloadStudyResponse]
+    """Gives a study.db that holds just this study, as it stands."""
 
 @_typing.type_check_only
 class OptimizerAsyncStub(OptimizerStub):
@@ -81,6 +86,10 @@ class OptimizerAsyncStub(OptimizerStub):
     """Gives one trial with its plan and outcomes."""
     ExportTrial: _aio.UnaryStreamMultiCallable[_optimizer_pb2.ExportTrialRequest, _evaluator_pb2.ExportPlanResponse]  # type: ignore[assignment]
     """Gives the complete simulator input of a trial's plan."""
+    DrawTrials: _aio.UnaryUnaryMultiCallable[_optimizer_pb2.DrawTrialsRequest, _field_map_pb2.FieldMap]  # type: ignore[assignment]
+    """Gives what a map of the field and some trials' plans needs."""
+    DownloadStudy: _aio.UnaryStreamMultiCallable[_optimizer_pb2.DownloadStudyRequest, _optimizer_pb2.DownloadStudyResponse]  # type: ignore[assignment]
+    """Gives a study.db that holds just this study, as it stands."""
 
 class OptimizerServicer(metaclass=_abc_1.ABCMeta):
     """Runs studies and stores every result. It relays problems, plans, outcomes and terms without reading them."""
@@ -164,5 +173,21 @@ class OptimizerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_evaluator_pb2.ExportPlanResponse], _abc.AsyncIterator[_evaluator_pb2.ExportPlanResponse]]:
         """Gives the complete simulator input of a trial's plan."""
+
+    @_abc_1.abstractmethod
+    def DrawTrials(
+        self,
+        request: _optimizer_pb2.DrawTrialsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_field_map_pb2.FieldMap, _abc.Awaitable[_field_map_pb2.FieldMap]]:
+        """Gives what a map of the field and some trials' plans needs."""
+
+    @_abc_1.abstractmethod
+    def DownloadStudy(
+        self,
+        request: _optimizer_pb2.DownloadStudyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_optimizer_pb2.DownloadStudyResponse], _abc.AsyncIterator[_optimizer_pb2.DownloadStudyResponse]]:
+        """Gives a study.db that holds just this study, as it stands."""
 
 def add_OptimizerServicer_to_server(servicer: OptimizerServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -9,7 +9,7 @@ from fieldplan.errors import NotFoundError
 from fieldplan.rpc.channel import log_context
 from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import evaluator_pb2 as pb
-from fieldplan.v1 import plan_pb2, problem_pb2, space_pb2
+from fieldplan.v1 import field_map_pb2, plan_pb2, problem_pb2, space_pb2
 from optimizer_service.dispatch.pool import Evaluator
 from optimizer_service.store import Models
 
@@ -42,6 +42,10 @@ class ProblemCalls:
         request = pb.ExportPlanRequest(problem=self._problem, plan=plan, realization=realization)
         with typed_errors(f"the evaluator at {evaluator.address}"):
             yield from evaluator.stub.ExportPlan(request, metadata=self._metadata)
+
+    def draw(self, evaluator: Evaluator, plans: list[plan_pb2.Plan]) -> field_map_pb2.FieldMap:
+        request = pb.DrawFieldRequest(problem=self._problem, plans=plans)
+        return self._with_model(evaluator, lambda: evaluator.stub.DrawField(request, metadata=self._metadata))
 
     def _with_model(self, evaluator: Evaluator, call: Callable[[], T]) -> T:
         try:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from optimizer_service.search.space import Space, Vector
 
@@ -39,6 +40,8 @@ class Task:
     """The evaluations planned at the outset. The caller enforces it, and may later allow more."""
     starts: tuple[Vector, ...] = ()
     """Known vectors to try first."""
+    has_cheap_level: bool = False
+    """Whether vectors can also be scored by a quick approximation, which does not count against the budget."""
 
 
 class OptionError(ValueError):
@@ -67,3 +70,17 @@ class Search(Protocol):
     @property
     def stop_reason(self) -> str | None:
         """The name of the search's own rule that ended it, or None."""
+
+
+@runtime_checkable
+class TwoLevelSearch(Search, Protocol):
+    """A search that can use a cheap level. Whenever a slot is free and `ask` gives None, it is asked for a batch."""
+
+    def ask_cheap(self) -> list[Vector]:
+        """Vectors to score at the cheap level, one after another in one slot; empty if it wants none now."""
+
+    def tell_cheap(self, vectors: Sequence[Vector], scores: Sequence[Score]) -> None:
+        """Answers one `ask_cheap`, with the list that it gave. Batches may come back in any order."""
+
+    def tell_cost_ratio(self, ratio: float) -> None:
+        """How many cheap scores take as long as one real one, as measured so far."""

@@ -53,6 +53,7 @@ CREATE TABLE trials (
     state INTEGER NOT NULL,
     sequence INTEGER,
     objective REAL,
+    screened_objective REAL,
     violation REAL NOT NULL DEFAULT 0,
     reason TEXT NOT NULL DEFAULT '',
     duration_seconds REAL NOT NULL DEFAULT 0,
@@ -82,7 +83,7 @@ _DISK_TROUBLE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY,
 
 class Database:
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self.path = path
         self._lock = threading.RLock()
         with ExitStack() as resources:
             try:
@@ -113,10 +114,10 @@ class Database:
 
         is_new = ask("SELECT count(*) FROM sqlite_master") == 0
         if not is_new and ask("PRAGMA application_id") != APPLICATION_ID:
-            raise InputError("This is not a Fieldplan database. Use another folder.", file=self._path)
+            raise InputError("This is not a Fieldplan database. Use another folder.", file=self.path)
         if (version := ask("PRAGMA user_version")) > FORMAT_VERSION:
             message = f"This has format {version}, and this Fieldplan reads up to {FORMAT_VERSION}. Upgrade Fieldplan."
-            raise InputError(message, file=self._path)
+            raise InputError(message, file=self.path)
         # A finished run must outlast a power cut, so every commit waits for the disk.
         self._connection.executescript(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
@@ -140,7 +141,7 @@ class Database:
                 if error.sqlite_errorcode & 0xFF not in _DISK_TROUBLE:
                     raise
                 raise UnavailableError(
-                    f"Cannot write {self._path.name}: {error}. Free some disk space."
+                    f"Cannot write {self.path.name}: {error}. Free some disk space."
                 ) from None
 
     def close(self) -> None:

@@ -49,6 +49,11 @@ class Trials:
             sql.execute(query, (vector.SerializeToString(), self._study, trial_id))
             self._consider_as_best(trial_id)
 
+    def set_screened(self, trial_id: int, objective: float) -> None:
+        with self._database.transaction() as sql:
+            query = "UPDATE trials SET screened_objective = ? WHERE study = ? AND id = ?"
+            sql.execute(query, (objective, self._study, trial_id))
+
     def add_run(self, evaluation: evaluator_pb2.Evaluation) -> None:
         """Stores and counts a finished run. A second answer for the same run changes nothing."""
         kept = evaluator_pb2.Evaluation()
@@ -178,6 +183,7 @@ class Trials:
                 name: row[name]
                 for name in ("id", "state", "objective", "reason", "duration_seconds", "simulator")
             },
+            screened_objective=row["screened_objective"],
             sequence=0 if row["state"] == pb.TRIAL_STATE_PENDING else row["sequence"],
             vector=None if row["vector"] is None else space_pb2.Vector.FromString(row["vector"]),
         )

@@ -1,0 +1,29 @@
+"""Copies one study, with its model, into a database of its own."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from optimizer_service.store.database import Database
+
+_ROWS_OF_THE_STUDY = {
+    "models": "sha256 = :model",
+    "model_pieces": "upload IN (SELECT upload FROM main.models)",
+    "studies": "id = :study",
+    "setups": "study = :study",
+    "trials": "study = :study",
+    "runs": "study = :study",
+}
+
+
+def copy_study(source: Database, study_id: str, model_sha256: str, target: Path) -> None:
+    """Reads one snapshot through a connection of its own, so that running studies are not held up."""
+    Database(target).close()
+    with closing(sqlite3.connect(target)) as sql:
+        sql.execute("ATTACH DATABASE ? AS source", (str(source.path),))
+        with sql:
+            for table, condition in _ROWS_OF_THE_STUDY.items():
+                statement = f"INSERT INTO main.{table} SELECT * FROM source.{table} WHERE {condition}"
+                sql.execute(statement, {"study": study_id, "model": model_sha256})
