@@ -116,19 +116,19 @@ drilling:
   days_per_well: 73
   order: listed
 
-# What is not listed costs nothing. Only the wells of this study are charged.
+# The platform goes where the flowlines are shortest in all. They keep clear of its anchor lines.
+platform:
+  anchor_lines:
+    count: 8
+    length: 3000 ft
+    clearance: 10 deg
+
+# What is not given costs nothing. Only the wells of this study are charged.
 economics:
-  discount_rate: 10 %
-  prices:
-    oil: 18 USD/bbl
-    gas: 2 USD/Mscf
+  preset: offshore  # Table 6.3 of Bittencourt's 1997 thesis: oil at 18 USD/bbl, 10 % a year
   costs:
-    oil_handling: 1 USD/bbl
-    water_handling: 0.1 USD/bbl
-    water_injection: 1 USD/bbl
-    well: 7.755e6 USD
-    horizontal_factor: 1.5  # a horizontal well costs this many vertical ones
+    flowlines: 150 USD/ft  # illustrative
 
 search:
-  budget: 80  # simulator runs
+  budget: 40  # simulator runs
   seed: 1
