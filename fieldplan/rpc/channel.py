@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import grpc
+
+from fieldplan.rpc.access import Credentials
 
 MAX_MESSAGE_BYTES = 32 * 2**20
 
@@ -21,10 +26,43 @@ _OPTIONS = (
 )
 
 
-def open_channel(address: str) -> grpc.Channel:
-    return grpc.insecure_channel(address, options=_OPTIONS)
+def open_channel(
+    address: str, credentials: Credentials | None = None, *, server_name: str | None = None
+) -> grpc.Channel:
+    """A plain channel, unless `credentials` say otherwise.
+
+    `server_name` is the name that the service's certificate must bear, by default the address's host.
+    Raises InputError if a token would leave this machine in clear.
+    """
+    credentials = credentials or Credentials()
+    credentials.check_destination(address)
+    if credentials.tls:
+        name = [("grpc.ssl_target_name_override", server_name)] if server_name else []
+        channel = grpc.secure_channel(address, credentials.tls, options=[*_OPTIONS, *name])
+    else:
+        channel = grpc.insecure_channel(address, options=_OPTIONS)
+    return grpc.intercept_channel(channel, _Bearer(credentials.token)) if credentials.token else channel
 
 
 def log_context(**ids: object) -> tuple[tuple[str, str], ...]:
     """Call metadata that puts `study_id` and `trial_id` into the called service's log."""
     return tuple((LOG_CONTEXT_KEYS[name], str(value)) for name, value in ids.items())
+
+
+class _Bearer(
+    grpc.UnaryUnaryClientInterceptor,
+    grpc.UnaryStreamClientInterceptor,
+    grpc.StreamUnaryClientInterceptor,
+    grpc.StreamStreamClientInterceptor,
+):
+    """Adds the token to each call. gRPC's own call credentials do not work on a plain loopback channel."""
+
+    def __init__(self, token: str) -> None:
+        self._header = ("authorization", f"Bearer {token}")
+
+    def _send(self, continuation: Callable[..., Any], client_call_details: Any, request: Any) -> Any:
+        metadata = (*(client_call_details.metadata or ()), self._header)
+        return continuation(client_call_details._replace(metadata=metadata), request)
+
+    intercept_unary_unary = intercept_unary_stream = _send
+    intercept_stream_unary = intercept_stream_stream = _send  # type: ignore[assignment]

@@ -1,0 +1,74 @@
+"""Reads tokens, certificates and keys. No error quotes what a file holds."""
+
+from __future__ import annotations
+
+import re
+import ssl
+from pathlib import Path
+
+from fieldplan.errors import InputError
+
+MAX_FILE_BYTES = 2**20
+TOKEN_RULE = "A token is 16 to 1,000 ASCII characters with no spaces. `openssl rand -hex 32` makes one."
+
+
+def is_token(text: str) -> bool:
+    return re.fullmatch(r"[!-~]{16,1000}", text) is not None
+
+
+def read_tokens(path: Path) -> tuple[str, ...]:
+    """One for each line. Blank lines and those that start with # are skipped."""
+    tokens = []
+    for number, line in enumerate(_read(path).splitlines(), start=1):
+        if (token := line.strip()) and not token.startswith("#"):
+            if not is_token(token):
+                raise InputError(f"This line is not a token. {TOKEN_RULE}", file=path, line=number)
+            tokens.append(token)
+    if not tokens:
+        raise InputError(f"This file holds no token. {TOKEN_RULE}", file=path)
+    return tuple(tokens)
+
+
+def read_certificates(path: Path) -> bytes:
+    blocks = re.findall(r"-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----", _read(path))
+    text = "".join(f"{block}\n" for block in blocks)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=text)
+    except (ssl.SSLError, ValueError, TypeError):
+        raise InputError(
+            "This file holds no sound PEM certificate. Give one that starts with -----BEGIN CERTIFICATE-----; "
+            "`openssl x509 -inform der` converts a binary one.",
+            file=path,
+        ) from None
+    return text.encode()
+
+
+def read_identity(certificate_file: Path, key_file: Path) -> tuple[bytes, bytes]:
+    """The key and the certificate chain. They are tried here, because gRPC does not say what is wrong with them."""
+    chain, key = read_certificates(certificate_file), _read(key_file)
+    if "PRIVATE KEY-----" not in key:
+        raise InputError("This file holds no PEM private key. Give the certificate's key.", file=key_file)
+    if "ENCRYPTED PRIVATE KEY" in key or "Proc-Type: 4,ENCRYPTED" in key:
+        raise InputError("This key has a passphrase. Remove it with `openssl pkey`.", file=key_file)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate_file, key_file, password="")
+    except ssl.SSLError as error:
+        raise InputError(
+            f"This key cannot be used with {certificate_file} ({error.reason or 'unreadable'}). Give the key "
+            "of that file's first certificate, and save both as plain ASCII.",
+            file=key_file,
+        ) from None
+    return key.encode(), chain
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Check the path and who may read it.", file=path) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError("This file is over 1 MB. Give a token, certificate or key file.", file=path)
+    # PowerShell's `>` writes UTF-16.
+    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    return "\n".join(data.decode(encoding, errors="replace").splitlines()) + "\n"
