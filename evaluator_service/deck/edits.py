@@ -11,6 +11,7 @@ from fieldplan.deck.records import Record, to_token
 
 LINE_WIDTH = 100
 """Well inside the 132 columns that ECLIPSE reads."""
+TAKEN_OUT = "-- Fieldplan took out a record here."
 
 Item = str | float | None
 
@@ -44,7 +45,7 @@ def comment_out(statement: Statement) -> Edit:
 def rewrite(inclusion: Inclusion, record: Record, replacements: Sequence[Record]) -> Edit:
     """What followed the slash stays a comment, even if the record goes."""
     text = "\n".join(record_text(replacement.items) for replacement in replacements)
-    return Edit(inclusion, record.start, record.end, text or "-- Fieldplan took out a record here.")
+    return Edit(inclusion, record.start, record.end, text or TAKEN_OUT)
 
 
 def record_text(tokens: Iterable[str | None]) -> str:

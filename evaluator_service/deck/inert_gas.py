@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from evaluator_service.deck.edits import Edit, Item, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
@@ -82,7 +81,7 @@ def _saturation_functions(facts: Facts) -> Iterator[Edit]:
             for record, table in zip(statement.records[:count], _tables(statement, 2), strict=False):
                 pairs = zip(table.items[::2], table.items[1::2], strict=True)
                 text = record_text(token for saturation, flow in pairs for token in (saturation, flow, flow))
-                yield replace(rewrite(statement.inclusion, record, []), text=text)
+                yield Edit(statement.inclusion, record.start, record.end, text)
     else:
         raise props.keyword.error(f"The built-in simulator needs SWOF, or SWFN and SOF2, here. {_REMEDY}")
 

@@ -96,7 +96,7 @@ def _translate(revision: Revision, well: Well, facts: Facts, grid: Grid | None, 
     # Completions are numbered as they are made, unless COMPLUMP numbers them.
     was_whole = grid is None or all(map(grid.is_active, old.cells))
     keeps_numbers = len(kept) == len(old.cells) and was_whole
-    keeps_numbers |= any(entry.keyword == "COMPLUMP" for entry in revision.entries)
+    lumps = {entry.record.integer(6) for entry in revision.entries if entry.keyword == "COMPLUMP"}
     for entry, head in with_heads(revision.entries):
         record = entry.record
         if entry.keyword == "WELSPECS":
@@ -109,7 +109,7 @@ def _translate(revision: Revision, well: Well, facts: Facts, grid: Grid | None, 
             spans = [list(span) for is_kept, span in groupby(cells, kept.__contains__) if is_kept]
             revision.replace(entry, [_on_cells(record, span) for span in spans])
         elif entry.keyword in POSITIONS:
-            if _uses_numbers(record) and not keeps_numbers:
+            if _numbers(record) - lumps and not keeps_numbers:
                 raise revision.refusal(
                     f"has inactive cells here, so the completion numbers in {record} would pick other cells. "
                     "Pick them there by I, J and K."
@@ -127,8 +127,9 @@ def _on_cells(record: Record, cells: list[Cell]) -> Record:
     return record.changed({2: i, 3: j, 4: first, 5: cells[-1][2], _KH: None, _RADIUS: None})
 
 
-def _uses_numbers(record: Record) -> bool:
-    return any(record.integer(item) > 0 for item in POSITIONS[record.keyword].completion_numbers)
+def _numbers(record: Record) -> set[int]:
+    """The first and last completion number that a record picks by."""
+    return {n for n in map(record.integer, POSITIONS[record.keyword].completion_numbers) if n > 0}
 
 
 def _replace_completions(revision: Revision, well: Well, facts: Facts, grid: Grid | None) -> None:
@@ -152,7 +153,7 @@ def _replace_completions(revision: Revision, well: Well, facts: Facts, grid: Gri
             revision.set(entry, {3: heel[0], 4: heel[1]})
         elif entry.keyword in POSITIONS:
             picks_some = any(record.integer(item) > 0 for item in POSITIONS[entry.keyword][:4])
-            if picks_some or _uses_numbers(record):
+            if picks_some or _numbers(record):
                 if entry.action:
                     raise revision.refusal(
                         f"cannot take other layers or another shape: {record}, inside an action, picks "

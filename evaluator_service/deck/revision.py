@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.schedule import Entry, is_list
-from fieldplan.deck.records import Record, readable
+from fieldplan.deck.records import Record, readable, to_token
 from fieldplan.errors import InputError
 
 
@@ -35,14 +35,11 @@ class Revision:
         self.replace(entry, [])
 
     def set(self, entry: Entry, items: Mapping[int, Item]) -> None:
-        self.map(entry, lambda record: record.changed(items))
-
-    def map(self, entry: Entry, change: Callable[[Record], Record]) -> None:
+        """Leaves the record's bytes alone if it has these values already."""
         old = self.changes.get(entry, [entry.record])
-        new = [change(record) for record in old]
-        if [list(_given(record)) for record in new] != [list(_given(record)) for record in old]:
-            self.replace(entry, new)
+        if not all(_has(record, item, value) for record in old for item, value in items.items()):
+            self.replace(entry, [record.changed(items) for record in old])
 
 
-def _given(record: Record) -> Iterator[tuple[int, str]]:
-    return ((item, record.text(item)) for item in range(1, len(record.items) + 1) if record.token(item))
+def _has(record: Record, item: int, value: Item) -> bool:
+    return record.token(item) == to_token(value) or record.text(item) == value

@@ -16,8 +16,10 @@ from fieldplan.model_files import check_path
 def read_uploaded(
     folder: Path, root: str, replacements: Mapping[str, str], shared: Sequence[Path], *, allow_python: bool
 ) -> Reading:
+    check_path(root, "model.deck")
     locator = _UploadLocator(folder, root, replacements, shared)
-    reading = Reading(locator.require(root, "model.deck"), locator, {}, allow_python=allow_python)
+    deck = locator.replacement(root) or locator.require(root, "model.deck")
+    reading = Reading(deck, locator, {}, allow_python=allow_python)
     for path in replacements:
         if path not in locator.replaced:
             message = f"The deck does not include {path!r}. Name a file that it includes."
@@ -40,8 +42,7 @@ class _UploadLocator:
 
     def require(self, path: str, field: str) -> Located:
         check_path(path, field)
-        located = self._replacement(path) if field == "model.deck" else None
-        if located := located or self._uploaded(path):
+        if located := self._uploaded(path):
             return located
         raise InputError(f"{path!r} is not among the uploaded files. Upload it.", field=field)
 
@@ -51,7 +52,7 @@ class _UploadLocator:
         if not is_absolute(name) and direct.split("/")[0] != ".." and direct != paths[0]:
             paths.insert(0, direct)
         for path in paths:
-            if located := self._replacement(path) or self._uploaded(path):
+            if located := self.replacement(path) or self._uploaded(path):
                 return located
         wanted = PurePosixPath(posixpath.normpath(name))
         for shared in self._shared:
@@ -62,7 +63,7 @@ class _UploadLocator:
     def may_lack(self, name: str, written: str) -> bool:
         return False
 
-    def _replacement(self, path: str) -> Located | None:
+    def replacement(self, path: str) -> Located | None:
         key = path if path in self._replacements else self._folded_keys.get(folded(path))
         if key is None:
             return None

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 
 from evaluator_service.deck.actions import check_editable, lengthen_actions
-from evaluator_service.deck.edits import Edit, record_text, rewrite
+from evaluator_service.deck.edits import TAKEN_OUT, Edit, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry, matches
@@ -45,25 +44,26 @@ def record_edits(facts: Facts, revisions: Sequence[Revision], capturing: set[Ent
         if entry in lists:
             yield _spell_out_list(entry, lists[entry])
             continue
-        records = [
-            record.changed({1: name}) for name in entry.wells for record in by_well.get(name, [entry.record])
-        ]
-        edit = rewrite(entry.inclusion, entry.record, records)
-        if any(record.keyword != entry.keyword for record in records):
-            edit = replace(edit, text=_across_keywords(entry.keyword, records))
+        text = _spelled_out(entry, by_well)
+        edit = Edit(entry.inclusion, entry.record.start, entry.record.end, text or TAKEN_OUT)
         action_lines += edit.text.count("\n") if entry.action else 0
         yield edit
     yield from lengthen_actions(facts, action_lines)
 
 
-def _across_keywords(keyword: str, records: list[Record]) -> str:
-    """Closes the list for the records of another keyword, and opens it again after them."""
-    lines, current = [], keyword
-    for name, run in groupby(records, key=lambda record: record.keyword):
-        lines += [] if name == current else ["/", name]
-        lines += [record_text(record.items) for record in run]
-        current = name
-    return "\n".join(lines if current == keyword else [*lines, "/", keyword, "--"])
+def _spelled_out(entry: Entry, by_well: Mapping[str, list[Record]]) -> str:
+    """A record for each well. Around one of another keyword, the list is closed and opened again."""
+    unchanged = record_text(entry.record.items[1:])
+    lines, keyword = [], entry.keyword
+    for name in entry.wells:
+        for record in by_well.get(name, [entry.record]):
+            if record.keyword != keyword:
+                keyword = record.keyword
+                lines += ["/", keyword]
+            rest = unchanged if record is entry.record else record_text(record.items[1:])
+            lines.append(f"  '{name}' {rest.lstrip()}")
+    # The comment takes in whatever followed the old record's slash.
+    return "\n".join(lines if keyword == entry.keyword else [*lines, "/", entry.keyword, "--"])
 
 
 def _spell_out_list(entry: Entry, covered: Mapping[str, tuple[str, ...]]) -> Edit:

@@ -13,9 +13,9 @@ from pathlib import Path
 from evaluator_service.deck.edits import Edit, comment_out
 from fieldplan.deck.includes import Inclusion, Reading, Reference
 from fieldplan.deck.keywords import GUARDED
-from fieldplan.deck.lexer import Source
 from fieldplan.deck.paths import folded
 from fieldplan.deck.records import Record
+from fieldplan.deck.source import Source
 
 _UNSAFE = re.compile(r"[^\w .+()=,&#@%~/-]|(?<![^/]) | (?![^/])")
 _OUTPUT = re.compile(
@@ -25,6 +25,8 @@ _OUTPUT = re.compile(
 _PLAIN_ALIAS = re.compile(r"'?[\w-]+'? '[\w ./+-]+'", re.ASCII)
 _LONGEST_NAME = 120
 """What fits between quotes on a line that ECLIPSE reads."""
+_LONGEST_CASE = 72
+"""What a summary file can hold of its base case's name."""
 
 
 class WorkingCopy:
@@ -104,7 +106,7 @@ class WorkingCopy:
             path = _UNSAFE.sub("_", reference.files[0].path)
             place = path.rpartition(".")[0] if is_case else path
             endings = ["." + file.path.rpartition(".")[2] if is_case else "" for file in reference.files]
-            too_long = len(self._from_home(place)) > _LONGEST_NAME
+            too_long = len(self._from_home(place)) > (_LONGEST_CASE if is_case else _LONGEST_NAME)
             if too_long or not all(self._is_free(place + ending) for ending in endings):
                 place = self._spare_path(place, str(len(self._placed)))
             for ending, located in zip(endings, reference.files, strict=True):
@@ -121,7 +123,7 @@ class WorkingCopy:
         return not (is_output or clashes or "_input" in folded(path).split("/"))
 
     def _spare_path(self, path: str, label: str) -> str:
-        return posixpath.join(self._home, "_input", label, posixpath.basename(path)[-60:].strip(". ") or "_")
+        return posixpath.join(self._home, "_input", label, posixpath.basename(path)[-50:].strip(". ") or "_")
 
     def _take(self, path: str, file: Path) -> None:
         self._files[path] = file

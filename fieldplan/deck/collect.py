@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fieldplan.deck.includes import Located, Reading
-from fieldplan.deck.lexer import Source
 from fieldplan.deck.paths import find_file, folded, model_path
+from fieldplan.deck.source import Source
 from fieldplan.errors import InputError
 
 

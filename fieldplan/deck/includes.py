@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Protocol
 
 from fieldplan.deck.keywords import FOLLOWED, NOT_FOLLOWED, PYTHON, SECTIONS
-from fieldplan.deck.lexer import Keyword, Source
+from fieldplan.deck.lexer import Keyword
 from fieldplan.deck.records import Record, readable
+from fieldplan.deck.source import Source
 from fieldplan.errors import InputError
 
 MAX_INCLUSIONS = 100_000

@@ -88,7 +88,7 @@ def test_a_wildcard_inside_an_action_passes_a_new_well_by(simulate):
 
 
 def test_an_action_does_not_look_at_a_new_well(simulate):
-    action = "ACTIONX\n  CUT 100 /\n  WOPR '*' > 30 /\n/\nWELTARG\n  '?' ORAT 7 /\n/\nENDACTIO\n"
+    action = "ACTIONX\n  CUT 100\n/\n  WOPR '*'\n > 30 /\n/\nWELTARG\n  '?' ORAT 7 /\n/\nENDACTIO\n"
     late = "WELSPECS\n P3 PRODS 7 1 1* OIL /\n/\nCOMPDAT\n P3 2* 1 1 /\n/\nWCONPROD\n P3 OPEN ORAT 50 /\n/\n"
     text = swap(ACTIONS, "3 3 2 2 /", "4 3 2 3 /") + WELLS + action + STEP + late + STEPS
     output = simulate(text, new_producer())

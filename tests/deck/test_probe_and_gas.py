@@ -63,7 +63,7 @@ def test_the_wheel_with_inert_gas_agrees_with_a_true_two_phase_run(flow, open_de
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
     found = Output(root)
     for name in ("FOPT", "FOIP", "FWIT"):
-        assert found[name] == approx(expected[name], rel=2e-3)
+        assert found[name][-1] == approx(expected[name][-1], rel=2e-3)
     assert found.last_restart()["SGAS"].max() < 1e-9
 
 

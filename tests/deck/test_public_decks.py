@@ -1,5 +1,6 @@
 """The SPE decks. Expected totals are those that come with them, from untouched decks."""
 
+import re
 import shutil
 
 import pytest
@@ -24,7 +25,10 @@ def staying(deck):
 @pytest.mark.parametrize("name", TOTALS)
 def test_wells_moved_to_where_they_are_reproduce_the_totals(shared, flow, fresh, name):
     [deck] = upload(shared / "opm-data" / name, fresh())
-    vectors = run_flow(flow, deck.write_case(staying(deck), None, fresh())).vectors()
+    root = deck.write_case(staying(deck), None, fresh())
+    without_totals = re.sub(rb"\n(F[OGW][PI]T\n)+FOIP\n", b"", root.read_bytes())
+    assert without_totals == (shared / "opm-data" / name).read_bytes()
+    vectors = run_flow(flow, root).vectors()
     assert {key: vectors[key][-1] for key in TOTALS[name]} == approx(TOTALS[name], rel=1e-5)
 
 
@@ -43,15 +47,14 @@ def test_gas_limits_are_in_field_units(shared, flow, fresh):
     [deck] = upload(shared / "opm-data/spe1/SPE1CASE2_ACTNUM.DATA", fresh())
     wells = (
         Well("INJ", Role.GAS_INJECTOR, controls=(Control(31, rate_m3_per_day=5000 * MSCF_M3),)),
-        Well("PROD", Role.PRODUCER, controls=(Control(31, bhp_bar=4500 * PSI_BAR),)),
+        Well("PROD", Role.PRODUCER, controls=(Control(31, bhp_bar=3000 * PSI_BAR),)),
         Well("G2", Role.GAS_INJECTOR, column(1, 5, [1]), controls=(Control(rate_m3_per_day=700 * MSCF_M3),)),
     )
-    plan = Plan(wells)
-    root = deck.write_case(plan, None, fresh())
+    root = deck.write_case(Plan(wells), None, fresh())
     root.write_text(root.read_text().replace("\nFOPT\n", "\nFOPT\nFGIR\n"))
     output = run_flow(flow, root)
     assert (output["FGIR"][0], output["FGIR"][-1]) == approx((100_700, 5700), rel=1e-4)
-    assert output["WBHP:PROD"][-1] == approx(4500)
+    assert output["WBHP:PROD"][output["TIME"].index(59)] == approx(3000)
 
 
 def test_a_new_spe9_well_opens_on_its_day_and_escapes_the_wildcard(shared, flow, fresh):

@@ -58,7 +58,7 @@ SPELLINGS = {
     "old Mac line ends": PLAIN.replace("\n", "\r").encode(),
     "byte-order mark and Ctrl-Z": codecs.BOM_UTF8 + PLAIN.encode() + b"\x1a",
     "UTF-16": PLAIN.replace("\n", "\r\n").encode("utf-16"),
-    "legacy code page": swap(PLAIN, "WELSPECS", "-- brønn på 20 °C\nWELSPECS", "I1", "'Ø1'").encode("cp1252"),
+    "legacy code page": swap(PLAIN, "WELSPECS", "-- brønn på 20 °C\nWELSPECS").encode("cp1252"),
     "lower case, indents, remarks and commas": swap(
         PLAIN,
         *(
@@ -84,9 +84,10 @@ def test_a_deck_as_people_save_it_is_edited_like_a_clean_one(simulate, text):
 def test_line_ends_and_code_pages_are_kept(edit, open_deck):
     written = edit(SPELLINGS["Windows line ends"], MOVE, new_producer(open_day=15)).read_bytes()
     assert written.count(b"\n") == written.count(b"\r\n")
-    assert "Ø1" in open_deck(SPELLINGS["legacy code page"]).wells
+    legacy = swap(PLAIN, "I1", "'Ø1'").encode("cp1252")
+    assert "Ø1" in open_deck(legacy).wells
     moved = Well("Ø1", Role.WATER_INJECTOR, column(1, 1, [3]))
-    assert "'Ø1' 1 1 3 3".encode("cp1252") in edit(SPELLINGS["legacy code page"], moved).read_bytes()
+    assert "'Ø1' 1 1 3 3".encode("cp1252") in edit(legacy, moved).read_bytes()
 
 
 def test_dashes_and_slashes_inside_quotes_are_text(simulate):
