@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 from evaluator_service.deck.restart import Restart
 from evaluator_service.deck.runspec import Runspec
 from evaluator_service.deck.timeline import TIME_KEYWORDS, Timeline
-from evaluator_service.deck.well_keywords import SEGMENTS, names_wells
+from evaluator_service.deck.well_keywords import MOVABLE, SEGMENTS, names_wells
 from fieldplan.deck.includes import Inclusion, Reading, Statement
 from fieldplan.deck.keywords import names
 from fieldplan.deck.records import Record, unquoted
@@ -107,7 +107,8 @@ class Schedule:
                 raise statement.keyword.error("This keyword is not supported. Use DATES or TSTEP.")
             elif name in _GROUP_KEYWORDS or name in ("GRUPTREE", "WLIST") or names_wells(name):
                 for record in statement.records[: 1 if name in SEGMENTS else None]:
-                    if record.tokens:
+                    # In a keyword that is not known, a default need not mean every well.
+                    if record.token(1) or (record.tokens and name in MOVABLE):
                         self._read_entry(Entry(statement.inclusion, record, day, action=action))
 
     def _read_entry(self, entry: Entry) -> None:

@@ -68,4 +68,6 @@ _NOT_ABOUT_ONE_WELL = names(
 
 def names_wells(keyword: str) -> bool:
     """Whether the records of a keyword in the schedule start with a well's name."""
-    return keyword in POSITIONS or (keyword.startswith(("W", "COMP")) and keyword not in _NOT_ABOUT_ONE_WELL)
+    return keyword in POSITIONS or (
+        keyword.startswith(("W", "COMP", "CPIFACT")) and keyword not in _NOT_ABOUT_ONE_WELL
+    )

@@ -176,6 +176,7 @@ def test_history_is_never_changed(refusal, well, reason):
         ("WELSEGS\n  P1 2005 0 1* INC /\n  2 2 1 1 10 10 0.2 1E-5 /\n/\n", "it has segments"),
         ("COMPDATL\n  P1 FINE 1 1 1 1 /\n/\n", "it lies in a local grid"),
         ("WELTRAJ\n  P1 1 150 225 2000 2000 /\n/\n", "it follows a trajectory"),
+        ("CPIFACT\n  P1 2 2 2 1 /\n/\n", "may hold its position"),
         ("WPLUG\n  P1 10 /\n/\n", "may hold its position"),
     ],
 )

@@ -105,6 +105,11 @@ def test_divisions_and_a_missing_last_slash_swallow_nothing(open_deck, edit):
     assert all(part in written for part in (formulas, action, aquifer + "SUMMARY\n\nFOPT", "'P1' 4 4 1 3"))
 
 
+def test_an_unknown_keyword_that_names_no_well_is_copied(edit):
+    unknown = "WSOMEOPT\n  1* 3 /\n"
+    assert unknown in edit(PLAIN + unknown + STEP, MOVE, new_producer()).read_text()
+
+
 def test_words_that_only_look_like_keywords(open_deck):
     text = swap(
         PLAIN,
