@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 import grpc
 
-from fieldplan.errors import FieldplanError, InputError, UnavailableError
+from fieldplan.errors import FieldplanError, InputError, NotFoundError, UnavailableError
 from fieldplan.model_files import read_pieces, write_pieces
 from fieldplan.plan import Plan
 from fieldplan.profile import Profile
+from fieldplan.rpc.access import Credentials
+from fieldplan.rpc.addresses import split_address
 from fieldplan.rpc.channel import open_channel
 from fieldplan.rpc.status import typed_errors
+from fieldplan.study.economics import load_terms
 from fieldplan.study.file import StudyFile
 from fieldplan.v1 import (
     economics_pb2,
@@ -23,6 +28,7 @@ from fieldplan.v1 import (
     model_pb2,
     optimizer_pb2_grpc,
     outcome_pb2,
+    plan_pb2,
     terms_pb2,
 )
 from fieldplan.v1 import optimizer_pb2 as pb
@@ -47,12 +53,23 @@ def upload_model(
 class Client:
     """Talks to an optimizer and an economics service, each at HOST:PORT. Give the ones that you use.
 
-    Every method raises InputError, NotFoundError, UnavailableError or their base, FieldplanError.
+    `credentials` serve for both, unless the economics service has its own.
+    Every method raises InputError, NotFoundError, UnavailableError, AccessError or their base, FieldplanError.
     """
 
-    def __init__(self, optimizer: str | None = None, economics: str | None = None) -> None:
-        addresses = {"optimizer": optimizer, "economics": economics}
-        self._channels = {name: open_channel(address) for name, address in addresses.items() if address}
+    def __init__(
+        self,
+        optimizer: str | None = None,
+        economics: str | None = None,
+        *,
+        credentials: Credentials | None = None,
+        economics_credentials: Credentials | None = None,
+    ) -> None:
+        self._channels: dict[str, grpc.Channel] = {}
+        if optimizer is not None:
+            self._channels["optimizer"] = _connect(optimizer, credentials)
+        if economics is not None:
+            self._channels["economics"] = _connect(economics, economics_credentials or credentials)
         self._optimizer_name = f"the optimizer at {optimizer}"
         self._economics_name = f"the economics service at {economics}"
 
@@ -66,13 +83,13 @@ class Client:
         for channel in self._channels.values():
             channel.close()
 
-    def check(self, study: StudyFile) -> pb.Study:
+    def check(self, study: StudyFile | str | Path) -> pb.Study:
         """Finds every mistake that needs no search. The answer's `description` holds the variables."""
-        return self._create(study, pb.CreateStudyRequest(spec=study.spec, validate_only=True))
+        return self._create(study, validate_only=True)
 
-    def submit(self, study: StudyFile, request_id: str = "") -> pb.Study:
+    def submit(self, study: StudyFile | str | Path, request_id: str = "") -> pb.Study:
         """Starts a study. Submitting again with the same `request_id` gives the same one."""
-        return self._create(study, pb.CreateStudyRequest(spec=study.spec, request_id=request_id))
+        return self._create(study, request_id=request_id)
 
     def study(self, study_id: str) -> pb.Study:
         with typed_errors(self._optimizer_name):
@@ -88,8 +105,17 @@ class Client:
                 return
             request.page_token = page.next_page_token
 
-    def watch(self, study_id: str, *, patience_seconds: float = 600) -> Iterator[pb.WatchStudyResponse]:
-        """News until the study stops, with each trial once. A broken connection is made again for so long."""
+    def watch(
+        self,
+        study_id: str,
+        *,
+        patience_seconds: float = 600,
+        on_break: Callable[[UnavailableError], None] | None = None,
+    ) -> Iterator[pb.WatchStudyResponse]:
+        """News until the study stops, with each trial once.
+
+        A connection that breaks is tried again for `patience_seconds`, and `on_break` hears of it once.
+        """
         request = pb.WatchStudyRequest(study_id=study_id)
         give_up_at: float | None = 0
         while True:
@@ -103,8 +129,11 @@ class Client:
                         )
                         yield news
                 return
-            except UnavailableError:
-                give_up_at = time.monotonic() + patience_seconds if give_up_at is None else give_up_at
+            except UnavailableError as error:
+                if give_up_at is None:
+                    give_up_at = time.monotonic() + patience_seconds
+                    if on_break:
+                        on_break(error)
                 if time.monotonic() >= give_up_at:
                     raise
                 time.sleep(0.2)
@@ -125,8 +154,18 @@ class Client:
         with typed_errors(self._optimizer_name):
             return self._optimizer.ResumeStudy(pb.ResumeStudyRequest(study_id=study_id, budget=budget))
 
+    def best(self, study_id: str) -> pb.Trial:
+        """The best trial so far, with its plan and outcomes."""
+        study = self.study(study_id)
+        if not study.HasField("best"):
+            raise NotFoundError(
+                f"Study {study_id} has no best plan: none has finished and kept the constraints. "
+                "Wait for it, or read the `reason` of its trials."
+            )
+        return self.trial(study_id, study.best.id)
+
     def trial(self, study_id: str, trial_id: int) -> pb.Trial:
-        """One trial with its plan and outcomes. A study's `best.id` names the best."""
+        """One trial with its plan and outcomes."""
         with typed_errors(self._optimizer_name):
             return self._optimizer.GetTrial(pb.GetTrialRequest(study_id=study_id, trial_id=trial_id))
 
@@ -143,11 +182,16 @@ class Client:
 
     def export(self, study_id: str, trial_id: int, folder: str | Path, realization: int = 0) -> None:
         """Writes the complete simulator input of a trial's plan into a new or empty folder."""
-        if Path(folder).exists() and any(Path(folder).iterdir()):
-            raise InputError("This folder is not empty. Choose a new one.", file=folder)
+        folder = Path(folder)
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError("This is not an empty folder. Choose a new one.", file=folder)
         request = pb.ExportTrialRequest(study_id=study_id, trial_id=trial_id, realization=realization)
-        with typed_errors(self._optimizer_name):
-            write_pieces(self._optimizer.ExportTrial(request), Path(folder))
+        with _staging(folder if folder.exists() else folder.parent) as staging:
+            with typed_errors(self._optimizer_name):
+                write_pieces(self._optimizer.ExportTrial(request), staging)
+            folder.mkdir(exist_ok=True)
+            for path in list(staging.iterdir()):
+                path.rename(folder / path.name)
 
     def field_map(self, study_id: str, trial_ids: Sequence[int]) -> field_map_pb2.FieldMap:
         """What a map of the field and those trials' plans needs."""
@@ -156,19 +200,26 @@ class Client:
 
     def download(self, study_id: str, path: str | Path) -> None:
         """Writes a new study.db that holds just this study."""
-        with Path(path).open("xb") as file, typed_errors(self._optimizer_name):
-            for piece in self._optimizer.DownloadStudy(pb.DownloadStudyRequest(study_id=study_id)):
-                file.write(piece.data)
+        path = Path(path)
+        if path.exists():
+            raise InputError("This exists already. Choose a new name.", file=path)
+        with _staging(path.parent) as staging:
+            with (staging / path.name).open("wb") as file, typed_errors(self._optimizer_name):
+                for piece in self._optimizer.DownloadStudy(pb.DownloadStudyRequest(study_id=study_id)):
+                    file.write(piece.data)
+            (staging / path.name).rename(path)
 
     def appraise(
         self,
-        terms: terms_pb2.Terms,
-        result: Profile | Sequence[outcome_pb2.Outcome],
-        plan: Plan | None = None,
+        terms: terms_pb2.Terms | str | Path,
+        result: Profile | outcome_pb2.Profile | Sequence[outcome_pb2.Outcome],
+        plan: Plan | plan_pb2.Plan | None = None,
     ) -> economics_pb2.Appraisal:
-        """Prices a profile, or one outcome for each realization."""
-        outcomes = [outcome_pb2.Outcome(profile=result.to_proto())] if isinstance(result, Profile) else result
-        case = economics_pb2.Case(plan=plan.to_proto() if plan else None, outcomes=outcomes)
+        """Prices a profile, or one outcome for each realization. A path names an economics or study file."""
+        terms = terms if isinstance(terms, terms_pb2.Terms) else load_terms(Path(terms))
+        sent = result.to_proto() if isinstance(result, Profile) else result
+        outcomes = [outcome_pb2.Outcome(profile=sent)] if isinstance(sent, outcome_pb2.Profile) else sent
+        case = economics_pb2.Case(plan=plan.to_proto() if isinstance(plan, Plan) else plan, outcomes=outcomes)
         with typed_errors(self._economics_name):
             return self._economics.Appraise(economics_pb2.AppraiseRequest(terms=terms, case=case))
 
@@ -186,7 +237,11 @@ class Client:
                 size = 0
         return appraisals
 
-    def _create(self, study: StudyFile, request: pb.CreateStudyRequest) -> pb.Study:
+    def _create(
+        self, study: StudyFile | str | Path, *, request_id: str = "", validate_only: bool = False
+    ) -> pb.Study:
+        study = study if isinstance(study, StudyFile) else StudyFile.load(study)
+        request = pb.CreateStudyRequest(spec=study.spec, request_id=request_id, validate_only=validate_only)
         with study.locating(), typed_errors(self._optimizer_name):
             upload_model(self._optimizer.UploadModel, study)
             return self._optimizer.CreateStudy(request)
@@ -203,3 +258,23 @@ class Client:
         if service not in self._channels:
             raise FieldplanError(f"This client has no {service} address. Pass `{service}='HOST:PORT'`.")
         return self._channels[service]
+
+
+def _connect(address: str, credentials: Credentials | None) -> grpc.Channel:
+    # gRPC would take a forgotten port for 443, and `http://` for part of a host's name.
+    if not address.startswith(("unix:", "dns:")):
+        split_address(address)
+    return open_channel(address, credentials)
+
+
+@contextmanager
+def _staging(parent: Path) -> Iterator[Path]:
+    """A folder to receive files in, so that a broken transfer leaves nothing that looks whole."""
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=parent, prefix=".receiving") as staging:
+            yield Path(staging)
+    except OSError as error:
+        raise FieldplanError(
+            f"Cannot write in {parent} ({error.strerror}). Free some space, or choose another folder."
+        ) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import filecmp
 import shutil
+import stat
 from pathlib import Path
 
 from fieldplan.errors import InputError
@@ -18,14 +19,22 @@ def copy_example(name: str, folder: Path) -> Path:
     examples = {path.parent.name: path.parent for path in sorted(root.glob("*/study.yaml"))}
     if name not in examples:
         raise InputError(f"There is no example {name!r}. Use one of: {', '.join(examples)}.")
-    copies = {source: folder / source.name for source in examples[name].iterdir() if source.is_file()}
+    # Where a script wrote the example, the Python files are its sources, and no run reads them.
+    left_out = (".pyc", ".py") if (examples[name] / "generate.py").exists() else (".pyc",)
+    copies = {
+        source: folder / source.relative_to(examples[name])
+        for source in sorted(examples[name].rglob("*"))
+        if source.is_file() and source.suffix not in left_out
+    }
     for source, target in copies.items():
         if target.exists() and not filecmp.cmp(source, target, shallow=False):
             raise InputError("This file would be overwritten. Choose a new folder.", file=target)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for source, target in copies.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(source, target)
+            # An installed file may be read-only.
+            target.chmod(target.stat().st_mode | stat.S_IWUSR)
     except OSError as error:
         raise InputError(
             f"Cannot write here ({error.strerror}). Choose another folder.", file=folder

@@ -8,14 +8,16 @@ from typing import Any
 
 import click
 
-from fieldplan.errors import FieldplanError, InputError
+from fieldplan.errors import FieldplanError, InputError, NotFoundError
 from fieldplan_app.commands.appraise import appraise
 from fieldplan_app.commands.check import check
 from fieldplan_app.commands.evaluate import evaluate
 from fieldplan_app.commands.init import init
 from fieldplan_app.commands.reprice import reprice
 from fieldplan_app.commands.run import run
+from fieldplan_app.commands.schema import schema
 from fieldplan_app.commands.serve import serve
+from fieldplan_app.commands.studies import studies
 
 
 class _Commands(click.Group):
@@ -28,6 +30,9 @@ class _Commands(click.Group):
             for mistake in error.mistakes:
                 click.echo(f"Error: {mistake}", err=True)
             ctx.exit(2)
+        except NotFoundError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
         except FieldplanError as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:
@@ -36,7 +41,12 @@ class _Commands(click.Group):
             raise click.ClickException(f"{error.filename or 'A file'}: {error.strerror or error}.") from None
 
 
-@click.group(cls=_Commands, commands=[init, check, evaluate, run, appraise, reprice, serve])
+@click.group(
+    cls=_Commands,
+    commands=[init, check, evaluate, run, appraise, reprice, serve, studies, schema],
+    epilog="Plans are simulated by OPM Flow, or by a simulator of your own. Flow is free software under the "
+    "GNU GPL, version 3 or later, and always runs as a separate process.",
+)
 @click.version_option(package_name="fieldplan")
 @click.option(
     "--log-level",

@@ -8,6 +8,7 @@ from datetime import timedelta
 from rich.progress import BarColumn, Progress, TextColumn
 
 from fieldplan.client import Client
+from fieldplan.errors import UnavailableError
 from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.study_view import plain_console
 
@@ -28,7 +29,11 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("starting", total=study.spec.search.budget)
         failures_shown = 0
-        for news in client.watch(study.id):
+
+        def say_broken(error: UnavailableError) -> None:
+            console.print("The connection to the optimizer broke. Trying again.")
+
+        for news in client.watch(study.id, on_break=say_broken):
             now, study = time.monotonic(), news.study
             budget, is_new_run = study.spec.search.budget, study.simulations > seen
             if is_new_run:
@@ -49,11 +54,7 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
             if study.message != message and study.state == optimizer_pb2.STUDY_STATE_RUNNING:
                 message = study.message
                 console.print(message or "Going on.", soft_wrap=True)
-            if (
-                not console.is_terminal
-                and news.trials
-                and seen > runs_before + 1
-                and now - printed_at > _LINE_SECONDS
-            ):
+            is_due = seen > runs_before + 1 and now - printed_at > _LINE_SECONDS
+            if is_due and news.trials and not console.is_terminal:
                 printed_at = now
                 console.print(line + estimate)

@@ -1,4 +1,4 @@
-"""Starts a study in a results folder, or goes on with the one that is there."""
+"""Goes on with the study of a results folder, if it is still the same study."""
 
 from __future__ import annotations
 
@@ -13,8 +13,15 @@ from fieldplan.v1 import optimizer_pb2
 
 
 def resume(client: Client, study_id: str, study_file: StudyFile, folder: Path) -> optimizer_pb2.Study:
-    """Refuses a study whose results would no longer mean the same."""
     stored = client.study(study_id)
+    refuse_changes(stored, study_file, folder)
+    click.echo(f"Resuming the study in {folder} after {stored.simulations:,} runs.", err=True)
+    with study_file.locating():
+        return client.resume(study_id, study_file.spec.search.budget)
+
+
+def refuse_changes(stored: optimizer_pb2.Study, study_file: StudyFile, folder: Path) -> None:
+    """Refuses a study whose results would no longer mean the same."""
     changes = _changes(stored.spec, study_file.spec)
     if changes:
         remedy = "Undo that to resume, or give `--out` a new folder."
@@ -25,9 +32,6 @@ def resume(client: Client, study_id: str, study_file: StudyFile, folder: Path) -
             f"The study in {folder} began with other {' and '.join(changes)}, and results must not be mixed."
         )
         raise InputError(f"{fault} {remedy}", file=study_file.document.path)
-    click.echo(f"Resuming the study in {folder} after {stored.simulations:,} runs.", err=True)
-    with study_file.locating():
-        return client.resume(study_id, study_file.spec.search.budget)
 
 
 def _changes(old: optimizer_pb2.StudySpec, new: optimizer_pb2.StudySpec) -> list[str]:

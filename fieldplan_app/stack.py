@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Self
+
+import structlog
 
 from economics_service.servicer import EconomicsServicer
 from evaluator_service.servicer import EvaluatorServicer
 from evaluator_service.simulators import Host
 from fieldplan.client import Client
-from fieldplan.rpc.server import Server, Service
+from fieldplan.logs import configure_logs
+from fieldplan.rpc.server import Service
+from fieldplan_app.private_sockets import serve_privately, socket_folder
 from optimizer_service.coordinator import Coordinator
 from optimizer_service.servicer import OptimizerServicer
-
-_LONGEST_SOCKET_FOLDER = 60
-"""A socket's whole path must fit in about 100 bytes."""
 
 
 class LocalStack:
@@ -24,7 +24,8 @@ class LocalStack:
 
     `database` is where studies are kept; by default they last only as long as the stack. `workers` is how
     many runs go at once, by default one for each core. `simulators` is a host's config file.
-    The sockets lie in a folder that only this user can enter.
+    The sockets lie in a folder that only this user can enter. Unless structlog is configured already,
+    it is set to log only errors, on standard error.
     """
 
     def __init__(
@@ -34,15 +35,14 @@ class LocalStack:
         workers: int | None = None,
         simulators: str | Path | None = None,
     ) -> None:
+        if not structlog.is_configured():
+            configure_logs("error", as_json=False)
         host = Host.load(Path(simulators) if simulators else None, slots=workers)
         with ExitStack() as running:
-            parent = None if len(tempfile.gettempdir().encode()) < _LONGEST_SOCKET_FOLDER else "/tmp"
-            folder = Path(running.enter_context(tempfile.TemporaryDirectory(prefix="fieldplan-", dir=parent)))
+            folder = running.enter_context(socket_folder())
 
             def serve(service: Service, name: str) -> str:
-                server = Server(service, f"unix:{folder / name}")
-                running.callback(server.stop)
-                return server.address
+                return running.enter_context(serve_privately(service, folder / name))
 
             self.economics_address = serve(EconomicsServicer(), "economics")
             self.evaluator_address = serve(

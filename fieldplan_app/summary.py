@@ -21,7 +21,22 @@ STOP_REASONS = {
     "stalled": "the best has stopped improving",
     "max_generations": "the last generation is done",
     "cancelled": "the study was cancelled",
+    "failures": "too many runs failed",
+    "error": "of an error",
 }
+
+
+def describe_runs(study: optimizer_pb2.Study) -> str:
+    why = STOP_REASONS.get(study.stop_reason, study.stop_reason)
+    is_running = study.state == optimizer_pb2.STUDY_STATE_RUNNING
+    return f"{study.simulations:,}, of which {study.failed:,} failed; " + (
+        "still running" if is_running else f"stopped because {why}"
+    )
+
+
+def print_rows(rows: dict[str, str]) -> None:
+    for label, value in rows.items():
+        click.echo(f"{label + ':':<{max(map(len, rows)) + 3}}{value}")
 
 
 def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
@@ -34,6 +49,8 @@ def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
         _print(results, results.best, folder)
     if study.state == optimizer_pb2.STUDY_STATE_FAILED:
         raise FieldplanError(f"The study stopped after {study.simulations:,} runs. {study.message}")
+    if not results.best and study.state != optimizer_pb2.STUDY_STATE_FINISHED:
+        raise FieldplanError(f"The study has no best plan yet. Its runs: {describe_runs(study)}.")
     if not results.best:
         raise FieldplanError(
             f"After {study.simulations:,} runs, no plan in the search space has finished and kept the constraints. "
@@ -72,9 +89,7 @@ def _print(results: Results, best: PricedPlan, folder: Path) -> None:
             "Objective": appraisal.objective_name,
             "NPV of the best": f"{appraisal.npv:z,.0f} {appraisal.currency}",
         }
-    why = STOP_REASONS.get(study.stop_reason, study.stop_reason)
-    rows["Simulator runs"] = f"{study.simulations:,}, of which {study.failed:,} failed; stopped because {why}"
+    rows["Simulator runs"] = describe_runs(study)
     rows["Results"] = str(folder)
     click.echo()
-    for label, value in rows.items():
-        click.echo(f"{label + ':':<{max(map(len, rows)) + 3}}{value}")
+    print_rows(rows)

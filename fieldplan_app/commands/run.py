@@ -25,6 +25,7 @@ from fieldplan_app.commands.options import (
 @click.option("--algorithm", type=click.Choice(["auto", "hybrid-ga"], case_sensitive=False))
 @workers_option
 @simulators_option
+@click.option("--server", metavar="ADDR", help="Run on the optimizer at HOST:PORT, and fetch the results.")
 @json_option
 def run(
     study_path: Path,
@@ -34,19 +35,15 @@ def run(
     algorithm: str | None,
     workers: int | None,
     simulators: Path | None,
+    server: str | None,
     as_json: bool,
 ) -> None:
     """Search for the best plan.
 
     The same command again resumes, and a larger budget continues.
     """
-    from fieldplan.errors import FieldplanError
     from fieldplan.study.file import StudyFile
-    from fieldplan_app.output_folder import OutputFolder
-    from fieldplan_app.progress import follow
-    from fieldplan_app.results import DATABASE, Results, file_name
-    from fieldplan_app.resuming import resume
-    from fieldplan_app.stack import LocalStack
+    from fieldplan_app.run_folder import default_folder
     from fieldplan_app.study_view import print_notes
     from fieldplan_app.summary import conclude
 
@@ -54,20 +51,18 @@ def run(
     for name, value in (("budget", budget), ("seed", seed), ("algorithm", algorithm)):
         if value is not None:
             setattr(study_file.spec.search, name, value)
-    folder = OutputFolder(out or Path(f"{file_name(study_file.spec.name)}-results"))
-    try:
-        with LocalStack(folder.path / DATABASE, workers=workers, simulators=simulators) as stack:
-            client = stack.client
-            stored = next(client.studies(), None)
-            study = (
-                resume(client, stored.id, study_file, folder.path) if stored else client.submit(study_file)
-            )
-            print_notes(study.description.notes)
-            follow(client, study)
-            results = Results.fetch(client, study.id)
-            results.write(client, folder)
-    except KeyboardInterrupt:
-        raise FieldplanError(
-            f"Stopped. Every finished run is in {folder.path}: run the same command to resume."
-        ) from None
-    conclude(results, folder.path, as_json=as_json)
+    out = out or default_folder(study_file.spec.name)
+    if server is None:
+        from fieldplan_app.local_run import run_locally
+
+        results = run_locally(study_file, out, workers, simulators)
+    else:
+        from fieldplan_app.remote_run import run_remotely
+
+        print_notes(
+            f"`{option}` has no effect with `--server`: each of its evaluators has its own."
+            for option, value in (("--workers", workers), ("--simulators", simulators))
+            if value
+        )
+        results = run_remotely(study_file, out, server)
+    conclude(results, out, as_json=as_json)

@@ -1,0 +1,100 @@
+"""Whose results a folder holds: a local study's, or those of a study on a server."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from fieldplan.errors import FieldplanError, InputError
+from fieldplan_app.output_folder import OutputFolder
+from fieldplan_app.results import DATABASE, file_name
+
+LINK = "remote.json"
+_LOCK = f".{DATABASE}.lock"
+"""The file that the optimizer's store locks while it has the database open."""
+
+
+def default_folder(study_name: str) -> Path:
+    return Path(f"{file_name(study_name)}-results")
+
+
+@dataclass(frozen=True)
+class Link:
+    """Ties a results folder to a study on a server."""
+
+    server: str
+    request_id: str = ""
+    """Saved before the study is created, so that it is found again if the answer never arrives."""
+    study_id: str = ""
+
+    @classmethod
+    def read(cls, folder: Path) -> Link | None:
+        path = folder / LINK
+        if not path.is_file():
+            return None
+        with suppress(ValueError, TypeError):
+            link = cls(**json.loads(path.read_bytes()))
+            if all(isinstance(each, str) for each in asdict(link).values()) and (
+                link.request_id or link.study_id
+            ):
+                return link
+        raise InputError(
+            "This file is damaged. Find the study with `fieldplan studies list`, "
+            "and `fieldplan studies export` it to a new folder.",
+            file=path,
+        )
+
+    def write(self, folder: Path) -> None:
+        fresh = folder / f".{LINK}.writing"
+        with fresh.open("w", encoding="utf-8") as file:
+            file.write(json.dumps(asdict(self), indent=2) + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        fresh.replace(folder / LINK)
+
+
+@contextmanager
+def results_folder(path: Path) -> Iterator[OutputFolder]:
+    """Makes the folder. Those that it made are taken away again if they end up empty."""
+    made = [each for each in (path, *path.parents) if not os.path.lexists(each)]
+    try:
+        yield OutputFolder(path)
+    finally:
+        for each in made:
+            with suppress(OSError):
+                each.rmdir()
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keeps other commands away from the folder's database."""
+    with (folder / _LOCK).open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise FieldplanError(
+                f"Another command is using {folder}. Wait for it, or use another folder."
+            ) from None
+        try:
+            yield
+        finally:
+            if not (folder / LINK).exists() and not (folder / DATABASE).exists():
+                (folder / _LOCK).unlink(missing_ok=True)
+
+
+def remove_journal(folder: Path) -> None:
+    """SQLite would apply a journal that a killed command left behind to whichever database comes next."""
+    for ending in ("-wal", "-shm"):
+        (folder / f"{DATABASE}{ending}").unlink(missing_ok=True)
+
+
+def remove_unused_database(folder: Path) -> None:
+    """For a database that holds no study."""
+    with locked(folder):
+        (folder / DATABASE).unlink(missing_ok=True)
+        remove_journal(folder)
