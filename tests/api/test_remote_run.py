@@ -1,0 +1,226 @@
+import csv
+import json
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from fieldplan import Client, UnavailableError
+from fieldplan.model_files import files_under
+from fieldplan.v1 import optimizer_pb2 as pb
+from fieldplan_app import remote_run
+from fieldplan_app.run_folder import locked
+from tests.api.studies import agnesi, answer, fieldplan
+
+
+@pytest.fixture
+def remotely(stack):
+    return ["--server", stack.optimizer_address, "--out", "remote"]
+
+
+def visible(folder):
+    return {name for name in files_under(Path(folder)) if not name.startswith(".")}
+
+
+def trials(folder):
+    with Path(folder, "trials.csv").open() as file:
+        return [(row["trial"], row["objective"], row["plan"]) for row in csv.DictReader(file)]
+
+
+def test_a_machine_with_no_simulator_gets_the_folder_of_a_local_run(deck_study, stack, remotely):
+    local = answer("run", deck_study, "--out", "local", "--workers", 1)
+    # An unknown simulator would stop anything that set up an evaluator here.
+    no_simulator = {"PATH": "", "FIELDPLAN_SIMULATOR": "none-such"}
+    command = [sys.executable, "-m", "fieldplan_app", "run", deck_study, *remotely, "--json"]
+    done = subprocess.run(command, env=no_simulator, capture_output=True, text=True)
+
+    assert done.returncode == 0, done.stderr
+    remote = json.loads(done.stdout)
+    assert remote.keys() == local.keys()
+    for key in ("best", "baseline", "simulations", "failed", "stop_reason"):
+        assert remote[key] == local[key]
+    assert visible("remote") == visible("local") | {"remote.json"}
+    for name in ("plan.json", "cashflow.csv", "best/TINY.DATA"):
+        assert Path("remote", name).read_bytes() == Path("local", name).read_bytes()
+    assert trials("remote") == trials("local")
+
+    deck_study.write_text(deck_study.read_text().replace("400 USD", "800 USD"))
+    repriced = answer("reprice", "remote", "--economics", deck_study)
+    assert repriced["best"]["npv"] == pytest.approx(2 * local["best"]["npv"])
+
+
+def test_the_same_command_resumes_and_a_larger_budget_continues(function_study, stack, remotely):
+    first = answer("run", function_study, *remotely)
+    again = answer("run", function_study, *remotely)
+    more = answer("run", function_study, *remotely, "--budget", 20)
+
+    assert again == first
+    assert (first["simulations"], more["simulations"]) == (12, 20)
+    assert more["best"]["objective"] == pytest.approx(agnesi(**more["best"]["parameters"]))
+    assert [each.id for each in stack.client.studies()] == [first["study_id"]]
+    with closing(sqlite3.connect("remote/study.db")) as database:
+        assert database.execute("SELECT simulations FROM studies").fetchall() == [(20,)]
+    assert not list(Path("remote").glob("*kept*"))
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), UnavailableError("The line went dead.")])
+@pytest.mark.parametrize("budget", [12, 15])
+def test_a_study_whose_creation_was_never_heard_of_is_found_again(
+    function_study, stack, remotely, monkeypatch, fault, budget
+):
+    submit = Client.submit
+
+    def lose_the_answer(*arguments):
+        submit(*arguments)
+        raise fault
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Client, "submit", lose_the_answer)
+        assert "the same command" in fieldplan("run", function_study, *remotely, status=1).stderr
+
+    result = answer("run", function_study, *remotely, "--budget", budget)
+
+    assert [each.id for each in stack.client.studies()] == [result["study_id"]]
+    assert result["simulations"] == budget
+
+
+def test_ctrl_c_leaves_the_study_running_and_says_so(gated_study, stack, remotely, gate):
+    command = [sys.executable, "-m", "fieldplan_app", "run", gated_study, *remotely]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert "This is study" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            said = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    (study,) = stack.client.studies()
+
+    assert process.returncode == 1
+    assert f"Study {study.id} goes on running" in said
+    assert f"fieldplan studies cancel {study.id}" in said
+    assert study.state == pb.STUDY_STATE_RUNNING
+    assert "--budget 2" in fieldplan("run", gated_study, *remotely, "--budget", 1, status=2).stderr
+    gate.touch()
+    assert answer("run", gated_study, *remotely)["study_id"] == study.id
+
+
+def test_a_larger_budget_for_a_running_study_waits_and_then_goes_on(
+    gated_study, stack, remotely, gate, monkeypatch
+):
+    study = stack.client.submit(gated_study)
+    fieldplan("studies", "export", study.id, *remotely, status=1)
+    follow = remote_run.follow
+    monkeypatch.setattr(remote_run, "follow", lambda *arguments: (gate.touch(), follow(*arguments)))
+
+    result = answer("run", gated_study, *remotely, "--budget", 3)
+
+    assert (result["study_id"], result["simulations"]) == (study.id, 3)
+    assert result["baseline"]["npv"] == pytest.approx(10 * 100 * 50)
+
+
+def test_a_changed_study_is_refused(function_study, stack, remotely):
+    answer("run", function_study, *remotely)
+    assert "search settings" in fieldplan("run", function_study, *remotely, "--seed", 9, status=2).stderr
+    assert len(list(stack.client.studies())) == 1
+
+
+def test_local_and_remote_results_are_never_mixed(function_study, stack, remotely):
+    answer("run", function_study, "--out", "local")
+    study_id = answer("run", function_study, *remotely)["study_id"]
+    other = stack.client.wait(stack.client.submit(function_study).id)
+    before = {name: Path(name, "study.db").read_bytes() for name in ("local", "remote")}
+    into_local = ["--server", stack.optimizer_address, "--out", "local"]
+
+    assert "run locally" in fieldplan("run", function_study, *into_local, status=2).stderr
+    assert "run locally" in fieldplan("studies", "export", study_id, *into_local, status=2).stderr
+    assert "another study" in fieldplan("studies", "export", other.id, *remotely, status=2).stderr
+    assert "--server" in fieldplan("run", function_study, "--out", "remote", status=2).stderr
+    assert before == {name: Path(name, "study.db").read_bytes() for name in before}
+
+    Path("remote/remote.json").unlink()
+    taken_home = answer("run", function_study, "--out", "remote", "--budget", 14)
+    assert (taken_home["study_id"], taken_home["simulations"]) == (study_id, 14)
+
+
+@pytest.mark.parametrize(
+    ("link", "said"),
+    [
+        ('{"server": "old:1", "study_id": "gone"}', "it was old:1"),
+        ('{"server": "old:1"', "damaged"),
+        ('{"server": "old:1", "study_id": 7}', "damaged"),
+        ("[]", "damaged"),
+    ],
+)
+def test_a_link_that_leads_nowhere_makes_no_second_study(function_study, stack, remotely, link, said):
+    Path("remote").mkdir()
+    Path("remote/remote.json").write_text(link)
+    assert said in fieldplan("run", function_study, *remotely, status=2).stderr
+    assert not list(stack.client.studies())
+
+
+def test_one_command_at_a_time_uses_a_folder(function_study, remotely):
+    Path("remote").mkdir()
+    with locked(Path("remote")):
+        assert "Another command" in fieldplan("run", function_study, *remotely, status=1).stderr
+        assert "Another command" in fieldplan("run", function_study, "--out", "remote", status=1).stderr
+
+
+@pytest.mark.parametrize(("factor", "agrees"), [(1 + 1e-13, True), (1.001, False)])
+def test_only_the_servers_price_is_ever_shown(
+    gated_study, stack, remotely, gate, monkeypatch, factor, agrees
+):
+    appraise = Client.appraise
+
+    def priced_otherwise(*arguments):
+        appraisal = appraise(*arguments)
+        appraisal.objective = appraisal.npv = appraisal.npv * factor
+        return appraisal
+
+    monkeypatch.setattr(Client, "appraise", priced_otherwise)
+    gate.touch()
+
+    result = fieldplan("run", gated_study, *remotely, "--json", status=0 if agrees else 1)
+
+    (study,) = stack.client.studies()
+    if agrees:
+        best = json.loads(result.stdout)["best"]
+        assert best["npv"] == best["objective"] == study.best.objective
+    else:
+        assert "server's version" in result.stderr
+        assert not result.stdout
+        assert visible("remote") == {"study.db", "remote.json"}
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_refused_run_leaves_no_folder(function_study, stack, is_remote):
+    function_study.write_text("model: {function: agnesi}\nsearch: {budgte: 5}\n")
+    server = ["--server", stack.optimizer_address] if is_remote else []
+    Path("mine").mkdir()
+
+    for out in ("new/results", "mine"):
+        assert "function.yaml:2" in fieldplan("run", function_study, "--out", out, *server, status=2).stderr
+
+    assert not Path("new").exists()
+    assert not list(Path("mine").iterdir())
+
+
+def test_a_refused_resumption_keeps_the_study(function_study):
+    first = answer("run", function_study)
+    fieldplan("run", function_study, "--seed", 9, status=2)
+    assert answer("run", function_study) == first
+
+
+def test_a_server_that_is_not_there_leaves_no_folder(function_study, tmp_path):
+    said = fieldplan(
+        "run", function_study, "--server", f"unix:{tmp_path}/none", "--out", "new", status=1
+    ).stderr
+    assert "Cannot reach the optimizer" in said
+    assert not Path("new").exists()
+
+
+def test_options_for_this_machine_are_not_ignored_in_silence(function_study, remotely):
+    assert "`--workers` has no effect" in fieldplan("run", function_study, *remotely, "--workers", 2).stderr
