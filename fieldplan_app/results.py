@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import csv
+import html
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import click
 
 from fieldplan.client import Client
 from fieldplan.plan import Plan
@@ -17,6 +21,8 @@ from fieldplan_app.output_folder import OutputFolder
 from fieldplan_app.priced_plan import PricedPlan, plan_format
 
 DATABASE = "study.db"
+REPORT = "report.html"
+_NO_REPORT = '<!DOCTYPE html><meta charset="utf-8"><title>No report</title><p>{}</p>\n'
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,26 @@ class Results:
                 folder,
                 lambda path, realization: client.export(study_id, trial_id, path, realization),
             )
+        try:
+            self.write_report(client, folder)
+        # Whatever goes wrong with a picture, the study's other results stand.
+        except Exception as error:
+            note = (
+                f"The report could not be drawn ({type(error).__name__}: {error}). The other results are "
+                f"complete. To try again, run `fieldplan report {folder.path}`."
+            )
+            click.echo(f"Note: {note}", err=True)
+            # An earlier report would show numbers that no longer hold.
+            with suppress(OSError), folder.replacing(REPORT) as path:
+                path.write_text(_NO_REPORT.format(html.escape(note)), encoding="utf-8", errors="replace")
+
+    def write_report(self, client: Client, folder: OutputFolder) -> None:
+        # Matplotlib is slow to import, and most commands draw nothing.
+        from fieldplan_app.report import render_report
+
+        page = render_report(client, self.study, self.best, self.baseline)
+        with folder.replacing(REPORT) as path:
+            path.write_text(page, encoding="utf-8")
 
 
 def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path, int], None] | None) -> None:

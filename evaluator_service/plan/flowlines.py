@@ -19,6 +19,7 @@ from fieldplan.errors import InputError
 Points = NDArray[np.complex128]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_CURVE_POINTS = 12
 
 
 class Anchors:
@@ -56,6 +57,21 @@ class Anchors:
         speeds = np.abs(2 * np.outer(control - leaves, 1 - t) + 2 * np.outer(wellheads - control, t))
         lengths: NDArray[np.float64] = np.abs(leaves) + speeds @ _WEIGHTS / 2
         return lengths
+
+    def routes(self, wellheads: Points) -> list[Points]:
+        """Points along each flowline, from the platform to the wellhead."""
+        t = np.linspace(0, 1, _CURVE_POINTS)
+        return [
+            np.append(
+                0, head if leaves == head else (1 - t) * ((1 - t) * leaves + 2 * t * control) + t**2 * head
+            )
+            for head, leaves, control in zip(wellheads, *self.bends(wellheads), strict=True)
+        ]
+
+    @property
+    def ends(self) -> Points:
+        """The far end of each anchor line."""
+        return np.asarray(self._length_m * np.exp(1j * self._bearings))
 
     def _blocked(self, bearings: NDArray[np.float64]) -> NDArray[np.bool_]:
         return np.asarray((_angle_between(bearings, self._bearings) < self._clearance - 1e-9).any(axis=1))

@@ -57,15 +57,32 @@ class PlatformChoices:
             replace(well, flowline_length_m=length) for well, length in zip(wells, lengths_m, strict=True)
         ]
 
+    def lay_out(self, drilled: Sequence[Well], platform: Platform) -> tuple[Points, Points, list[Points]]:
+        """The platform, its anchors and each well's flowline, as x + iy in the grid's own coordinates."""
+        origin, north, mirrored = self._frame()
+        points = self._points([(platform.i, platform.j), *(well.cells[0][:2] for well in drilled)])
+
+        def on_grid(from_platform: Points) -> Points:
+            turned = points[0] + from_platform
+            return np.asarray(origin + north * (turned.conj() if mirrored else turned))
+
+        routes = self._anchors.routes(points[1:] - points[0])
+        return on_grid(np.zeros(1, dtype=complex)), on_grid(self._anchors.ends), list(map(on_grid, routes))
+
     def _lengths(self, wellhead: Column) -> NDArray[np.float64]:
         return self._anchors.lengths_m(self._points([wellhead]) - self._sites)
 
     def _points(self, columns: list[Column]) -> Points:
         """Map points with bearing 0 toward smaller j and 90 degrees toward larger i, however the grid is turned."""
-        nx, ny, _ = self._grid.shape
-        x, y = map_points([(1, 1), (nx, 1), (1, ny), *columns], self._grid, 1).T
-        origin, along_i, along_j, *_ = points = x + 1j * y
-        north = (origin - along_j) or -1j
-        turned: Points = (points[3:] - origin) / (north / abs(north))
-        mirrored = ((along_i - origin) / north).imag < 0
+        origin, north, mirrored = self._frame()
+        x, y = map_points(columns, self._grid, 1).T
+        turned: Points = (x + 1j * y - origin) / north
         return turned.conj() if mirrored else turned
+
+    def _frame(self) -> tuple[complex, complex, bool]:
+        """The first column, the direction of smaller j, and whether i lies on the other hand."""
+        nx, ny, _ = self._grid.shape
+        x, y = map_points([(1, 1), (nx, 1), (1, ny)], self._grid, 1).T
+        origin, along_i, along_j = x + 1j * y
+        north = (origin - along_j) or -1j
+        return origin, north / abs(north), ((along_i - origin) / north).imag < 0

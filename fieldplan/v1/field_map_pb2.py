@@ -22,15 +22,27 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from fieldplan.v1 import outcome_pb2 as fieldplan_dot_v1_dot_outcome__pb2
+from fieldplan.v1 import plan_pb2 as fieldplan_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66ieldplan/v1/field_map.proto\x12\x0c\x66ieldplan.v1\"\n\n\x08\x46ieldMapb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66ieldplan/v1/field_map.proto\x12\x0c\x66ieldplan.v1\x1a\x1a\x66ieldplan/v1/outcome.proto\x1a\x17\x66ieldplan/v1/plan.proto\"\xc3\x02\n\x08\x46ieldMap\x12\x16\n\x0e\x62locks_along_i\x18\x01 \x01(\x05\x12\x16\n\x0e\x62locks_along_j\x18\x02 \x01(\x05\x12(\n\x07\x63orners\x18\x03 \x01(\x0b\x32\x17.fieldplan.v1.MapPoints\x12\x17\n\x0fpermeability_md\x18\x04 \x03(\x02\x12&\n\x06\x66\x61ults\x18\x05 \x01(\x0b\x32\x16.fieldplan.v1.MapEdges\x12(\n\x07regions\x18\x06 \x03(\x0b\x32\x17.fieldplan.v1.MapRegion\x12$\n\x05plans\x18\x07 \x03(\x0b\x32\x15.fieldplan.v1.MapPlan\x12\x14\n\x0chas_map_axes\x18\x08 \x01(\x08\x12\'\n\x05units\x18\t \x01(\x0e\x32\x18.fieldplan.v1.UnitSystem\x12\r\n\x05notes\x18\n \x03(\t\"%\n\tMapPoints\x12\x0b\n\x03x_m\x18\x01 \x03(\x01\x12\x0b\n\x03y_m\x18\x02 \x03(\x01\"4\n\x08MapEdges\x12\x14\n\x0c\x66rom_corners\x18\x01 \x03(\x05\x12\x12\n\nto_corners\x18\x02 \x03(\x05\"H\n\tMapRegion\x12\x12\n\nwell_names\x18\x01 \x03(\t\x12\'\n\x07outline\x18\x02 \x01(\x0b\x32\x16.fieldplan.v1.MapEdges\"\x84\x01\n\x07MapPlan\x12$\n\x05wells\x18\x01 \x03(\x0b\x32\x15.fieldplan.v1.MapWell\x12)\n\x08platform\x18\x02 \x01(\x0b\x32\x17.fieldplan.v1.MapPoints\x12(\n\x07\x61nchors\x18\x03 \x01(\x0b\x32\x17.fieldplan.v1.MapPoints\"\xa0\x01\n\x07MapWell\x12\x0c\n\x04name\x18\x01 \x01(\t\x12 \n\x04role\x18\x02 \x01(\x0e\x32\x12.fieldplan.v1.Role\x12%\n\x04path\x18\x03 \x01(\x0b\x32\x17.fieldplan.v1.MapPoints\x12)\n\x08\x66lowline\x18\x04 \x01(\x0b\x32\x17.fieldplan.v1.MapPoints\x12\x13\n\x0bis_existing\x18\x05 \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fieldplan.v1.field_map_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FIELDMAP']._serialized_start=46
-  _globals['_FIELDMAP']._serialized_end=56
+  _globals['_FIELDMAP']._serialized_start=100
+  _globals['_FIELDMAP']._serialized_end=423
+  _globals['_MAPPOINTS']._serialized_start=425
+  _globals['_MAPPOINTS']._serialized_end=462
+  _globals['_MAPEDGES']._serialized_start=464
+  _globals['_MAPEDGES']._serialized_end=516
+  _globals['_MAPREGION']._serialized_start=518
+  _globals['_MAPREGION']._serialized_end=590
+  _globals['_MAPPLAN']._serialized_start=593
+  _globals['_MAPPLAN']._serialized_end=725
+  _globals['_MAPWELL']._serialized_start=728
+  _globals['_MAPWELL']._serialized_end=888
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,12 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
+from fieldplan.v1 import outcome_pb2 as _outcome_pb2
+from fieldplan.v1 import plan_pb2 as _plan_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,17 +22,241 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class FieldMap(_message.Message):
-    """A field and some plans, as seen from above."""
+    """A field and some plans, as seen from above. It stays under 3 MB.
+    The map is a mesh of blocks, at most 200 each way. A block is one column of the grid, or several of a
+    larger grid. Lists of blocks and of corners run along i first. Rock is that of the first realization.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    BLOCKS_ALONG_I_FIELD_NUMBER: _builtins.int
+    BLOCKS_ALONG_J_FIELD_NUMBER: _builtins.int
+    CORNERS_FIELD_NUMBER: _builtins.int
+    PERMEABILITY_MD_FIELD_NUMBER: _builtins.int
+    FAULTS_FIELD_NUMBER: _builtins.int
+    REGIONS_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    HAS_MAP_AXES_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    blocks_along_i: _builtins.int
+    """The number of blocks along i."""
+    blocks_along_j: _builtins.int
+    """The number of blocks along j."""
+    has_map_axes: _builtins.bool
+    """Whether all coordinates here are easting and northing, by the deck's MAPAXES, and not the grid's own."""
+    units: _outcome_pb2.UnitSystem.ValueType
+    """The units in which to show the coordinates: those of MAPUNITS with map axes, or else the deck's."""
+    @_builtins.property
+    def corners(self) -> Global___MapPoints:
+        """The blocks' corners, of which there is one more each way than there are blocks."""
+
+    @_builtins.property
+    def permeability_md(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each block's PERMX: the mean of its active cells, weighted by pore volume. NaN if none is active."""
+
+    @_builtins.property
+    def faults(self) -> Global___MapEdges:
+        """The traces of the deck's FAULTS."""
+
+    @_builtins.property
+    def regions(self) -> _containers.RepeatedCompositeFieldContainer[Global___MapRegion]:
+        """Where the study's wells may stand. A region that is the whole field is left out."""
+
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[Global___MapPlan]:
+        """One for each plan, in the request's order."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What a reader should know, such as that the grid was coarsened."""
+
     def __init__(
         self,
+        *,
+        blocks_along_i: _builtins.int = ...,
+        blocks_along_j: _builtins.int = ...,
+        corners: Global___MapPoints | None = ...,
+        permeability_md: _abc.Iterable[_builtins.float] | None = ...,
+        faults: Global___MapEdges | None = ...,
+        regions: _abc.Iterable[Global___MapRegion] | None = ...,
+        plans: _abc.Iterable[Global___MapPlan] | None = ...,
+        has_map_axes: _builtins.bool = ...,
+        units: _outcome_pb2.UnitSystem.ValueType = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["corners", b"corners", "faults", b"faults"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocks_along_i", b"blocks_along_i", "blocks_along_j", b"blocks_along_j", "corners", b"corners", "faults", b"faults", "has_map_axes", b"has_map_axes", "notes", b"notes", "permeability_md", b"permeability_md", "plans", b"plans", "regions", b"regions", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FieldMap: _TypeAlias = FieldMap  # noqa: Y015
+
+@_typing.final
+class MapPoints(_message.Message):
+    """Points on the map, in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_M_FIELD_NUMBER: _builtins.int
+    Y_M_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def x_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each one's x coordinate."""
+
+    @_builtins.property
+    def y_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each one's y coordinate."""
+
+    def __init__(
+        self,
+        *,
+        x_m: _abc.Iterable[_builtins.float] | None = ...,
+        y_m: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["x_m", b"x_m", "y_m", b"y_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapPoints: _TypeAlias = MapPoints  # noqa: Y015
+
+@_typing.final
+class MapEdges(_message.Message):
+    """Straight lines between corners of the mesh."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_CORNERS_FIELD_NUMBER: _builtins.int
+    TO_CORNERS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def from_corners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where each line starts, as an index into the corners."""
+
+    @_builtins.property
+    def to_corners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where each line ends."""
+
+    def __init__(
+        self,
+        *,
+        from_corners: _abc.Iterable[_builtins.int] | None = ...,
+        to_corners: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_corners", b"from_corners", "to_corners", b"to_corners"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapEdges: _TypeAlias = MapEdges  # noqa: Y015
+
+@_typing.final
+class MapRegion(_message.Message):
+    """The columns in which the heels of some wells may stand."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WELL_NAMES_FIELD_NUMBER: _builtins.int
+    OUTLINE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def well_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those wells."""
+
+    @_builtins.property
+    def outline(self) -> Global___MapEdges:
+        """Its border."""
+
+    def __init__(
+        self,
+        *,
+        well_names: _abc.Iterable[_builtins.str] | None = ...,
+        outline: Global___MapEdges | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outline", b"outline"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outline", b"outline", "well_names", b"well_names"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapRegion: _TypeAlias = MapRegion  # noqa: Y015
+
+@_typing.final
+class MapPlan(_message.Message):
+    """One plan on the map."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WELLS_FIELD_NUMBER: _builtins.int
+    PLATFORM_FIELD_NUMBER: _builtins.int
+    ANCHORS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___MapWell]:
+        """The plan's drilled wells, then the deck's other wells."""
+
+    @_builtins.property
+    def platform(self) -> Global___MapPoints:
+        """Where the platform stands, as one point. Not set if there is none."""
+
+    @_builtins.property
+    def anchors(self) -> Global___MapPoints:
+        """The far end of each of the platform's anchor lines."""
+
+    def __init__(
+        self,
+        *,
+        wells: _abc.Iterable[Global___MapWell] | None = ...,
+        platform: Global___MapPoints | None = ...,
+        anchors: Global___MapPoints | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["anchors", b"anchors", "platform", b"platform"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["anchors", b"anchors", "platform", b"platform", "wells", b"wells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapPlan: _TypeAlias = MapPlan  # noqa: Y015
+
+@_typing.final
+class MapWell(_message.Message):
+    """One well on the map."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ROLE_FIELD_NUMBER: _builtins.int
+    PATH_FIELD_NUMBER: _builtins.int
+    FLOWLINE_FIELD_NUMBER: _builtins.int
+    IS_EXISTING_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The name in the deck."""
+    role: _plan_pb2.Role.ValueType
+    """What it is for."""
+    is_existing: _builtins.bool
+    """Whether it is one of the deck's wells that the plan leaves alone."""
+    @_builtins.property
+    def path(self) -> Global___MapPoints:
+        """The centres of up to 8 of its cells, from heel to toe. A well down one column has only its heel."""
+
+    @_builtins.property
+    def flowline(self) -> Global___MapPoints:
+        """Its flowline's route, from the platform. Not set if it has none."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        role: _plan_pb2.Role.ValueType = ...,
+        path: Global___MapPoints | None = ...,
+        flowline: Global___MapPoints | None = ...,
+        is_existing: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flowline", b"flowline", "path", b"path"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flowline", b"flowline", "is_existing", b"is_existing", "name", b"name", "path", b"path", "role", b"role"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapWell: _TypeAlias = MapWell  # noqa: Y015

@@ -1,0 +1,77 @@
+"""The top of the report: what was found, at what cost, and why the search stopped."""
+
+from __future__ import annotations
+
+from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.report.amounts import NOT_DEFINED, Scale, counted, number, percent
+from fieldplan_app.report.blocks import Tile
+from fieldplan_app.report.history import History
+from fieldplan_app.report.subject import Subject
+from fieldplan_app.summary import STOP_REASONS
+
+
+def tiles(subject: Subject) -> list[Tile]:
+    study, best, baseline = subject.study, subject.best, subject.baseline
+    name = "NPV" if subject.objective_name == "NPV" else "objective"
+
+    def tile(label: str, value: float, detail: str, *, signed: bool = False) -> Tile:
+        if not subject.objective_unit:
+            return Tile(label, number(value, decimals=None, signed=signed), "", detail)
+        scale = Scale.of(value, subject.objective_unit)
+        return Tile(label, scale.text(value, signed=signed), scale.unit, detail)
+
+    found = [Tile(f"Best {name}", NOT_DEFINED, "", "no plan qualifies")]
+    if best:
+        found = [tile(f"Best {name}", best.appraisal.objective, f"trial {study.best.id}")]
+    if baseline:
+        found.append(tile(f"Baseline {name}", baseline.appraisal.objective, "the proposed plan"))
+    if best and baseline:
+        before = baseline.appraisal.objective
+        gain = best.appraisal.objective - before
+        share = f"{percent(gain / abs(before), decimals=2, signed=True)} on the baseline" if before else ""
+        found.append(tile("Gain", gain, share, signed=True))
+    spent = f"of {study.spec.search.budget:,} allowed; {study.failed:,} failed"
+    return [*found, Tile("Simulator runs", f"{study.simulations:,}", "", spent)]
+
+
+def verdict(subject: Subject, history: History) -> str:
+    study, sentences = subject.study, []
+    if not subject.best:
+        sentences.append("No plan in the search space has finished and kept the constraints.")
+    elif study.best.id == study.baseline.id:
+        sentences.append("No plan that was tried beats the baseline.")
+    else:
+        sentences.append(
+            f"The best plan came after {counted(history.effort_at(study.best.id), history.effort)}."
+        )
+    if study.state == optimizer_pb2.STUDY_STATE_RUNNING:
+        sentences.append("The search has not finished: this is how it stands so far.")
+    elif study.state == optimizer_pb2.STUDY_STATE_FAILED:
+        sentences.append(f"The search could not go on. {study.message}")
+    else:
+        sentences.append(
+            f"The search stopped because {STOP_REASONS.get(study.stop_reason, study.stop_reason)}."
+        )
+    if subject.is_priced:
+        appraisal = subject.cases[-1].priced.appraisal
+        if appraisal.objective_name != "NPV":
+            sentences.append(f"The objective is: {appraisal.objective_name}.")
+        rate = number(100 * appraisal.discount_rate_per_year, decimals=None)
+        sentences.append(f"Cash is discounted at {rate}\N{NO-BREAK SPACE}% a year.")
+    return " ".join(sentences)
+
+
+def cautions(subject: Subject) -> list[str]:
+    study, baseline = subject.study, subject.study.baseline
+    notes = list(study.description.notes)
+    if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
+        notes.append("The baseline failed, so there is nothing to compare with. See the failed runs.")
+    elif baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
+        notes.append(f"The baseline breaks a constraint: {baseline.reason}.")
+    elif subject.baseline and not baseline.HasField("vector"):
+        notes.append("The study does not allow the baseline's plan, which may therefore beat the best.")
+    cases = subject.cases
+    for note in dict.fromkeys(note for case in cases for note in case.priced.appraisal.notes):
+        names = [case.name for case in cases if note in case.priced.appraisal.notes]
+        notes.append(note if len(names) == len(cases) else f"{names[0]}: {note}")
+    return notes

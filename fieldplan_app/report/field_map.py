@@ -1,0 +1,208 @@
+"""The map of the field, once for each plan."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+
+import numpy as np
+from markupsafe import Markup
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from fieldplan.plan import Role
+from fieldplan.profile import Series, units_from_proto
+from fieldplan.v1 import field_map_pb2 as pb
+from fieldplan_app.report.blocks import Chart, Key, Section
+from fieldplan_app.report.canvas import INK, WIDTH_IN, as_svg, new_axes, set_ticks
+from fieldplan_app.report.map_labels import label_points
+from fieldplan_app.report.plans import ROLES, changes
+from fieldplan_app.report.production import ROLE_COLOURS
+from fieldplan_app.report.subject import Subject
+
+_ROCK = ListedColormap(colormaps["YlOrBr"](np.linspace(0.08, 0.55, 64)))
+_FAULT, _REGION, _FLOWLINE, _CHANGED = "#2a1a12", "#7a3fa0", "#4d5a66", "#e6007e"
+_MARKERS = {Role.PRODUCER: ("o", "dot"), Role.WATER_INJECTOR: ("v", "down"), Role.GAS_INJECTOR: ("^", "up")}
+_LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.8, 0.16, 0.54
+_MOST_VECTOR_EDGES = 3_000
+_TITLE = "The field"
+
+
+def missing_map_section(reason: str) -> Section:
+    return Section(
+        "map",
+        _TITLE,
+        "The map could not be drawn. The rest of the report does not depend on it.",
+        notes=[reason],
+    )
+
+
+def region_letters(field: pb.FieldMap) -> dict[str, str]:
+    return {name: _letter(index) for index, region in enumerate(field.regions) for name in region.well_names}
+
+
+def map_section(subject: Subject, field: pb.FieldMap) -> Section:
+    """`field` has a plan for each of the subject's cases."""
+    changed: set[str] = set()
+    if subject.best and subject.baseline:
+        pairs = zip(subject.best.plan.wells, subject.baseline.plan.wells, strict=True)
+        changed = {new.name for new, old in pairs if {"role", "place", "completion"} & {*changes(new, old)}}
+    sheet = _Sheet(field)
+    charts = [
+        Chart(
+            case.name,
+            sheet.draw(plan, changed if case.name == "Best" else (), f"Map of the {case.name.lower()} plan"),
+        )
+        for case, plan in zip(subject.cases, field.plans, strict=True)
+    ]
+    lead = "A well is drawn at its heel, with a tail if it is horizontal."
+    if field.regions:
+        lead += " The table of wells says which belong to each lettered region."
+    keys = _keys(field, has_changes=bool(changed))
+    return Section("map", _TITLE, lead, charts, keys, sheet.colour_bar(), field.notes)
+
+
+def _letter(index: int) -> str:
+    return chr(ord("A") + index % 26) + (str(index // 26 + 1) if index >= 26 else "")
+
+
+def _keys(field: pb.FieldMap, *, has_changes: bool) -> list[Key]:
+    wells = [well for plan in field.plans for well in plan.wells]
+    roles = {Role.from_proto(well.role) for well in wells}
+    others = (
+        (any(well.is_existing for well in wells), Key("Hollow: the deck's own well", INK, "ring")),
+        (has_changes, Key("Differs from the baseline", _CHANGED, "ring")),
+        (field.faults.from_corners, Key("Fault", _FAULT)),
+        (field.regions, Key("Region", _REGION, "thin")),
+        (field.plans[0].HasField("platform"), Key("Platform", INK, "box")),
+        (field.plans[0].HasField("platform"), Key("Flowline", _FLOWLINE, "thin")),
+        (field.plans[0].anchors.x_m, Key("Anchor line", INK, "dots")),
+    )
+    keys = [
+        Key(ROLES[role], ROLE_COLOURS[role], shape) for role, (_, shape) in _MARKERS.items() if role in roles
+    ]
+    return keys + [key for is_drawn, key in others if is_drawn]
+
+
+class _Sheet:
+    """What the maps of all plans share: the rock, the frame and the colours."""
+
+    def __init__(self, field: pb.FieldMap) -> None:
+        self._field = field
+        self._unit = units_from_proto(field.units).length
+        self._corners = self._points(field.corners)
+        self._rock = np.reshape(field.permeability_md, (field.blocks_along_j, field.blocks_along_i))
+        self._mesh = self._corners.reshape(field.blocks_along_j + 1, field.blocks_along_i + 1, 2)
+        active = np.isfinite(self._rock)
+        low, high = np.percentile(self._rock[active], [1, 99])
+        if high - low <= 1e-3 * high:
+            low, high = 0.5 * high, 1.5 * high or 1
+        self._norm = LogNorm(low, high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
+
+        padded = np.pad(active, 1)
+        live = self._mesh[padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]]
+        shown = np.concatenate([live, *(self._points(plan.anchors) for plan in field.plans)])
+        least, most = shown.min(axis=0), shown.max(axis=0)
+        spans, width_in = (most - least) * 1.04, WIDTH_IN - _LEFT_IN - _RIGHT_IN
+        self._size_in = np.array([width_in, np.clip(width_in * spans[1] / spans[0], 1.6, 5.8)])
+        reach = (spans / self._size_in).max() * self._size_in / 2
+        self._limits = np.array([(least + most) / 2 - reach, (least + most) / 2 + reach])
+        # A grid that starts at zero has no north, and is usually drawn with its first row on top.
+        self._is_y_down = not field.has_map_axes and abs(self._mesh[0, 0, 1]) < 1e-3 * self._mesh[-1, 0, 1]
+
+    def draw(self, plan: pb.MapPlan, changed: Container[str], description: str) -> Markup:
+        names = ("Easting", "Northing") if self._field.has_map_axes else ("x", "y")
+        axes = new_axes(
+            *(f"{name}, {self._unit.name}" for name in names),
+            height_in=self._size_in[1] + _ABOVE_AND_BELOW_IN,
+            left_in=_LEFT_IN,
+            right_in=_RIGHT_IN,
+        )
+        axes.grid(visible=False)
+        axes.spines[:].set_visible(True)
+        axes.tick_params(labelsize=7.5)
+        set_ticks(axes.xaxis, most=4)
+        set_ticks(axes.yaxis, most=round(1.6 * self._size_in[1]))
+        axes.set_facecolor("#f2f5f8")
+        axes.set_xlim(*self._limits[:, 0])
+        axes.set_ylim(*self._limits[:: -1 if self._is_y_down else 1, 1])
+        axes.pcolormesh(
+            *self._mesh.transpose(2, 0, 1), self._rock, cmap=_ROCK, norm=self._norm, rasterized=True
+        )
+        self._edges(axes, [region.outline for region in self._field.regions], _REGION, 0.8)
+        self._edges(axes, [self._field.faults], _FAULT, 1.7)
+        self._platform(axes, plan)
+        self._wells(axes, plan, changed)
+        self._labels(axes, plan)
+        return as_svg(axes, description)
+
+    def colour_bar(self) -> Markup:
+        axes = Figure(figsize=(WIDTH_IN, 0.56)).add_axes((0.06, 0.72, 0.88, 0.2))
+        steps = np.asarray(self._norm.inverse(np.linspace(0, 1, _ROCK.N + 1)))
+        axes.pcolormesh(steps, [0, 1], [np.arange(_ROCK.N)], cmap=_ROCK, rasterized=True)
+        set_ticks(axes.xaxis)
+        if isinstance(self._norm, LogNorm):
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if steps[-1] < 1e3 * steps[0] else (1,)))
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+            axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_yticks([])
+        axes.spines[:].set_visible(False)
+        axes.set_xlabel("Permeability along x, mD: each column's mean", labelpad=2)
+        return as_svg(axes, "The map's scale of permeability")
+
+    def _points(self, points: pb.MapPoints) -> Series:
+        return np.asarray(np.column_stack([points.x_m, points.y_m]) / self._unit.size)
+
+    def _edges(self, axes: Axes, groups: Sequence[pb.MapEdges], colour: str, width: float) -> None:
+        ends = np.array(
+            [pair for each in groups for pair in zip(each.from_corners, each.to_corners, strict=True)]
+        )
+        if len(ends):
+            lines = np.pad(self._corners[ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+            is_many = len(ends) > _MOST_VECTOR_EDGES
+            axes.plot(*lines.reshape(-1, 2).T, color=colour, linewidth=width, rasterized=is_many)
+
+    def _lines(self, lines: Sequence[pb.MapPoints]) -> Series:
+        """The x and y of one line with gaps, which is drawn much faster than many."""
+        gap = np.full((1, 2), np.nan)
+        return np.concatenate([gap, *(part for line in lines for part in (self._points(line), gap))]).T
+
+    def _platform(self, axes: Axes, plan: pb.MapPlan) -> None:
+        if not plan.HasField("platform"):
+            return
+        site, anchors = self._points(plan.platform), self._points(plan.anchors)
+        axes.plot(*self._lines([well.flowline for well in plan.wells]), color=_FLOWLINE, linewidth=0.6)
+        for anchor in anchors:
+            axes.plot(*np.vstack([site, anchor]).T, color=INK, linewidth=0.9, linestyle=":")
+        axes.plot(*site.T, marker="s", markersize=7.5, color=INK, markeredgecolor="white")
+
+    def _wells(self, axes: Axes, plan: pb.MapPlan, changed: Container[str]) -> None:
+        def mark(
+            wells: Sequence[pb.MapWell], marker: str, size: float, face: str, edge: str, width: float
+        ) -> None:
+            if wells:
+                heels = np.array([self._points(well.path)[0] for well in wells])
+                axes.plot(*heels.T, linestyle="", marker=marker, ms=size, mfc=face, mec=edge, mew=width)
+
+        for role, (marker, _) in _MARKERS.items():
+            wells, colour = (
+                [well for well in plan.wells if Role.from_proto(well.role) is role],
+                ROLE_COLOURS[role],
+            )
+            if tails := [well.path for well in wells if len(well.path.x_m) > 1]:
+                axes.plot(*self._lines(tails), color=colour, linewidth=2.2, solid_capstyle="round")
+            mark([well for well in wells if not well.is_existing], marker, 6, colour, "white", 0.5)
+            mark([well for well in wells if well.is_existing], marker, 5, "white", colour, 1.1)
+        mark([well for well in plan.wells if well.name in changed], "o", 9.5, "none", _CHANGED, 0.9)
+
+    def _labels(self, axes: Axes, plan: pb.MapPlan) -> None:
+        labels = []
+        for index, region in enumerate(self._field.regions):
+            border = self._corners[list(region.outline.from_corners)]
+            labels.append((_letter(index), border[border[:, 0].argmin()], _REGION, 10.0))
+        labels += [(well.name, self._points(well.path)[0], INK, 6.5) for well in plan.wells]
+        obstacles = [self._points(points) for points in (plan.platform, *(well.path for well in plan.wells))]
+        label_points(axes, labels, np.concatenate(obstacles))

@@ -1,0 +1,90 @@
+"""What the report needs of all of a study's trials, gathered in one pass."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldplan.profile import Series
+from fieldplan.v1 import optimizer_pb2
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Each array has an entry for each trial that has ended, in that order. A missing number is NaN."""
+
+    ids: NDArray[np.int64]
+    objectives: Series
+    screened: Series
+    is_feasible: NDArray[np.bool_]
+    may_be_best: NDArray[np.bool_]
+    """Feasible, and in the search space."""
+    efforts: NDArray[np.int64]
+    """How many of `effort` had been made when it ended."""
+    effort: str
+    failures: dict[str, list[int]]
+    """The failed trials by reason."""
+    simulators: list[str]
+    seconds: float
+
+    @classmethod
+    def of(cls, study: optimizer_pb2.Study, trials: Iterable[optimizer_pb2.Trial]) -> History:
+        rows, simulators, seconds = [], set(), 0.0
+        failures: dict[str, list[int]] = defaultdict(list)
+        for trial in trials:
+            seconds += trial.duration_seconds
+            if trial.state == optimizer_pb2.TRIAL_STATE_PENDING:
+                continue
+            if trial.state == optimizer_pb2.TRIAL_STATE_FAILED:
+                failures[trial.reason.strip()].append(trial.id)
+            simulators.add(trial.simulator)
+            rows.append(
+                (
+                    trial.sequence,
+                    trial.id,
+                    trial.objective if trial.HasField("objective") else np.nan,
+                    trial.screened_objective if trial.HasField("screened_objective") else np.nan,
+                    trial.state == optimizer_pb2.TRIAL_STATE_SUCCEEDED,
+                    trial.HasField("vector"),
+                )
+            )
+        _, ids, objectives, screened, feasible, in_space = (
+            np.array(sorted(rows), dtype=float).reshape(-1, 6).T
+        )
+        # A run that was made again, or one of an unfinished trial, has no place among the trials.
+        runs_each = study.description.realization_count
+        accounts_for_all = len(rows) * runs_each == study.simulations
+        return cls(
+            ids=ids.astype(np.int64),
+            objectives=objectives,
+            screened=screened,
+            is_feasible=feasible > 0,
+            may_be_best=feasible * in_space > 0,
+            efforts=np.arange(1, len(rows) + 1) * (runs_each if accounts_for_all else 1),
+            effort="simulator run" if accounts_for_all else "trial",
+            failures=dict(failures),
+            simulators=sorted(simulators - {""}),
+            seconds=seconds,
+        )
+
+    @property
+    def best_so_far(self) -> Series:
+        return np.fmax.accumulate(np.where(self.may_be_best, self.objectives, np.nan))
+
+    def effort_at(self, trial_id: int) -> int:
+        return int(self.efforts[self.ids == trial_id][0])
+
+    def ranking(self, count: int) -> list[int]:
+        """The ids of the best trials. A tie goes to the lower, as it does in the study."""
+        ids, objectives = self.ids[self.may_be_best], self.objectives[self.may_be_best]
+        return [int(each) for each in ids[np.lexsort((ids, -objectives))[:count]]]
+
+    @property
+    def predictions(self) -> tuple[Series, Series]:
+        """What screening predicted and what the simulator gave, for the trials that have both."""
+        both = np.isfinite(self.screened) & np.isfinite(self.objectives)
+        return self.screened[both], self.objectives[both]

@@ -1,0 +1,68 @@
+"""Asks the services for what the report shows, and fills in the page."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+
+import jinja2
+from markupsafe import Markup
+
+from fieldplan.client import Client
+from fieldplan.errors import FieldplanError
+from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.priced_plan import PricedPlan
+from fieldplan_app.report import answer
+from fieldplan_app.report.blocks import Section
+from fieldplan_app.report.canvas import report_style
+from fieldplan_app.report.field_map import map_section, missing_map_section, region_letters
+from fieldplan_app.report.history import History
+from fieldplan_app.report.plans import plan_section
+from fieldplan_app.report.production import production_section
+from fieldplan_app.report.record import failures_section, record_section
+from fieldplan_app.report.risk import risk_section
+from fieldplan_app.report.search import search_section
+from fieldplan_app.report.subject import Subject
+from fieldplan_app.report.value import value_section
+
+
+def render_report(
+    client: Client, study: optimizer_pb2.Study, best: PricedPlan | None, baseline: PricedPlan | None
+) -> str:
+    subject = Subject(study, best, baseline)
+    history = History.of(study, client.trials(study.id))
+    with report_style():
+        field, regions = _field(subject, client)
+        sections = [
+            field,
+            value_section(subject),
+            production_section(subject),
+            search_section(subject, history, client),
+            risk_section(subject, client),
+            plan_section(subject, regions),
+            failures_section(subject, history),
+            record_section(subject, history),
+        ]
+    assets = files("fieldplan_app.report")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string((assets / "page.html.j2").read_text(encoding="utf-8")).render(
+        style=Markup((assets / "page.css").read_text(encoding="utf-8")),
+        name=study.spec.name or "Study",
+        tiles=answer.tiles(subject),
+        verdict=answer.verdict(subject, history),
+        cautions=answer.cautions(subject),
+        sections=list(filter(None, sections)),
+    )
+
+
+def _field(subject: Subject, client: Client) -> tuple[Section | None, dict[str, str]]:
+    """The map, and the letter on it of each well's region."""
+    study = subject.study
+    if not subject.cases or study.spec.problem.model.WhichOneof("kind") != "deck":
+        return None, {}
+    try:
+        field = client.field_map(study.id, [case.trial.id for case in subject.cases])
+    except FieldplanError as error:
+        return missing_map_section(str(error)), {}
+    return map_section(subject, field), region_letters(field)
