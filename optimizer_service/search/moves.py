@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,3 +101,14 @@ class Mover:
         distances = np.linalg.norm(points - points[current], axis=1)
         by_distance = np.lexsort((self._rng.random(len(points)), distances))
         return int(by_distance[min(self._rng.geometric(1 / 8), len(points) - 1)])
+
+
+def levels(domain: Real | Integer | Choice | Site, most: int, rng: np.random.Generator) -> Iterator[float]:
+    """Every value of the domain; or, if it has more than `most`, one drawn from each of so many slices."""
+    if isinstance(domain, Choice | Site):
+        domain = Integer(0, (domain.count if isinstance(domain, Choice) else len(domain.points)) - 1)
+    span, step = domain.high - domain.low, 1 if isinstance(domain, Integer) else domain.resolution
+    if not span or (step and span / step < most):
+        count = int(span / (step or 1) + 1e-9) + 1
+        return (on_grid(domain, domain.low + index * (step or 0)) for index in range(count))
+    return (on_grid(domain, domain.low + span * (index + rng.random()) / most) for index in range(most))

@@ -1,0 +1,94 @@
+"""Where vectors lie, which of them are the same, and which variables belong together."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer_service.search.moves import on_grid
+from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+class Geometry:
+    """Gives each vector a place: coordinates, ordered by group, in which no variable spans more than 1.
+
+    A choice keeps its index, so a difference must be cut off at 1.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        members: dict[str | int, list[int]] = {}
+        for index, variable in enumerate(space.variables):
+            members.setdefault(variable.group or index, []).append(index)
+        self.groups = list(members.values())
+        """The variables of each group. One that has no group is a group of its own."""
+        self.group_of = np.zeros(len(space.variables), dtype=np.intp)
+        for group, indices in enumerate(self.groups):
+            self.group_of[indices] = group
+        self.variable_of_entry = np.repeat(
+            np.arange(len(space.variables)), [entries.stop - entries.start for entries in space.slices]
+        )
+        self._conditional = [index for index, each in enumerate(space.variables) if each.matters_if]
+        sites = {each.domain for each in space.variables if isinstance(each.domain, Site)}
+        self.points: dict[Site, Array] = {
+            site: (site.points - site.points.min(axis=0)) / (np.ptp(site.points, axis=0).max() or 1)
+            for site in sites
+        }
+        self._order = [index for indices in self.groups for index in indices]
+        self.variable_of_column = np.repeat(self._order, [self._columns(index) for index in self._order])
+
+    def key(self, vector: Vector) -> bytes:
+        """Equal for vectors that differ only in variables with no effect."""
+        values = np.array(vector, dtype=np.float64) + 0.0
+        for index in self._conditional:
+            if not self.space.matters(index, vector):
+                values[self.space.slices[index]] = np.inf
+        return hashlib.blake2b(values.tobytes(), digest_size=12).digest()
+
+    def changed(self, before: Vector, after: Vector) -> list[int]:
+        """The variables that differ."""
+        entries = np.flatnonzero(np.not_equal(before, after))
+        return list(dict.fromkeys(self.variable_of_entry[entries].tolist()))
+
+    def places(self, vectors: Sequence[Vector]) -> Array:
+        """A row for each vector."""
+        values = np.array(vectors, dtype=np.float64).reshape(len(vectors), self.space.width)
+        columns = []
+        for index in self._order:
+            variable, own = self.space.variables[index], values[:, self.space.slices[index]]
+            match domain := variable.domain:
+                case Real() | Integer():
+                    own = (own - domain.low) / ((domain.high - domain.low) or 1)
+                case Site():
+                    own = self.points[domain][own[:, 0].astype(np.intp)]
+                case Permutation():
+                    own = own.argsort(axis=1) / domain.size**1.5
+            if variable.matters_if:
+                matters = np.array([self.space.matters(index, vector) for vector in vectors])
+                own = np.where(matters[:, None], own, -1.0 if isinstance(domain, Choice) else 0.5)
+            columns.append(own)
+        return np.hstack(columns)
+
+    def nearest(self, place: Array, like: Vector) -> Vector:
+        """The vector nearest to a place. Its choices and orders, which have no in-between, are those of `like`."""
+        values = list(like)
+        for index, variable in enumerate(self.space.variables):
+            own, entry = place[self.variable_of_column == index], self.space.slices[index].start
+            match domain := variable.domain:
+                case Real() | Integer():
+                    values[entry] = on_grid(domain, domain.low + own[0] * (domain.high - domain.low))
+                case Site():
+                    values[entry] = float(np.square(self.points[domain] - own).sum(axis=1).argmin())
+        return tuple(values)
+
+    def _columns(self, index: int) -> int:
+        domain = self.space.variables[index].domain
+        if isinstance(domain, Site):
+            return int(domain.points.shape[1])
+        return domain.size if isinstance(domain, Permutation) else 1

@@ -1,0 +1,222 @@
+"""Spends cheap evaluations, and picks the vectors that deserve a real one."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer_service.search.auto.annealing import Annealing
+from optimizer_service.search.auto.correction import Correction
+from optimizer_service.search.auto.geometry import Geometry
+from optimizer_service.search.auto.history import History, Result
+from optimizer_service.search.auto.kriging import Correlation, expected_gain
+from optimizer_service.search.auto.steps import Steps
+from optimizer_service.search.auto.trust import Trust
+from optimizer_service.search.contract import Score, Task
+from optimizer_service.search.moves import random_vector
+from optimizer_service.search.space import Vector
+
+_BATCH = 12
+_PROBE_PAIRS = 16
+_EFFORT = 5.5
+"""By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
+_MOST_EFFORT_PER_ENTRY = 300
+_HOPELESS_FAILURES = 200
+"""So many cheap failures in a row end the annealing."""
+_HEAT = 0.3
+
+
+class Screening:
+    def __init__(
+        self,
+        task: Task,
+        geometry: Geometry,
+        history: History,
+        effort: int | None,
+        patience: int,
+        rng: np.random.Generator,
+    ) -> None:
+        """After every `patience` picks in a row that fail to beat the best, it passes a turn."""
+        self._task, self._geometry, self._history, self._rng = task, geometry, history, rng
+        self._effort, self._patience = effort, patience
+        self.cost_ratio = 100.0
+        self._trust = Trust(task.budget)
+        self._annealing = Annealing(geometry, self._judge, rng)
+        self._correlation = Correlation(geometry, length=0.15)
+        self._correction: Correction | None = None
+        self._forgiven_violation = 0.0
+        self._cheap: dict[Vector, Score | None] = {}
+        """For the vectors of the real level. None while the answer is out."""
+        self._probe = self._probe_vectors()
+        self._is_probe_out = self._has_probed = False
+        self._picks: dict[Vector, Result | None] = {}
+        """Those that are out, each with the best result when it was picked."""
+        self._rounds = self._spent = self._failures = self._losses = 0
+        self._is_used_up = self._is_stale = False
+
+    @property
+    def wants_the_slot(self) -> bool:
+        """Whether a free slot should go to `batch`. Otherwise `pick` may be called."""
+        if self._unscored():
+            return True
+        self._refresh()
+        if not self._has_probed:
+            return not (self._is_probe_out and self._is_used_up)
+        if not self._trust.allows(0) or self._is_used_up or self._failures >= _HOPELESS_FAILURES:
+            return False
+        # While the verdict on its first picks is out, more annealing beats spending the budget blindly.
+        return self._spent < self._allowance() or not self._trust.allows(len(self._picks))
+
+    def batch(self) -> list[Vector]:
+        vectors = self._unscored()[: 2 * _BATCH]
+        self._cheap.update(dict.fromkeys(vectors))
+        if not vectors and not self._has_probed and not self._is_probe_out:
+            vectors, self._is_probe_out = self._probe, True
+        for vector in vectors:
+            self._annealing.claim(vector)
+        if not vectors:
+            heat = _HEAT * max(1 - self._spent / self._allowance(), 0)
+            left = self._allowance() - self._spent
+            vectors = self._annealing.propose(left if 0 < left < _BATCH else _BATCH, heat)
+            self._is_used_up = not vectors
+        return list(vectors)
+
+    def report(self, results: Sequence[Result]) -> None:
+        self._spent += len(results)
+        for vector, score in results:
+            self._failures = self._failures + 1 if score.objective is None else 0
+            if vector in self._cheap:
+                self._cheap[vector], self._is_stale = score, True
+        if not self._has_probed and [result.vector for result in results] == self._probe:
+            self._has_probed = True
+            scores = [result.score for result in results]
+            pairs = zip(scores[::2], scores[1::2], strict=True)
+            self._trust.weigh_neighbours([pair for pair in pairs if Score(None) not in pair])
+        self._annealing.report(results)
+
+    def pick(self) -> Vector | None:
+        """None if the cheap level is not trusted, or has nothing to offer."""
+        self._refresh()
+        if self._losses >= self._patience:
+            self._losses = 0
+            return None
+        if not self._trust.allows(len(self._picks)):
+            return None
+        # Vectors with the very same cheap score nearly always mean the same thing.
+        tried = set(self._cheap.values())
+        finalists = [
+            (result, predicted)
+            for result, predicted in self._annealing.finalists()
+            if result.score not in tried and self._history.is_new(result.vector)
+        ]
+        self._rounds += 1
+        finalists = [each for each in finalists if each[1].violation == finalists[0][1].violation]
+        if not finalists:
+            return None
+        vector, cheap = finalists[self._most_promising(finalists)][0]
+        self._cheap[vector], self._picks[vector] = cheap, self._history.best
+        return vector
+
+    def note(self, result: Result, *, was_asked: bool) -> None:
+        """Takes a real result, before the history does."""
+        self._is_stale = True
+        if result.vector in self._picks and (rival := self._picks.pop(result.vector) or self._history.best):
+            has_won = result.score.rank > rival.score.rank
+            self._trust.settle(has_won)
+            self._losses = 0 if has_won else self._losses + 1
+        elif not was_asked and result.vector not in self._task.starts:
+            # The annealing that led to a stored result need not be done again.
+            self._rounds += 1
+            self._spent += self._allowance() - self._allowance(-1)
+
+    def _allowance(self, ahead: int = 0) -> int:
+        """The cheap evaluations due before the next pick."""
+        rounds = self._rounds + 1 + ahead
+        if self._effort is not None:
+            return self._effort * rounds
+        first = min(_EFFORT * self.cost_ratio, _MOST_EFFORT_PER_ENTRY * self._geometry.space.width)
+        return math.ceil(first * math.sqrt(rounds)) + 1
+
+    def _most_promising(self, finalists: Sequence[tuple[Result, Score]]) -> int:
+        best = self._history.best
+        if self._correction is None or best is None or best.score.objective is None:
+            return self._most_distant(finalists)
+        pending = list(itertools.islice(reversed(self._history.pending), 32))
+        deviation = self._correction.deviation([result.vector for result, _ in finalists], pending)
+        predicted = np.array([score.objective for _, score in finalists], dtype=np.float64)
+        to_beat = max(best.score.objective, predicted[0]) if self._picks else best.score.objective
+        return int(expected_gain(predicted - to_beat, deviation).argmax())
+
+    def _most_distant(self, finalists: Sequence[tuple[Result, Score]]) -> int:
+        """The first, unless picks are out: then the one least like them, among the better ones."""
+        if not self._picks:
+            return 0
+        places = self._geometry.places([result.vector for result, _ in finalists[:16]])
+        others = self._geometry.places(list(self._picks)[-32:])
+        return int(self._correlation.between(places, others).max(axis=1).argmin())
+
+    def _unscored(self) -> list[Vector]:
+        """The vectors of the real level that lack a cheap score."""
+        vectors = [*self._task.starts, *(result.vector for result in self._history.results)]
+        return [vector for vector in dict.fromkeys(vectors) if vector not in self._cheap]
+
+    def _probe_vectors(self) -> list[Vector]:
+        """Pairs of vectors that are one step apart."""
+        steps, vectors = Steps(self._geometry, self._rng), []
+        for _ in range(_PROBE_PAIRS):
+            vector = random_vector(self._geometry.space, self._rng)
+            drawn = [steps.draw(vector) for _ in range(8)]
+            vectors += [vector, steps.take(min(drawn, key=lambda step: step.kind), vector)]
+        return vectors
+
+    def _refresh(self) -> None:
+        if not self._is_stale:
+            return
+        self._is_stale = False
+        history = self._history
+        kept = {*self._task.starts, *history.pending, *(result.vector for result in history.results)}
+        self._cheap = {vector: score for vector, score in self._cheap.items() if vector in kept}
+        both = [
+            (vector, cheap, real) for vector, real in history.results if (cheap := self._cheap.get(vector))
+        ]
+        both = [each for each in both if each[1].objective is not None]
+        self._trust.weigh_levels([(cheap, real) for _, cheap, real in both if real.objective is not None])
+        if not self._trust.allows(0):
+            return
+        # A constraint that only the cheap level sees broken must not drive the annealing away.
+        feasible = [cheap.violation for _, cheap, real in both if real.feasible]
+        self._forgiven_violation = max(feasible, default=0.0)
+        self._correction = self._fitted_correction(both)
+        self._annealing.rejudge([Result(vector, cheap) for vector, cheap, real in both if real.feasible])
+
+    def _fitted_correction(self, both: Sequence[tuple[Vector, Score, Score]]) -> Correction | None:
+        feasible = [real.objective for _, _, real in both if real.feasible and real.objective is not None]
+        if not feasible:
+            return None
+        cheap = np.array([score.objective for _, score, _ in both], dtype=np.float64)
+        # What failed or broke a constraint counts as no better than the middle, which steers away from it.
+        middle = float(np.median(feasible))
+        real = np.array(
+            [
+                each.objective if each.feasible else min(each.objective or middle, middle)
+                for _, _, each in both
+            ],
+            dtype=np.float64,
+        )
+        if not cheap.std() > 0 or not real.std() > 0:
+            return None
+        return Correction(self._geometry, self._correlation, [vector for vector, _, _ in both], cheap, real)
+
+    def _judge(self, results: Sequence[Result]) -> list[Score]:
+        objectives = np.array([result.score.objective or 0.0 for result in results])
+        if self._correction and results:
+            objectives = self._correction.predict([result.vector for result in results], objectives)
+        return [
+            score
+            if score.objective is None
+            else Score(value, max(score.violation - self._forgiven_violation, 0))
+            for (_, score), value in zip(results, objectives.tolist(), strict=True)
+        ]

@@ -1,0 +1,120 @@
+"""Joins the parts: which of them fills a free slot, and when the search ends."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer_service.search.auto.climb import Climb
+from optimizer_service.search.auto.geometry import Geometry
+from optimizer_service.search.auto.history import History, Result
+from optimizer_service.search.auto.infill import Infill
+from optimizer_service.search.auto.options import Options
+from optimizer_service.search.auto.screening import Screening
+from optimizer_service.search.contract import Score, Task
+from optimizer_service.search.space import Vector
+from optimizer_service.search.spread import spread_vectors
+
+FEW_ENTRIES = 20
+"""Up to this length of a vector, kriging learns enough from a small budget to guide the search."""
+
+
+class AutoSearch:
+    def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
+        self._task, self._options, self._rng = task, options, rng
+        geometry = Geometry(task.space)
+        self._history = history = History(geometry, rng)
+        self._starts = deque(task.starts)
+        self._spread: deque[Vector] | None = None
+        self._plain: Infill | Climb | None = None
+        self._screening: Screening | None = None
+        self._next_batch: list[Vector] = []
+        self._stopped_by: str | None = None
+        self._is_exhausted = False
+        self._spread_count = 0
+        if not task.space.variables:
+            return
+        is_few = task.space.width <= FEW_ENTRIES
+        self._plain = (Infill if is_few else Climb)(geometry, history, rng)
+        if is_few:
+            self._spread_count = max(min(len(geometry.variable_of_column) + 3, task.budget // 4), 2)
+        elif not task.starts:
+            self._spread_count = min(max(task.budget // 10, 1), 20)
+        if task.has_cheap_level and options.screening_effort != 0:
+            patience = 1 if is_few else 6
+            self._screening = Screening(task, geometry, history, options.screening_effort, patience, rng)
+
+    @property
+    def stop_reason(self) -> str | None:
+        return self._stopped_by or ("exhausted" if self._is_exhausted and not self._history.pending else None)
+
+    def ask(self) -> Vector | None:
+        if self._stopped_by or self._is_exhausted:
+            return None
+        vector = self._first_new(self._starts)
+        # One real evaluation comes first in any case: it measures the cost, and shows early if all fail.
+        if vector is None and self._screening and (self._history.count or self._history.pending):
+            if not self._next_batch and self._screening.wants_the_slot:
+                self._next_batch = self._screening.batch()
+            if self._next_batch:
+                return None
+            vector = self._screening.pick()
+        if vector is None:
+            vector = self._without_cheap_level()
+        if vector is None:
+            self._is_exhausted = True
+        else:
+            self._history.begin(vector)
+        return vector
+
+    def tell(self, vector: Vector, score: Score) -> None:
+        result = Result(vector, score)
+        if self._screening:
+            self._screening.note(result, was_asked=vector in self._history.pending)
+        self._history.add(result)
+        if self._plain:
+            self._plain.note(result)
+        self._stopped_by = self._rule_that_holds()
+
+    def recall(self, vector: Vector, score: Score) -> None:
+        self.tell(vector, score)
+
+    def ask_cheap(self) -> list[Vector]:
+        batch, self._next_batch = self._next_batch, []
+        return [] if self.stop_reason else batch
+
+    def tell_cheap(self, vectors: Sequence[Vector], scores: Sequence[Score]) -> None:
+        if self._screening:
+            self._screening.report([Result(*each) for each in zip(vectors, scores, strict=True)])
+
+    def tell_cost_ratio(self, ratio: float) -> None:
+        if self._screening and ratio > 0:
+            self._screening.cost_ratio = ratio
+
+    def _without_cheap_level(self) -> Vector | None:
+        history = self._history
+        if (missing := self._spread_count - history.count - len(history.pending)) > 0:
+            if self._spread is None:
+                known = [*history.pending, *(result.vector for result in history.results)]
+                self._spread = deque(spread_vectors(self._task.space, missing, known, self._rng))
+            if vector := self._first_new(self._spread):
+                return vector
+        return (self._plain.propose() if self._plain else None) or history.any_new()
+
+    def _first_new(self, queue: deque[Vector]) -> Vector | None:
+        while queue:
+            if self._history.is_new(vector := queue.popleft()):
+                return vector
+        return None
+
+    def _rule_that_holds(self) -> str | None:
+        options, best = self._options, self._history.best
+        if best is None:
+            return None
+        target, objective = options.target, best.score.objective if best.score.feasible else None
+        if target is not None and objective is not None and objective >= target - options.tolerance:
+            return "target"
+        has_stalled = options.stall_evaluations and self._history.since_best >= options.stall_evaluations
+        return "stalled" if has_stalled else None

@@ -1,0 +1,170 @@
+"""Changes to a vector, drawn more often the more their kind and their group have gained."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer_service.search.auto.geometry import Array, Geometry, Indices
+from optimizer_service.search.moves import on_grid
+from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Vector
+
+
+class Kind(IntEnum):
+    NUDGE = 0
+    SHIFT = 1
+    JUMP = 2
+    SWAP = 3
+    SWITCH = 4
+    SWITCH_DEPENDENT = 5
+
+
+_NUDGE_POINTS = 8
+_SHIFT_POINTS = 48
+_KIND_MEMORY = 0.998
+_GROUP_MEMORY = 0.97
+
+
+class Step(NamedTuple):
+    variable: int
+    kind: Kind
+
+
+class Steps:
+    def __init__(self, geometry: Geometry, rng: np.random.Generator) -> None:
+        self._geometry, self._space, self._rng = geometry, geometry.space, rng
+        self._peers: dict[Site, list[int]] = {}
+        for index, variable in enumerate(self._space.variables):
+            if isinstance(variable.domain, Site):
+                self._peers.setdefault(variable.domain, []).append(index)
+        shares = {
+            Step(index, kind): share
+            for index in range(len(self._space.variables))
+            for kind, share in self._shares(index).items()
+        }
+        self._steps, self._usual = list(shares), np.array(list(shares.values()))
+        self._kinds = np.array([step.kind for step in shares], dtype=np.intp)
+        self._groups = geometry.group_of[[step.variable for step in shares]]
+        # Rows: the tries, and the rewards.
+        self._by_kind, self._by_group = np.zeros((2, len(Kind))), np.zeros((2, len(geometry.groups)))
+        self._cumulative = self._usual.cumsum()
+        self._is_stale = False
+        self._neighbours = lru_cache(maxsize=4096)(self._find_neighbours)
+
+    def draw(self, vector: Vector) -> Step:
+        if self._is_stale:
+            weights = _merit(self._by_kind, 3)[self._kinds] * _merit(self._by_group, 2)[self._groups]
+            self._cumulative, self._is_stale = (self._usual * weights).cumsum(), False
+        for _ in range(50):
+            step = self._steps[int(self._cumulative.searchsorted(self._rng.random() * self._cumulative[-1]))]
+            if self._space.matters(step.variable, vector):
+                break
+        return step
+
+    def learn(self, step: Step, reward: float) -> None:
+        """A reward is 0 for no gain, and about 1 for a usual one."""
+        group = self._geometry.group_of[step.variable]
+        self._by_kind *= _KIND_MEMORY
+        self._by_group[:, group] *= _GROUP_MEMORY
+        self._by_kind[:, step.kind] += (1, reward)
+        self._by_group[:, group] += (1, reward)
+        self._is_stale = True
+
+    def moved(self, vector: Vector, changes: int = 1) -> Vector:
+        for _ in range(changes):
+            vector = self.take(self.draw(vector), vector)
+        return vector
+
+    def take(self, step: Step, vector: Vector) -> Vector:
+        values, entries = list(vector), self._space.slices[step.variable]
+        entry = entries.start
+        match domain := self._space.variables[step.variable].domain:
+            case Real() | Integer():
+                values[entry] = self._number(domain, values[entry], step.kind)
+            case Choice():
+                values[entry] = (values[entry] + self._below(domain.count - 1) + 1) % domain.count
+                self._redraw_dependents(step.variable, values)
+            case Permutation():
+                values[entries] = self._order(values[entries], step.kind)
+            case Site() if step.kind is Kind.SWAP:
+                self._swap(step.variable, self._peers[domain], values)
+            case Site():
+                values[entry] = float(self._point(domain, int(values[entry]), step.kind))
+        return tuple(values)
+
+    def _shares(self, index: int) -> dict[Kind, float]:
+        variable = self._space.variables[index]
+        match domain := variable.domain:
+            case Choice():
+                return {Kind.SWITCH_DEPENDENT if variable.matters_if else Kind.SWITCH: 1.0}
+            case Permutation():
+                return dict.fromkeys((Kind.NUDGE, Kind.JUMP, Kind.SWAP), max(domain.size / 6, 1))
+            case Site():
+                swap = {Kind.SWAP: 0.6} if len(self._peers[domain]) > 1 else {}
+                return {Kind.NUDGE: 1.5, Kind.SHIFT: 1.5, Kind.JUMP: 0.8, **swap}
+            case _:
+                return {Kind.NUDGE: 0.8, Kind.SHIFT: 1.0, Kind.JUMP: 0.3}
+
+    def _below(self, count: int) -> int:
+        return int(self._rng.random() * count)
+
+    def _number(self, domain: Real | Integer, value: float, kind: Kind) -> float:
+        span = domain.high - domain.low
+        if kind is Kind.JUMP:
+            return on_grid(domain, domain.low + span * self._rng.uniform(-0.05, 1.05))
+        least = 1 if isinstance(domain, Integer) else domain.resolution or 0
+        exponent = self._rng.uniform(-2.7, -1.2) if kind is Kind.NUDGE else self._rng.uniform(-1.2, -0.4)
+        return on_grid(domain, value + max(least, span * 10**exponent) * (2 * self._below(2) - 1))
+
+    def _order(self, order: list[float], kind: Kind) -> list[float]:
+        first, second = self._below(len(order)), self._below(len(order))
+        if kind is Kind.NUDGE:
+            second = min(max(first + (-2, -1, 1, 2)[self._below(4)], 0), len(order) - 1)
+        if kind is Kind.SWAP:
+            order[first], order[second] = order[second], order[first]
+        else:
+            order.insert(second, order.pop(first))
+        return order
+
+    def _point(self, site: Site, point: int, kind: Kind) -> int:
+        if kind is Kind.JUMP:
+            return self._below(len(site.points))
+        near = self._neighbours(site, point)
+        near = near[1 : _NUDGE_POINTS + 1] if kind is Kind.NUDGE else near[_NUDGE_POINTS + 1 :]
+        return int(near[self._below(len(near))]) if len(near) else self._below(len(site.points))
+
+    def _find_neighbours(self, site: Site, point: int) -> Indices:
+        squares = np.square(site.points - site.points[point]).sum(axis=1)
+        count = min(_SHIFT_POINTS, len(squares) - 1)
+        nearest = np.argpartition(squares, count)[: count + 1]
+        return nearest[np.lexsort((nearest, squares[nearest]))]
+
+    def _redraw_dependents(self, parent: int, values: list[float]) -> None:
+        """Otherwise an option would always be tried with the same dependent choices."""
+        for index in self._geometry.groups[self._geometry.group_of[parent]]:
+            variable = self._space.variables[index]
+            condition = variable.matters_if
+            if condition and condition.parent == parent and isinstance(variable.domain, Choice):
+                values[self._space.slices[index].start] = float(self._below(variable.domain.count))
+
+    def _swap(self, index: int, peers: list[int], values: list[float]) -> None:
+        """Groups that are built alike exchange their choices along with their sites."""
+        other = peers[(peers.index(index) + 1 + self._below(len(peers) - 1)) % len(peers)]
+        variables, slices = self._space.variables, self._space.slices
+        own, theirs = (self._geometry.groups[self._geometry.group_of[each]] for each in (index, other))
+        pairs = [(index, other)]
+        if [variables[each].domain for each in own] == [variables[each].domain for each in theirs]:
+            alike = zip(own, theirs, strict=True)
+            pairs += [pair for pair in alike if isinstance(variables[pair[0]].domain, Choice)]
+        for first, second in pairs:
+            values[slices[first]], values[slices[second]] = values[slices[second]], values[slices[first]]
+
+
+def _merit(tallies: Array, caution: float) -> Array:
+    """Each one's rewards over those that its tries would earn at the common rate, drawn toward 1."""
+    tries, rewards = tallies
+    expected = tries * (rewards.sum() + 0.1) / (tries.sum() + 1)
+    return np.asarray(np.maximum((rewards + caution) / (expected + caution), 0.15))
