@@ -132,11 +132,9 @@ def _create(client: Client, study_file: StudyFile, out: Path, server: str, earli
     link.write(out)
     try:
         study = client.submit(study_file, link.request_id)
-    except UnavailableError:
-        raise
-    except FieldplanError as error:
+    except InputError as error:
         # The file or the budget has changed since then, and the refusal names the study that was made.
-        if isinstance(error, InputError) and error.mistakes[0].field == "request_id":
+        if error.mistakes[0].field == "request_id":
             made = [each for each in client.studies() if each.id in error.mistakes[0].message]
             if made:
                 replace(link, study_id=made[0].id).write(out)

@@ -8,12 +8,17 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+import trustme
 
 from fieldplan import Client, UnavailableError
 from fieldplan.model_files import files_under
+from fieldplan.rpc.admission import Admission
+from fieldplan.rpc.server import Server
 from fieldplan.v1 import optimizer_pb2 as pb
 from fieldplan_app import remote_run
 from fieldplan_app.run_folder import locked
+from optimizer_service.coordinator import Coordinator
+from optimizer_service.servicer import OptimizerServicer
 from tests.api.studies import agnesi, answer, fieldplan
 
 
@@ -48,6 +53,10 @@ def test_a_machine_with_no_simulator_gets_the_folder_of_a_local_run(deck_study, 
         assert Path("remote", name).read_bytes() == Path("local", name).read_bytes()
     assert trials("remote") == trials("local")
 
+    assert "could not be drawn" not in done.stderr
+    Path("remote/report.html").unlink()
+    fieldplan("report", "remote")
+    assert "P1" in Path("remote/report.html").read_text()
     deck_study.write_text(deck_study.read_text().replace("400 USD", "800 USD"))
     repriced = answer("reprice", "remote", "--economics", deck_study)
     assert repriced["best"]["npv"] == pytest.approx(2 * local["best"]["npv"])
@@ -120,6 +129,30 @@ def test_a_larger_budget_for_a_running_study_waits_and_then_goes_on(
 
     assert (result["study_id"], result["simulations"]) == (study.id, 3)
     assert result["baseline"]["npv"] == pytest.approx(10 * 100 * 50)
+
+
+def test_the_commands_use_the_environments_credentials(function_study, stack, monkeypatch):
+    authority, identity = trustme.CA(), Path("server.pem")
+    authority.cert_pem.write_to_path("ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(identity)
+    token = "a-token-made-up-for-this-test-0123456789"
+    admission = Admission(certificate_file=identity, key_file=identity, tokens=(token,))
+    with closing(
+        Coordinator(Path("server.db"), [stack.evaluator_address], stack.economics_address)
+    ) as studies:
+        server = Server(OptimizerServicer(studies), "127.0.0.1:0", admission)
+        try:
+            monkeypatch.setenv("FIELDPLAN_CA_FILE", "ca.pem")
+            command = ["run", function_study, "--server", server.address]
+            assert "FIELDPLAN_TOKEN" in fieldplan(*command, status=1).stderr
+            assert not Path("function-results").exists()
+
+            monkeypatch.setenv("FIELDPLAN_TOKEN", token)
+            study_id = answer(*command)["study_id"]
+            assert answer("studies", "show", study_id, "--server", server.address)["simulations"] == 12
+            assert token not in Path("function-results/remote.json").read_text()
+        finally:
+            server.stop()
 
 
 def test_a_changed_study_is_refused(function_study, stack, remotely):
