@@ -12,7 +12,7 @@ from fieldplan_app.summary import STOP_REASONS
 
 def tiles(subject: Subject) -> list[Tile]:
     study, best, baseline = subject.study, subject.best, subject.baseline
-    name = "NPV" if subject.objective_name == "NPV" else "objective"
+    name = subject.objective_name.lower().replace("npv", "NPV")
 
     def tile(label: str, value: float, detail: str, *, signed: bool = False) -> Tile:
         if not subject.objective_unit:
@@ -56,8 +56,9 @@ def verdict(subject: Subject, history: History) -> str:
         appraisal = subject.cases[-1].priced.appraisal
         if appraisal.objective_name != "NPV":
             sentences.append(f"The objective is: {appraisal.objective_name}.")
-        rate = number(100 * appraisal.discount_rate_per_year, decimals=None)
-        sentences.append(f"Cash is discounted at {rate}\N{NO-BREAK SPACE}% a year.")
+        if appraisal.discount_rate_per_year:
+            rate = number(100 * appraisal.discount_rate_per_year, decimals=None)
+            sentences.append(f"Cash is discounted at {rate}\N{NO-BREAK SPACE}% a year.")
     return " ".join(sentences)
 
 

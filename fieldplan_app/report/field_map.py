@@ -25,7 +25,7 @@ from fieldplan_app.report.subject import Subject
 _ROCK = ListedColormap(colormaps["YlOrBr"](np.linspace(0.08, 0.55, 64)))
 _FAULT, _REGION, _FLOWLINE, _CHANGED = "#2a1a12", "#7a3fa0", "#4d5a66", "#e6007e"
 _MARKERS = {Role.PRODUCER: ("o", "dot"), Role.WATER_INJECTOR: ("v", "down"), Role.GAS_INJECTOR: ("^", "up")}
-_LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.8, 0.16, 0.54
+_LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.9, 0.16, 0.54
 _MOST_VECTOR_EDGES = 3_000
 _TITLE = "The field"
 
@@ -123,7 +123,6 @@ class _Sheet:
         axes.grid(visible=False)
         axes.spines[:].set_visible(True)
         axes.tick_params(labelsize=7.5)
-        set_ticks(axes.xaxis, most=4)
         set_ticks(axes.yaxis, most=round(1.6 * self._size_in[1]))
         axes.set_facecolor("#f2f5f8")
         axes.set_xlim(*self._limits[:, 0])

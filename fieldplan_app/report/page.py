@@ -34,7 +34,7 @@ def render_report(
         field, regions = _field(subject, client)
         sections = [
             field,
-            value_section(subject),
+            value_section(subject, client),
             production_section(subject),
             search_section(subject, history, client),
             risk_section(subject, client),

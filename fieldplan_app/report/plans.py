@@ -100,7 +100,7 @@ def _parameters(subject: Subject) -> Table:
         for name in cases[-1].priced.plan.parameters
     ]
     headings = ["Parameter", "Allowed", *(case.name for case in cases)]
-    return Table("Parameters", headings, rows, numbers={2, 3}, prose={1}, is_wide=True)
+    return Table("Parameters", headings, rows, prose={1, 2, 3}, is_wide=True)
 
 
 def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str, str]) -> Table:

@@ -55,12 +55,12 @@ def risk_section(subject: Subject, client: Client) -> Section | None:
 
 
 def swings(client: Client, terms: terms_pb2.Terms, priced: PricedPlan) -> list[Swing]:
-    """For each driver that the terms have, the widest first."""
+    """For each driver that the terms have, the widest first. No discount rate above 100 % can be priced."""
     trial = optimizer_pb2.Trial(plan=priced.plan.to_proto(), outcomes=priced.outcomes)
     found = []
     for driver, path in _DRIVERS.items():
         changed = [scaled(terms, path, factor) for factor in (1 - SWING, 1 + SWING)]
-        if changed[0] != changed[1]:
+        if changed[0] != changed[1] and changed[1].discount_rate_per_year <= 1:
             found.append(Swing(driver, *(client.objectives(each, [trial])[0].npv for each in changed)))
     return sorted(found, key=lambda swing: -abs(swing.higher - swing.lower))
 

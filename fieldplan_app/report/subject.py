@@ -55,23 +55,20 @@ class Subject:
     @property
     def objective_name(self) -> str:
         """Short enough for an axis."""
-        return (
-            "NPV"
-            if any(case.priced.appraisal.objective_name == "NPV" for case in self.cases)
-            else "Objective"
-        )
+        if not self._scores_money:
+            return "Objective"
+        risk = self.study.spec.terms.risk
+        is_risked = self.study.description.realization_count > 1 and (risk.deviations or risk.worst_share)
+        return "Risked NPV" if is_risked else "NPV"
 
     @property
     def objective_unit(self) -> str:
-        is_money = self.study.spec.terms.objective in (
-            terms_pb2.OBJECTIVE_UNSPECIFIED,
-            terms_pb2.OBJECTIVE_NPV,
-        )
-        return (
-            self.currency
-            if is_money and self.study.spec.problem.model.WhichOneof("kind") != "function"
-            else ""
-        )
+        return self.currency if self._scores_money else ""
+
+    @property
+    def _scores_money(self) -> bool:
+        is_npv = self.study.spec.terms.objective in (terms_pb2.OBJECTIVE_UNSPECIFIED, terms_pb2.OBJECTIVE_NPV)
+        return is_npv and not self.study.spec.problem.model.function
 
     @property
     def time(self) -> TimeAxis:

@@ -6,15 +6,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fieldplan.v1 import economics_pb2
+from fieldplan.client import Client
+from fieldplan.units import YEAR_DAYS
+from fieldplan.v1 import economics_pb2, terms_pb2
 from fieldplan_app.appraisal_view import appraisal_json
 from fieldplan_app.report.amounts import NOT_DEFINED, Scale, number, percent
 from fieldplan_app.report.blocks import Chart, Key, Section, Table
 from fieldplan_app.report.canvas import BEST, GAIN, LOSS, MUTED, as_svg, name_rows, new_axes, time_axes
 from fieldplan_app.report.subject import Subject, with_unit
 
+_MOST_MONTHLY_DAYS = 100 * YEAR_DAYS
 
-def value_section(subject: Subject) -> Section | None:
+
+def value_section(subject: Subject, client: Client) -> Section | None:
     if not subject.is_priced:
         return None
     items = _present_values(subject)
@@ -25,7 +29,7 @@ def value_section(subject: Subject) -> Section | None:
         "value",
         "Where the gain comes from" if gains else "Where the value comes from",
         "Money is the weighted mean over the realizations." if several else "",
-        [*blocks, _line_items(subject, items), _cash_flow(subject), _indicators(subject)],
+        [*blocks, _line_items(subject, items), _cash_flow(subject, client), _indicators(subject)],
     )
 
 
@@ -76,19 +80,25 @@ def _line_items(subject: Subject, items: dict[str, list[float]]) -> Table:
         ["Line item", *(case.name for case in cases), *(["Gain"] if len(cases) == 2 else [])],
         [row(name, values) for name, values in items.items()],
         numbers={1, 2, 3},
+        prose={0},
         total=row("NPV", [case.priced.appraisal.npv for case in cases]),
     )
 
 
-def _cash_flow(subject: Subject) -> Chart:
+def _cash_flow(subject: Subject, client: Client) -> Chart:
+    time, terms = subject.time, terms_pb2.Terms()
+    terms.CopyFrom(subject.study.spec.terms)
+    # Yearly rows would hide the depth of the early dip.
+    if time.last_day <= _MOST_MONTHLY_DAYS:
+        terms.period = terms_pb2.PERIOD_LENGTH_MONTH
     curves = []
     for case in subject.cases:
-        periods = case.priced.appraisal.periods
+        periods = client.appraise(terms, case.priced.outcomes, case.priced.plan).periods
         days = [*(period.start_day for period in periods[:1]), *(period.end_day for period in periods)]
         for field, dashes in (("net_cash", ()), ("present_value", (5, 3))):
             totals = np.cumsum([0, *(getattr(period, field) for period in periods)])[: len(days)]
             curves.append((days, totals, case, dashes))
-    scale, time = Scale.of(np.concatenate([curve[1] for curve in curves]), subject.currency), subject.time
+    scale = Scale.of(np.concatenate([curve[1] for curve in curves]), subject.currency)
     axes = time_axes(time, scale.label("Cash so far"))
     axes.axhline(0, color=MUTED, linewidth=0.7)
     for days, totals, case, dashes in curves:
