@@ -8,7 +8,7 @@ from pathlib import Path
 
 import grpc
 
-from fieldplan.errors import FieldplanError, InputError
+from fieldplan.errors import FieldplanError, InputError, UnavailableError
 from fieldplan.rpc.addresses import is_local
 from fieldplan.rpc.secret_files import TOKEN_RULE, is_token, read_certificates, read_identity, read_tokens
 
@@ -17,6 +17,13 @@ _SWITCH = {"": False, "0": False, "false": False, "no": False, "1": True, "true"
 
 class AccessError(FieldplanError):
     """A token or a certificate was refused. Trying again with the same ones will not work."""
+
+
+class HandshakeError(AccessError, UnavailableError):
+    """The service hung up before any call, as gRPC does to a caller without TLS or a good certificate.
+
+    A service that is going down looks the same, so trying again later may work.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +69,11 @@ class Credentials:
         if token_file := variable("TOKEN_FILE"):
             if token:
                 raise InputError("FIELDPLAN_TOKEN and FIELDPLAN_TOKEN_FILE are both set. Unset one.")
+            if not os.path.exists(token_file):  # noqa: PTH110 - Path.exists raises on an overlong name.
+                # The value is not quoted, since it may be the token itself.
+                raise InputError(
+                    "FIELDPLAN_TOKEN_FILE names no file that this user can reach. Check the path."
+                )
             token, *others = read_tokens(Path(token_file))
             if others:
                 raise InputError(

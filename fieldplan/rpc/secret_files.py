@@ -7,6 +7,7 @@ import ssl
 from pathlib import Path
 
 from fieldplan.errors import InputError
+from fieldplan.text import read_text
 
 MAX_FILE_BYTES = 2**20
 TOKEN_RULE = "A token is 16 to 1,000 ASCII characters with no spaces. `openssl rand -hex 32` makes one."
@@ -19,7 +20,7 @@ def is_token(text: str) -> bool:
 def read_tokens(path: Path) -> tuple[str, ...]:
     """One for each line. Blank lines and those that start with # are skipped."""
     tokens = []
-    for number, line in enumerate(_read(path).splitlines(), start=1):
+    for number, line in enumerate(read_text(path, limit_bytes=MAX_FILE_BYTES).splitlines(), start=1):
         if (token := line.strip()) and not token.startswith("#"):
             if not is_token(token):
                 raise InputError(f"This line is not a token. {TOKEN_RULE}", file=path, line=number)
@@ -30,7 +31,10 @@ def read_tokens(path: Path) -> tuple[str, ...]:
 
 
 def read_certificates(path: Path) -> bytes:
-    blocks = re.findall(r"-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----", _read(path))
+    blocks = re.findall(
+        r"-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----",
+        read_text(path, limit_bytes=MAX_FILE_BYTES),
+    )
     text = "".join(f"{block}\n" for block in blocks)
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=text)
@@ -45,7 +49,7 @@ def read_certificates(path: Path) -> bytes:
 
 def read_identity(certificate_file: Path, key_file: Path) -> tuple[bytes, bytes]:
     """The key and the certificate chain. They are tried here, because gRPC does not say what is wrong with them."""
-    chain, key = read_certificates(certificate_file), _read(key_file)
+    chain, key = read_certificates(certificate_file), read_text(key_file, limit_bytes=MAX_FILE_BYTES)
     if "PRIVATE KEY-----" not in key:
         raise InputError("This file holds no PEM private key. Give the certificate's key.", file=key_file)
     if "ENCRYPTED PRIVATE KEY" in key or "Proc-Type: 4,ENCRYPTED" in key:
@@ -59,16 +63,3 @@ def read_identity(certificate_file: Path, key_file: Path) -> tuple[bytes, bytes]
             file=key_file,
         ) from None
     return key.encode(), chain
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Check the path and who may read it.", file=path) from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError("This file is over 1 MB. Give a token, certificate or key file.", file=path)
-    # PowerShell's `>` writes UTF-16.
-    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    return "\n".join(data.decode(encoding, errors="replace").splitlines()) + "\n"

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator
+import socket
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import Protocol
 
 import grpc
-import structlog
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from fieldplan.errors import FieldplanError
-from fieldplan.rpc.channel import LOG_CONTEXT_KEYS, MAX_MESSAGE_BYTES
-from fieldplan.rpc.status import to_status
-
-log = structlog.get_logger()
+from fieldplan.rpc.addresses import split_address
+from fieldplan.rpc.admission import Admission
+from fieldplan.rpc.channel import MAX_MESSAGE_BYTES
+from fieldplan.rpc.interceptors import Boundary, TokenCheck
 
 MAX_CALLS = 256
 """Calls in progress at once, streams included. Health checks come on top, so that they always answer."""
@@ -27,6 +25,7 @@ _OPTIONS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 30_000),
+    ("grpc.http2.ping_timeout_ms", 30_000),
     ("grpc.keepalive_permit_without_calls", 1),
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
@@ -43,80 +42,86 @@ class Service(Protocol):
 
 
 class Server:
-    """One running service."""
+    """One running service. An address that other machines can reach needs an `admission` that guards it.
 
-    def __init__(self, service: Service, address: str) -> None:
-        self._server = grpc.server(
-            ThreadPoolExecutor(MAX_CALLS + 8, thread_name_prefix=service.name),
-            interceptors=[_Boundary(service.name)],
-            options=_OPTIONS,
-        )
-        service.add_to(self._server)
+    `health_address` is a second, plain port that answers only health checks, for probes that speak no TLS.
+    `when_bound` runs once the ports are held, and before the first call is taken.
+    """
+
+    def __init__(
+        self,
+        service: Service,
+        address: str,
+        admission: Admission | None = None,
+        *,
+        health_address: str | None = None,
+        when_bound: Callable[[], None] | None = None,
+    ) -> None:
+        admission = admission or Admission()
+        admission.check_address(address)
+        self._name = service.name
         self._health = health.HealthServicer()
         self._health.set(service.name, health_pb2.HealthCheckResponse.SERVING)
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        reflection.enable_server_reflection(
-            (service.name, health.SERVICE_NAME, reflection.SERVICE_NAME), self._server
+        server = grpc.server(
+            ThreadPoolExecutor(MAX_CALLS + 8, thread_name_prefix=service.name),
+            interceptors=[TokenCheck(service.name, admission), Boundary(service.name, MAX_CALLS)],
+            options=_OPTIONS,
         )
+        service.add_to(server)
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
+        reflection.enable_server_reflection(
+            (service.name, health.SERVICE_NAME, reflection.SERVICE_NAME), server
+        )
+        self.address = _bind(server, address, admission.tls)
+        self._servers = [server]
+        self.health_address = None
+        if health_address:
+            probes = grpc.server(ThreadPoolExecutor(4, thread_name_prefix="health"), options=_OPTIONS)
+            health_pb2_grpc.add_HealthServicer_to_server(self._health, probes)
+            self.health_address = _bind(probes, health_address, None)
+            self._servers.append(probes)
+        if when_bound:
+            when_bound()
+        for each in self._servers:
+            each.start()
+
+    def report_draining(self) -> None:
+        """The service's own health turns NOT_SERVING. The process's, under the empty name, stays SERVING."""
+        self._health.set(self._name, health_pb2.HealthCheckResponse.NOT_SERVING)
+
+    def stop(self, grace_seconds: float = 0) -> None:
+        self._health.enter_graceful_shutdown()
+        for stopped in [server.stop(grace_seconds) for server in self._servers]:
+            stopped.wait()
+
+
+def _bind(server: grpc.Server, address: str, tls: grpc.ServerCredentials | None) -> str:
+    """The address, with the port that it got."""
+
+    def add_port(target: str) -> int:
         try:
-            port = self._server.add_insecure_port(address)
+            return server.add_secure_port(target, tls) if tls else server.add_insecure_port(target)
         except RuntimeError:
             raise FieldplanError(
                 f"Cannot listen on {address}. Choose a free HOST:PORT of this machine."
             ) from None
-        self.address = address if address.startswith("unix:") else f"{address.rpartition(':')[0]}:{port}"
-        self._server.start()
 
-    def stop(self, grace_seconds: float = 0) -> None:
-        self._health.enter_graceful_shutdown()
-        self._server.stop(grace_seconds).wait()
+    if address.startswith("unix:"):
+        _check_unused(address)
+        add_port(address)
+        return address
+    host, port = split_address(address)
+    # gRPC is content with one of a name's addresses, so two servers could each get half of `localhost`.
+    port = add_port(f"127.0.0.1:{port}" if host.lower() == "localhost" else address)
+    return f"{address.rpartition(':')[0]}:{port}"
 
 
-class _Boundary(grpc.ServerInterceptor):
-    """Wraps each of a service's calls, so that servicers hold no error or logging code."""
-
-    def __init__(self, service_name: str) -> None:
-        self._prefix = f"/{service_name}/"
-        self._service = service_name.rpartition(".")[2].lower()
-        self._free_calls = threading.BoundedSemaphore(MAX_CALLS)
-
-    def intercept_service(self, continuation: Callable[..., Any], handler_call_details: Any) -> Any:
-        handler = continuation(handler_call_details)
-        if handler is None or not handler_call_details.method.startswith(self._prefix):
-            return handler
-        kind = "_".join(
-            "stream" if each else "unary" for each in (handler.request_streaming, handler.response_streaming)
-        )
-        behaviour = getattr(handler, kind)
-
-        def answer(request: Any, context: grpc.ServicerContext) -> Any:
-            with self._call(context):
-                return behaviour(request, context)
-
-        def stream(request: Any, context: grpc.ServicerContext) -> Iterator[Any]:
-            with self._call(context):
-                yield from behaviour(request, context)
-
-        return handler._replace(**{kind: stream if handler.response_streaming else answer})
-
-    @contextmanager
-    def _call(self, context: grpc.ServicerContext) -> Iterator[None]:
-        if not self._free_calls.acquire(blocking=False):
-            context.abort(grpc.StatusCode.UNAVAILABLE, f"Over {MAX_CALLS} calls are in progress. Try again.")
-        sent = dict(context.invocation_metadata())
-        ids = {name: sent[key] for name, key in LOG_CONTEXT_KEYS.items() if key in sent}
-        structlog.contextvars.clear_contextvars()
-        structlog.contextvars.bind_contextvars(service=self._service, **ids)
+def _check_unused(address: str) -> None:
+    """gRPC would replace a live socket's file in silence."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        probe.settimeout(1)
         try:
-            yield
-        except FieldplanError as error:
-            context.abort_with_status(to_status(error))
-        except grpc.RpcError:
-            context.abort(grpc.StatusCode.CANCELLED, "The caller went away.")
-        except Exception as error:
-            log.exception("call failed")
-            context.abort(
-                grpc.StatusCode.INTERNAL, f"The {self._service} failed: {type(error).__name__}. See its log."
-            )
-        finally:
-            self._free_calls.release()
+            probe.connect(address.removeprefix("unix:"))
+        except OSError:
+            return
+    raise FieldplanError(f"Another server listens on {address}. Stop it, or choose another path.")
