@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from pydantic.json_schema import CoreRef, GenerateJsonSchema
 from fieldplan.study.economics import Economics
 from fieldplan.study.file import Study
 from optimizer_service.search.algorithms import ALGORITHMS
+from optimizer_service.search.auto.options import Options
 from optimizer_service.search.genetic.options import OPTION_NAMES
 
 TARGET = Path(__file__).resolve().parents[1] / "fieldplan" / "study" / "study.schema.json"
@@ -130,7 +132,9 @@ def generate() -> str:
         if "name" in section.get("properties", {}):
             section["properties"]["name"] = _VALUE
     search = sections["Search"]
-    search["properties"] |= {"algorithm": _words(*ALGORITHMS)} | {name: {} for name in OPTION_NAMES}
+    # The options of every algorithm, since `--algorithm` may choose another than the file does.
+    options = (*(option.name for option in fields(Options)), *OPTION_NAMES)
+    search["properties"] |= {"algorithm": _words(*ALGORITHMS)} | {name: {} for name in options}
     search["additionalProperties"] = False
     for name, short in _SHORT_FORMS.items():
         sections[name] = _any_of(sections[name], short)

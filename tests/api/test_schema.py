@@ -48,7 +48,7 @@ def test_it_accepts_the_shared_studies(validator, shared):
     "text",
     [
         EVERY_FORM.read_text(),
-        FUNCTION_STUDY,
+        FUNCTION_STUDY.replace("seed: 3", "stall_evaluations: 5"),
         re.sub(r"economics:\n.*", "economics: prices.yaml", GATED_STUDY),
         GATED_STUDY.replace("  parameters:\n", "  parameters:\n    fixed: 3\n    lift: [pump, 2.5]\n"),
     ],
