@@ -17,10 +17,12 @@ from evaluator_service.plan.constraints import violation
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem, ScreenedProblem
-from evaluator_service.simulators import Cancelled, Host, SimulationFailed
+from evaluator_service.simulators import Cancelled, Host, Killed, SimulationFailed
+from fieldplan import metrics
 from fieldplan.errors import FieldplanError, InputError
 from fieldplan.plan import Plan
 from fieldplan.profile import Profile
+from fieldplan.run_metrics import count_run
 from fieldplan.v1 import evaluator_pb2, problem_pb2
 
 log = structlog.get_logger()
@@ -37,6 +39,7 @@ class Runs:
         self._lock = threading.Lock()
         self._queues: dict[str, ThreadPoolExecutor] = {}
         self._accepting = True
+        metrics.SLOTS.set(host.slots)
 
     @property
     def slots(self) -> int:
@@ -53,7 +56,8 @@ class Runs:
         """Passes each candidate's evaluation to `answer` exactly once, from any thread."""
 
         def work(in_one_slot: Sequence[evaluator_pb2.Candidate]) -> None:
-            with self._host_slots:
+            with self._host_slots, metrics.BUSY_SLOTS.track_inprogress():
+                metrics.QUEUED_RUNS.dec()
                 evaluations = [self._evaluate(problem, each, fidelity, cancelled) for each in in_one_slot]
             for first in range(0, len(evaluations), _EVALUATIONS_PER_ANSWER):
                 answer(evaluations[first : first + _EVALUATIONS_PER_ANSWER])
@@ -62,6 +66,7 @@ class Runs:
         with self._lock:
             if self._accepting:
                 for group in groups:
+                    metrics.QUEUED_RUNS.inc()
                     self._queue(problem.model, fidelity).submit(contextvars.copy_context().run, work, group)
                 return
         answer([self._evaluate(problem, each, fidelity, cancelled) for each in candidates])
@@ -70,6 +75,7 @@ class Runs:
         """Takes no more runs, and waits for those in hand."""
         with self._lock:
             self._accepting = False
+        metrics.SLOTS.set(0)
         for queue in self._queues.values():
             queue.shutdown()
 
@@ -108,8 +114,8 @@ class Runs:
             _record(result, message, evaluation)
         except (SimulationFailed, NoValidPlanError, InputError) as error:
             evaluation.failure = str(error) or "The simulator gave no reason."
-        except (FieldplanError, Cancelled) as error:
-            evaluation.postponed = str(error)
+        except FieldplanError as error:
+            evaluation.postponed, evaluation.killed = str(error), isinstance(error, Killed)
         except OSError as error:
             evaluation.postponed = f"The evaluator cannot use its disk: {error.strerror}."
         except Exception as error:
@@ -117,6 +123,7 @@ class Runs:
             evaluation.failure = f"The evaluator failed: {type(error).__name__}. See its log."
         evaluation.duration_seconds = time.monotonic() - started
         if not fidelity:
+            count_run(evaluation)
             reason = evaluation.failure or evaluation.postponed or None
             seconds = round(evaluation.duration_seconds, 3)
             log.info("run ended", result=evaluation.WhichOneof("result"), reason=reason, seconds=seconds)

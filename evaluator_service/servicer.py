@@ -19,6 +19,7 @@ from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem
 from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.runs import Runs
+from evaluator_service.scratch import Scratch
 from evaluator_service.simulators import Host
 from fieldplan.errors import InputError, within
 from fieldplan.model_files import files_under, read_pieces
@@ -37,12 +38,8 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
     name = "fieldplan.v1.Evaluator"
 
     def __init__(self, host: Host) -> None:
-        if host.work_folder:
-            host.work_folder.mkdir(parents=True, exist_ok=True)
-        self._folder = tempfile.TemporaryDirectory(
-            prefix="fieldplan-", dir=host.work_folder, ignore_cleanup_errors=True
-        )
-        self._scratch = Path(self._folder.name)
+        self._folder = Scratch(host.work_folder)
+        self._scratch = self._folder.path
         self._models = ModelCache(self._scratch / "models")
         self._catalogue = Catalogue(host, self._models, self._scratch)
         self._runs = Runs(host, self._catalogue, self._scratch)
@@ -57,7 +54,7 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
     def close(self) -> None:
         """Call it after the server has stopped, which cancels the runs."""
         self._runs.drain()
-        self._folder.cleanup()
+        self._folder.close()
 
     def GetCapacity(
         self, request: pb.GetCapacityRequest, context: grpc.ServicerContext

@@ -38,6 +38,12 @@ class SinglePlan:
     def close(self) -> None:
         self._channel.close()
 
+    def check_terms(self, client: Client) -> None:
+        """Finds mistakes in the economics now, not after a run of hours."""
+        outcomes = [self.description.blank_outcome] if self.description.HasField("blank_outcome") else []
+        with self._study.locating():
+            client.appraise(self._study.spec.terms, outcomes)
+
     def baseline(self) -> plan_pb2.Plan:
         if not self.description.HasField("baseline"):
             why = self.description.notes[-1] if self.description.notes else "A test function has no baseline."

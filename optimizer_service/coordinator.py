@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from fieldplan.errors import InputError, within
+from fieldplan.errors import InputError, UnavailableError, within
 from fieldplan.model_files import read_pieces
+from fieldplan.rpc.access import Credentials
 from fieldplan.v1 import evaluator_pb2, field_map_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.dispatch.calls import ProblemCalls
@@ -18,14 +20,24 @@ from optimizer_service.scoring import Scorer
 from optimizer_service.search_setup import build_search
 from optimizer_service.store import Database, Models, Setup, Studies, copy_study
 
+RECONNECT_SECONDS = 4
+"""A service that has just started is not seen until the channel to it tries again."""
+
 
 class Coordinator:
-    def __init__(self, database: Path, evaluators: Sequence[str], economics: str) -> None:
+    def __init__(
+        self,
+        database: Path,
+        evaluators: Sequence[str],
+        economics: str,
+        *,
+        credentials: Credentials | None = None,
+    ) -> None:
         self._database = Database(database)
         self.studies = Studies(self._database)
         self.models = Models(self._database)
-        self._pool = Pool(evaluators)
-        self._scorer = Scorer(economics)
+        self._pool = Pool(evaluators, credentials)
+        self._scorer = Scorer(economics, credentials)
         self._runners: dict[str, Runner] = {}
         self._starting_or_stopping = threading.RLock()
         self._news = threading.Condition()
@@ -38,6 +50,16 @@ class Coordinator:
 
     def check(self, spec: pb.StudySpec) -> tuple[Setup, bool]:
         """Finds all that can be found without a run. Also says whether the start vector means the baseline."""
+        give_up_at = time.monotonic() + RECONNECT_SECONDS
+        while True:
+            try:
+                return self._check(spec)
+            except UnavailableError:
+                if time.monotonic() > give_up_at:
+                    raise
+                time.sleep(0.2)
+
+    def _check(self, spec: pb.StudySpec) -> tuple[Setup, bool]:
         evaluator, calls = self._pool.any_evaluator(), ProblemCalls(spec.problem, self.models)
         if spec.problem.model.sha256:
             self.models.pieces(spec.problem.model.sha256)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from fieldplan.errors import InputError
+from fieldplan.rpc.access import Credentials
 from fieldplan.rpc.channel import log_context, open_channel
 from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import economics_pb2, economics_pb2_grpc, evaluator_pb2, terms_pb2
@@ -19,19 +20,15 @@ _NAME = "the economics service"
 class Scorer:
     """Raises UnavailableError while the economics service is down."""
 
-    def __init__(self, address: str) -> None:
-        self._channel = open_channel(address)
+    def __init__(self, address: str, credentials: Credentials | None) -> None:
+        self._channel = open_channel(address, credentials)
         self._stub = economics_pb2_grpc.EconomicsStub(self._channel)
 
     def check(self, terms: terms_pb2.Terms, description: evaluator_pb2.DescribeProblemResponse) -> None:
         """Tries the terms on an outcome that took no run, so that a mistake in them costs none."""
         outcomes = [description.blank_outcome] if description.HasField("blank_outcome") else []
         request = economics_pb2.AppraiseRequest(terms=terms, case=economics_pb2.Case(outcomes=outcomes))
-        try:
-            self._call(request)
-        except InputError as error:
-            if mistakes := [mistake for mistake in error.mistakes if mistake.field.startswith("terms")]:
-                raise InputError.of(mistakes) from None
+        self._call(request)
 
     def objectives(
         self, terms: terms_pb2.Terms, cases: Sequence[Sequence[evaluator_pb2.Evaluation]], study_id: str

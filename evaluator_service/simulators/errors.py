@@ -1,10 +1,14 @@
 """The ways in which a run ends without a result, besides `UnavailableError`."""
 
-from fieldplan.errors import FieldplanError
+from fieldplan.errors import FieldplanError, UnavailableError
 
 
 class SimulationFailed(FieldplanError):
     """The simulator could not finish this input, and would fail again. The message is its reason."""
+
+
+class Killed(UnavailableError):
+    """Something else ended the simulator. If that keeps happening to one plan, the plan is the likely cause."""
 
 
 class Cancelled(FieldplanError):

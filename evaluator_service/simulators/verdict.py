@@ -10,7 +10,7 @@ from pathlib import Path
 
 from evaluator_service.simulators import kinds
 from evaluator_service.simulators.config import SimulatorConfig
-from evaluator_service.simulators.errors import SimulationFailed
+from evaluator_service.simulators.errors import Killed, SimulationFailed
 from evaluator_service.simulators.logs import Log
 from fieldplan.errors import FieldplanError, UnavailableError
 
@@ -88,7 +88,7 @@ class Ending:
         if self.disk_filled:
             return UnavailableError("The evaluator's disk filled up during the run. Free some space.")
         if self._signal in _FROM_OUTSIDE:
-            return UnavailableError(
+            return Killed(
                 f"The simulator was stopped from outside ({_name(self._signal)}), by a person, a scheduler "
                 "or a lack of memory."
             )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
 from typing import Annotated
@@ -12,28 +14,25 @@ from pydantic import BeforeValidator
 from fieldplan import units
 
 _DATE_FORMATS = (
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%Y.%m.%d",
-    "%d %b %Y",
-    "%d %B %Y",
-    "%d-%b-%Y",
-    "%b %d %Y",
-    "%B %d %Y",
+    *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d %Y", "%B %d %Y"),
+    *("%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y"),
 )
 
 
 def parse_date(value: object) -> date:
     """A date in any spelling that cannot be misread. Raises ValueError with the remedy."""
     text = re.sub(r"[ T]00:00(:00)?Z?$", "", " ".join(re.sub(r"[,']", " ", str(value)).split()))
-    for spelling in _DATE_FORMATS:
-        try:
-            return datetime.strptime(text, spelling).date()
-        except ValueError:
-            continue
+    if len(readings := set(_readings(text))) == 1:
+        return readings.pop()
     raise ValueError(
         f"{str(value)[:60]!r} is not a date that can be read only one way. Write it like 2030-01-31."
     )
+
+
+def _readings(text: str) -> Iterator[date]:
+    for spelling in _DATE_FORMATS:
+        with suppress(ValueError):
+            yield datetime.strptime(text, spelling).date()
 
 
 def quantity(dimension: units.Dimension) -> BeforeValidator:

@@ -361,6 +361,7 @@ class Evaluation(_message.Message):
     VIOLATION_REASON_FIELD_NUMBER: _builtins.int
     DURATION_SECONDS_FIELD_NUMBER: _builtins.int
     SIMULATOR_FIELD_NUMBER: _builtins.int
+    KILLED_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The candidate's `trial_id`."""
     realization: _builtins.int
@@ -377,6 +378,8 @@ class Evaluation(_message.Message):
     """The run's wall time."""
     simulator: _builtins.str
     """The simulator's name and version."""
+    killed: _builtins.bool
+    """With `postponed`: the simulator was killed, perhaps for lack of memory, and may be again on this plan."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """The plan that was simulated."""
@@ -398,10 +401,11 @@ class Evaluation(_message.Message):
         violation_reason: _builtins.str = ...,
         duration_seconds: _builtins.float = ...,
         simulator: _builtins.str = ...,
+        killed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "realization", b"realization", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "realization", b"realization", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["outcome", "failure", "postponed"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015

@@ -56,9 +56,7 @@ def evaluate(
         LocalStack(workers=workers, simulators=simulators) as stack,
         closing(SinglePlan(stack.evaluator_address, study)) as single,
     ):
-        # Mistakes in the economics are found now, not after a run of hours.
-        with study.locating():
-            stack.client.appraise(study.spec.terms, [])
+        single.check_terms(stack.client)
         plan = single.written(written) if written else single.baseline()
         print_notes(single.description.notes)
         priced = single.price(plan, stack.client)

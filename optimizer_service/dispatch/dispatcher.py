@@ -8,7 +8,9 @@ from collections.abc import Callable
 
 import structlog
 
+from fieldplan import metrics
 from fieldplan.errors import UnavailableError
+from fieldplan.run_metrics import count_run
 from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import problem_pb2
 from optimizer_service.dispatch.pool import Evaluator, Pool, Wake
@@ -47,6 +49,7 @@ class Dispatcher:
     def enqueue(self, trial_id: int, realizations: list[int]) -> None:
         with self._lock:
             self._queued.extend((trial_id, realization) for realization in realizations)
+        metrics.QUEUED_RUNS.inc(len(realizations))
 
     @property
     def has_queued(self) -> bool:
@@ -65,13 +68,14 @@ class Dispatcher:
         with self._lock:
             if evaluator not in self._streams:
                 self._streams[evaluator] = Stream(
-                    evaluator, self._study_id, self._problem, self._on_answer, self._on_loss
+                    evaluator, self._study_id, self._problem, self._on_answer, self._on_broken_call
                 )
             if not self._streams[evaluator].send(candidate):
                 del self._streams[evaluator]
                 self._wake()
                 return False
             self._queued.remove(run)
+            metrics.QUEUED_RUNS.dec()
             self._sent[run] = evaluator
         self._log.info("run sent", trial_id=run[0], realization=run[1], evaluator=evaluator.address)
         return True
@@ -90,6 +94,7 @@ class Dispatcher:
             stream.close()
         self.collect(lambda trial_id: None)
         self._pool.withdraw(self._wake)
+        metrics.QUEUED_RUNS.dec(len(self._queued))
 
     def _next_run(self) -> Run | None:
         suspect_is_out = any(self._losses[run] >= SUSPECT_LOSSES for run in self._sent)
@@ -99,19 +104,26 @@ class Dispatcher:
 
     def _on_answer(self, evaluator: Evaluator, evaluation: pb.Evaluation) -> None:
         run = (evaluation.trial_id, evaluation.realization)
-        if evaluation.HasField("postponed"):
+        count_run(evaluation)
+        if evaluation.killed:
+            self._on_loss(evaluator, run, evaluation.postponed)
+        elif evaluation.HasField("postponed"):
             self._send_again(evaluator, run, evaluation.postponed)
-            return
-        self._pool.report(evaluator, "")
-        self._store(evaluator, evaluation)
+        else:
+            self._pool.report(evaluator, "")
+            self._store(evaluator, evaluation)
+
+    def _on_broken_call(self, evaluator: Evaluator, run: Run, reason: str) -> None:
+        metrics.RUN_FAILURES.labels(cause="lost").inc(not self._closed.is_set())
+        self._on_loss(evaluator, run, reason)
 
     def _on_loss(self, evaluator: Evaluator, run: Run, reason: str) -> None:
         with self._lock:
             self._losses[run] += 1
         if self._losses[run] < MOST_LOSSES or self._closed.is_set():
-            self._send_again(evaluator, run, f"The evaluator at {evaluator.address} was lost: {reason}")
+            self._send_again(evaluator, run, f"A run on {evaluator.address} was lost: {reason}")
         else:
-            failure = f"Given up: {MOST_LOSSES} times, an evaluator died while running it. Last: {reason}"
+            failure = f"Given up after its evaluator or simulator died {MOST_LOSSES} times. Last: {reason}"
             self._store(evaluator, pb.Evaluation(trial_id=run[0], realization=run[1], failure=failure))
 
     def _send_again(self, evaluator: Evaluator, run: Run, trouble: str) -> None:
@@ -121,6 +133,7 @@ class Dispatcher:
         with self._lock:
             del self._sent[run]
             self._queued.appendleft(run)
+            metrics.QUEUED_RUNS.inc()
         self._pool.release(self._wake, evaluator)
         self._wake()
 

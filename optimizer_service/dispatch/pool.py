@@ -12,8 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import structlog
 
-from fieldplan.errors import UnavailableError
+from fieldplan import metrics
+from fieldplan.errors import FieldplanError, UnavailableError
+from fieldplan.rpc.access import Credentials
 from fieldplan.rpc.channel import open_channel
+from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import evaluator_pb2, evaluator_pb2_grpc
 
 log = structlog.get_logger(service="optimizer")
@@ -28,9 +31,9 @@ Wake = Callable[[], None]
 class Evaluator:
     """The pool's lock guards the counts."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, channel: grpc.Channel) -> None:
         self.address = address
-        self.channel = open_channel(address)
+        self.channel = channel
         self.stub = evaluator_pb2_grpc.EvaluatorStub(self.channel)
         self.slots = 0
         self.busy = 0
@@ -46,7 +49,9 @@ class Evaluator:
 class Pool:
     """An address `dns:NAME:PORT` stands for every host that the name has, looked up again and again."""
 
-    def __init__(self, addresses: Sequence[str]) -> None:
+    def __init__(self, addresses: Sequence[str], credentials: Credentials | None = None) -> None:
+        self._credentials = credentials
+        self._refusal = ""
         self._addresses = list(addresses)
         self._lock = threading.Lock()
         self._evaluators: dict[str, Evaluator] = {}
@@ -89,6 +94,7 @@ class Pool:
                 return None
             del self._waiting[study]
             evaluator.busy += 1
+            metrics.BUSY_SLOTS.inc()
             self._held[study] += 1
             self._wake_next()
             return evaluator
@@ -96,6 +102,7 @@ class Pool:
     def release(self, study: Wake, evaluator: Evaluator) -> None:
         with self._lock:
             evaluator.busy -= 1
+            metrics.BUSY_SLOTS.dec()
             self._held -= Counter([study])
             self._wake_next()
 
@@ -122,7 +129,8 @@ class Pool:
         self._thread.join()
 
     def _none_up(self) -> str:
-        return f"No evaluator answers at {', '.join(self._addresses)}. Start one with `fieldplan serve evaluator`."
+        remedy = self._refusal or "Start one with `fieldplan serve evaluator`."
+        return f"No evaluator answers at {', '.join(self._addresses)}. {remedy}"
 
     def _next_in_line(self) -> Wake | None:
         return min(self._waiting, key=self._held.__getitem__, default=None)
@@ -136,18 +144,24 @@ class Pool:
             self._poll()
 
     def _poll(self) -> None:
-        listed = {address for entry in self._addresses for address in _expand(entry)}
+        listed = {address: name for entry in self._addresses for address, name in _expand(entry).items()}
         with self._lock:
-            for address in listed - self._evaluators.keys():
-                self._evaluators[address] = Evaluator(address)
+            for address in listed.keys() - self._evaluators.keys():
+                try:
+                    channel = open_channel(address, self._credentials, server_name=listed[address])
+                    self._evaluators[address] = Evaluator(address, channel)
+                except FieldplanError as error:
+                    self._refusal = str(error)
             evaluators = list(self._evaluators.values())
 
         def update(evaluator: Evaluator) -> None:
-            slots = _capacity(evaluator)
+            slots = self._capacity(evaluator)
             with self._lock:
                 if slots != evaluator.slots and not self._closed.is_set():
                     log.info("evaluator's slots changed", evaluator=evaluator.address, slots=slots)
+                metrics.SLOTS.set(sum(each.slots for each in evaluators) + slots - evaluator.slots)
                 evaluator.slots = slots
+                self._refusal = "" if slots else self._refusal
                 # One that still answers stays, so that a failed look-up of the name costs nothing.
                 if not (evaluator.address in listed or slots or evaluator.busy):
                     self._evaluators.pop(evaluator.address, evaluator).channel.close()
@@ -156,22 +170,26 @@ class Pool:
         with ThreadPoolExecutor(32) as callers:
             list(callers.map(update, evaluators))
 
+    def _capacity(self, evaluator: Evaluator) -> int:
+        try:
+            with typed_errors(evaluator.address):
+                return evaluator.stub.GetCapacity(evaluator_pb2.GetCapacityRequest(), timeout=5).slots
+        except (UnavailableError, ValueError):  # ValueError: the channel was closed meanwhile.
+            return 0
+        except FieldplanError as error:
+            self._refusal = str(error)
+            return 0
 
-def _capacity(evaluator: Evaluator) -> int:
-    try:
-        return evaluator.stub.GetCapacity(evaluator_pb2.GetCapacityRequest(), timeout=5).slots
-    except (grpc.RpcError, ValueError):  # ValueError: the channel was closed meanwhile.
-        return 0
 
-
-def _expand(address: str) -> list[str]:
+def _expand(address: str) -> dict[str, str | None]:
+    """Each address to dial, with the name that its certificate must bear if that is another."""
     if not address.startswith("dns:"):
-        return [address]
+        return {address: None}
     name, _, port = address.removeprefix("dns:").lstrip("/").rpartition(":")
     try:
         found = socket.getaddrinfo(name, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
-        return []
+        return {}
     # A host with addresses of both families would have its slots counted twice.
     four = [f"{entry[4][0]}:{port}" for entry in found if entry[0] == socket.AF_INET]
-    return four or [f"[{entry[4][0]}]:{port}" for entry in found]
+    return dict.fromkeys(four or [f"[{entry[4][0]}]:{port}" for entry in found], name)

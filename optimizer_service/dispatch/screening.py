@@ -66,7 +66,7 @@ class Screening:
         """The batches that have their scores. It frees their slots, and queues broken ones again."""
         with self._lock:
             done, self._done = self._done, []
-        scored = []
+        scored: list[Batch] = []
         for batch, evaluator in map(self._threads.pop, done):
             self._pool.release(self._wake, evaluator)
             if not batch.scores and batch.tries >= MOST_TRIES:

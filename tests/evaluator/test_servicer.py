@@ -1,0 +1,113 @@
+import hashlib
+import os
+import time
+
+import grpc
+import pytest
+from google.rpc import error_details_pb2
+from grpc_status import rpc_status
+
+from evaluator_service.scratch import Scratch
+from fieldplan.client import upload_model
+from fieldplan.rpc.channel import open_channel
+from fieldplan.study.file import StudyFile
+from fieldplan.v1 import evaluator_pb2 as pb
+from fieldplan.v1 import evaluator_pb2_grpc, model_pb2, space_pb2
+from fieldplan_app.stack import LocalStack
+from tests.commands import tiny_study
+
+AGNESI = {"model": {"function": "agnesi"}}
+
+
+@pytest.fixture(scope="module")
+def stub():
+    with LocalStack(workers=3) as stack, open_channel(stack.evaluator_address) as channel:
+        yield evaluator_pb2_grpc.EvaluatorStub(channel)
+
+
+def refused_field(call):
+    with pytest.raises(grpc.RpcError) as raised:
+        call()
+    request = error_details_pb2.BadRequest()
+    assert raised.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+    rpc_status.from_call(raised.value).details[0].Unpack(request)
+    return request.field_violations[0].field
+
+
+def upload(stub, *pieces):
+    return stub.UploadModel(
+        model_pb2.UploadModelRequest(path=path, data=data) for path, data in pieces
+    ).model_sha256
+
+
+def test_a_model_is_named_by_its_content_however_it_is_cut(stub):
+    listing = f"{hashlib.sha256(b'').hexdigest()}  a\n{hashlib.sha256(b'xyz').hexdigest()}  b/c\n"
+    expected = hashlib.sha256(listing.encode()).hexdigest()
+    assert (
+        upload(stub, ("a", b""), ("b/c", b"xyz"))
+        == upload(stub, ("b/c", b"x"), ("b/c", b"yz"), ("a", b""))
+        == expected
+    )
+
+
+@pytest.mark.parametrize(
+    "paths", [["../a"], ["/a"], ["a/../../b"], [""], ["a\\b"], ["a", "b", "a"], ["a", "a/b"], ["a" * 300]]
+)
+def test_an_upload_stays_inside_its_folder(stub, paths):
+    assert refused_field(lambda: upload(stub, *((path, b"x") for path in paths))) == "path"
+
+
+def test_batches_of_vectors_run_on_real_flow_once_the_model_is_there(stub, tmp_path):
+    study = StudyFile.load(tiny_study(tmp_path, "wells: [{name: P1, region: {i: 1-3, j: 1}}]"))
+    describe = pb.DescribeProblemRequest(problem=study.spec.problem)
+    with pytest.raises(grpc.RpcError) as raised:
+        stub.DescribeProblem(describe)
+    assert raised.value.code() == grpc.StatusCode.NOT_FOUND
+    upload_model(stub.UploadModel, study)
+    assert stub.DescribeProblem(describe).space.point_sets[0] == space_pb2.PointSet(
+        x=[50, 150, 250], y=[75] * 3
+    )
+    candidates = [pb.Candidate(trial_id=10 + site, vector={"values": [site]}) for site in range(3)]
+    requests = [
+        pb.EvaluateRequest(problem=study.spec.problem, candidates=candidates[:2]),
+        pb.EvaluateRequest(candidates=candidates[2:]),
+    ]
+    runs = [run for response in stub.Evaluate(iter(requests)) for run in response.evaluations]
+    assert sorted((run.trial_id, run.plan.wells[0].cells[0].i) for run in runs) == [(10, 1), (11, 2), (12, 3)]
+    for run in runs:  # Two wells hold 100 sm3/d for 30 days.
+        assert (run.outcome.profile.days[-1], run.outcome.profile.oil_produced[-1]) == pytest.approx(
+            (30, 6000), rel=1e-4
+        )
+
+
+@pytest.mark.parametrize(
+    ("vectors", "field"),
+    [
+        ([[0]], "vectors[0].values"),
+        ([[0, 0], [0, 101]], "vectors[1].values[1]"),
+        ([[float("nan"), 0]], "vectors[0].values[0]"),
+        ([[0, 0]] * 1001, "vectors"),
+    ],
+)
+def test_a_bad_vector_is_refused_by_field(stub, vectors, field):
+    request = pb.ResolvePlansRequest(problem=AGNESI, vectors=[{"values": values} for values in vectors])
+    assert refused_field(lambda: stub.ResolvePlans(request)) == field
+
+
+def test_a_level_that_is_not_offered_is_refused(stub):
+    assert stub.GetCapacity(pb.GetCapacityRequest()).slots == 3
+    assert (
+        refused_field(lambda: list(stub.Evaluate(iter([pb.EvaluateRequest(problem=AGNESI, fidelity=1)]))))
+        == "fidelity"
+    )
+
+
+def test_what_a_killed_evaluator_left_is_deleted_and_a_living_one_s_is_not(tmp_path):
+    living = Scratch(tmp_path)
+    left = living.path.with_name(living.path.name + "x")
+    (left / "models").mkdir(parents=True)
+    for folder in (left, living.path):
+        os.utime(folder, (time.time() - 3600,) * 2)
+    Scratch(tmp_path).close()
+    assert list(tmp_path.iterdir()) == [living.path]
+    living.close()

@@ -1,0 +1,61 @@
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from evaluator_service.plan.identity import plan_key
+from fieldplan.errors import InputError
+from fieldplan.plan import Control, Plan, Platform, Role, Well
+from fieldplan.plan_file import PlanFormat
+from fieldplan.study.document import Document
+from fieldplan.units import UnitSystem
+
+index = st.integers(1, 500)
+amount = st.none() | st.integers(1, 10**6).map(lambda number: number / 8)
+day = st.integers(0, 40_000).map(lambda number: number / 4)
+
+
+@st.composite
+def wells(draw):
+    role, opens = draw(st.sampled_from([Role.PRODUCER, Role.WATER_INJECTOR, Role.GAS_INJECTOR])), draw(day)
+    change = Control(opens + 1 + draw(day), draw(amount), draw(amount), draw(amount), draw(amount))
+    cells = tuple(draw(st.lists(st.tuples(index, index, index), min_size=1, max_size=3)))
+    name = draw(st.text("AB 1\"'\\é=", min_size=1, max_size=8))
+    dates = {"drilling_start_day": min(opens, draw(day)), "open_day": opens}
+    return Well(name, role, cells, diameter_m=draw(amount), skin=draw(amount), controls=(change,), **dates)
+
+
+plans = st.builds(
+    Plan,
+    st.lists(wells(), max_size=3).map(tuple),
+    st.none() | st.builds(Platform, index, index, amount, amount),
+)
+
+
+@given(plans, st.sampled_from(UnitSystem))
+def test_a_plan_survives_its_file_and_its_message(tmp_path_factory, plan, system):
+    path, form = tmp_path_factory.mktemp("plan") / "plan.json", PlanFormat(system, date(2030, 1, 1))
+    path.write_text(form.text(plan))
+    names = [well.name for well in plan.wells]
+    assert plan_key(form.read(Document.read(path)), names) == plan_key(plan, names)
+    assert Plan.from_proto(plan.to_proto()) == plan
+
+
+def test_format_1_reads_as_written(tmp_path):
+    (
+        tmp_path / "plan.json"
+    ).write_text("""{"format_version": 1, "wells": [{"name": "I", "role": "gas_injector",
+\t"cells": [[1, 2, 3]], "controls": [{"rate": "1000 Mscf/d"}, {"from": "2030-03-01", "bhp": "300 bar"}],
+\t"drilling_starts": "2030-01-02", "opens": "2030-02-01T12:00:00", "rig": 2}], "platform": {"i": 4, "j": 5}}""")
+    plan = PlanFormat(UnitSystem.FIELD, date(2030, 1, 1)).read(Document.read(tmp_path / "plan.json"))
+    (well,) = plan.wells
+    assert (well.cells, well.drilling_start_day, well.open_day, well.rig) == (((1, 2, 3),), 1, 31.5, 2)
+    assert well.controls[0].rate_m3_per_day == pytest.approx(28_316.846592)
+    assert (well.controls[1], plan.platform) == (Control(59, bhp_bar=300), Platform(4, 5))
+
+
+def test_a_newer_format_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "plan.json").write_text('{"format_version": 2, "boreholes": []}')
+    with pytest.raises(InputError, match=r"plan\.json:1: .*Upgrade"):
+        PlanFormat().read(Document.read(tmp_path / "plan.json"))
