@@ -15,6 +15,7 @@ from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
+from evaluator_service.screening import Screener
 from evaluator_service.simulators import Host, SimulationFailed, Simulator, read_grid
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Plan
@@ -29,6 +30,7 @@ class DeckModel:
     decks: list[Deck]
     grid: Grid
     simulator: Simulator
+    screener: Screener
 
     @classmethod
     def open(cls, model: problem_pb2.Model, folder: Path, host: Host, scratch: Path) -> DeckModel:
@@ -52,7 +54,7 @@ class DeckModel:
                 grids = [
                     replace(grids[0], active=np.logical_and(grids[0].active, grid.active)) if grids else grid
                 ]
-        return cls(decks, grids[0], simulator)
+        return cls(decks, grids[0], simulator, Screener(decks, grids[0], simulator, scratch))
 
 
 def _frame(deck: Deck) -> object:
@@ -85,12 +87,15 @@ class DeckProblem:
         else:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because {', '.join(names[:5])} lack a `proposed` place.")
+        if model.screener.refusal:
+            notes.append(model.screener.refusal)
         self.description = Description(
             self.planner.variables,
             baseline,
             tuple(notes),
             deck.units,
             deck.start_date,
+            has_screening=not model.screener.refusal,
             forecast_days=(deck.forecast_day, deck.end_day),
         )
 
@@ -120,6 +125,9 @@ class DeckProblem:
         deck, simulator = self.model.decks[realization], self.model.simulator
         path = deck.write_case(plan, self.model.grid, folder, inert_gas=simulator.needs_inert_gas)
         return simulator.simulate(path, deck.end_day, cancelled)
+
+    def screen(self, plan: Plan, realization: int) -> Profile:
+        return self.model.screener.screen(plan, realization)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         self.model.decks[realization].write_case(plan, self.model.grid, folder, link=False)

@@ -1,0 +1,96 @@
+"""Joins the cells of a large grid into blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from evaluator_service.screening.arrays import Floats, Indices
+from evaluator_service.screening.cells import Cells
+
+MOST_BLOCKS = 6_000
+_SEALING = 0.02
+"""A face that lets through less than this share of what the rock on both sides would is a barrier."""
+DARCY = 0.00852702
+"""From mD × m to cP × m3 / (day × bar)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    of_cell: Indices
+    count: int
+    first: Indices
+    second: Indices
+    transmissibility: Floats
+    extent: Floats
+    """[block, axis]: its length in cells."""
+
+    def mean(self, values: Floats, weights: Floats) -> Floats:
+        return np.bincount(self.of_cell, values * weights) / np.bincount(self.of_cell, weights)
+
+
+def coarsen(cells: Cells, most_blocks: int = MOST_BLOCKS, box=None) -> Blocks:
+    """Each block is a part of a box of cells that hangs together, with one kind of rock and of fluid."""
+    steps = np.abs(cells.position[cells.first] - cells.position[cells.second])
+    axes = np.argmax(steps > 0, axis=1)
+    joinable = _joinable(cells, axes) & (np.count_nonzero(steps, axis=1) == 1)
+    shape = np.array(cells.number.shape)
+    if box is not None:
+        most_blocks = 10**9
+    box = np.ones(3, np.int64) if box is None else np.array(box)
+    while True:
+        boxes = cells.position // box
+        joined = joinable & (boxes[cells.first] == boxes[cells.second]).all(axis=1)
+        size = len(cells.depth)
+        graph = sparse.coo_array(
+            (np.ones(joined.sum()), (cells.first[joined], cells.second[joined])), (size, size)
+        )
+        count, of_cell = connected_components(graph, directed=False)
+        if count <= most_blocks or (box >= shape).all():
+            return _blocks(cells, of_cell, count, axes)
+        if box[2] < min(2 * box[0], shape[2]) or (box[:2] >= shape[:2]).all():
+            box[2] += 1
+        else:
+            box[:2] += 1
+
+
+def _joinable(cells: Cells, axes: Indices) -> Indices:
+    def resistance(side: Indices) -> Floats:
+        length = cells.size[side, axes]
+        conductivity = DARCY * cells.permeability_md[side, axes] * cells.size[side].prod(axis=1)
+        return np.asarray(length**2 / 2 / conductivity.clip(1e-30))
+
+    is_open = cells.transmissibility * (resistance(cells.first) + resistance(cells.second)) > _SEALING
+    oil = 1 - cells.water_saturation - cells.gas_saturation
+    zone = np.where(cells.gas_saturation > 0.1, 2, oil > 0.1)
+    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, _is_tight(cells)])
+    return np.asarray(is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1))
+
+
+def _is_tight(cells: Cells) -> Indices:
+    """Rock that flow passes by. Mixed with the rest, its oil would seem to be swept."""
+    permeability = cells.permeability_md[:, :2].mean(axis=1)
+    return np.asarray(permeability < 0.1 * np.average(permeability, weights=cells.pore_volume))
+
+
+def _blocks(cells: Cells, of_cell: Indices, count: int, axes: Indices) -> Blocks:
+    """Between two blocks, each face lies in series with the rock from it to the middle of both."""
+    members = np.bincount(of_cell)
+    middle = np.column_stack([np.bincount(of_cell, along) / members for along in cells.position.T])
+    offsets = cells.position - middle[of_cell]
+    variance = np.column_stack([np.bincount(of_cell, along**2) / members for along in offsets.T])
+    first, second = of_cell[cells.first], of_cell[cells.second]
+    inside = first == second
+    keys = first[inside] * 3 + axes[inside]
+    inner_sum = np.bincount(keys, cells.transmissibility[inside], 3 * count)
+    inner_resistance = (np.bincount(keys, minlength=3 * count) / inner_sum.clip(1e-30)).reshape(count, 3)
+    resistance = 1 / cells.transmissibility
+    for side, block in ((cells.first, first), (cells.second, second)):
+        resistance += np.abs(offsets[side, axes]) * inner_resistance[block, axes]
+    pairs = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
+    pairs, face_pair = np.unique(pairs[~inside], return_inverse=True)
+    transmissibility = np.bincount(face_pair, 1 / resistance[~inside]).astype(np.float64)
+    return Blocks(of_cell, count, pairs // count, pairs % count, transmissibility, np.sqrt(12 * variance + 1))

@@ -1,0 +1,72 @@
+"""Steps a reservoir through its schedule."""
+
+from __future__ import annotations
+
+from evaluator_service.screening.arrays import Floats, Fluids, Pattern, Records, Schedule, Scratch
+from evaluator_service.screening.kernels.cholesky import factorize, substitute_back
+from evaluator_service.screening.kernels.compiling import entry_point
+from evaluator_service.screening.kernels.controls import (
+    connect_wells,
+    set_limits,
+    settle_wells,
+    share_capacity,
+)
+from evaluator_service.screening.kernels.ordering import order_nodes
+from evaluator_service.screening.kernels.pressure import (
+    apply_wells,
+    assemble,
+    couple_wells,
+    find_flows,
+    find_reaches,
+)
+from evaluator_service.screening.kernels.properties import describe_cells
+from evaluator_service.screening.kernels.transport import segregate, transport
+
+
+@entry_point
+def march(
+    nodes: Records,
+    links: Records,
+    slopes: Records,
+    wells: Records,
+    fluids: Fluids,
+    pattern: Pattern,
+    schedule: Schedule,
+    scratch: Scratch,
+    amounts: Floats,
+    tolerance: float,
+    most_passes: int,
+) -> int:
+    """Leaves the last state in `nodes`, and what each step produced and injected in a row of `amounts`.
+
+    A step is passed through again, from its latest pressures and mobilities, while it misses `tolerance`.
+    With no steps, the cells are only described.
+    """
+    cells, faces = len(nodes) - len(wells), len(links) - len(schedule.connection_days)
+    find_reaches(links, wells, pattern, scratch)
+    describe_cells(nodes, cells, fluids, cells > 0)
+    passes = 0
+    for step in range(len(amounts)):
+        days = schedule.days[step + 1] - schedule.days[step]
+        set_limits(wells, schedule, step)
+        for attempt in range(most_passes):
+            passes += 1
+            connect_wells(nodes, links, wells, fluids, schedule, step)
+            assemble(nodes, links, faces, pattern, scratch, days)
+            factorize(pattern, scratch.factor, scratch.column, scratch.run_sum)
+            couple_wells(links, wells, pattern, scratch)
+            settle_wells(wells, scratch)
+            if share_capacity(wells, schedule, step):
+                settle_wells(wells, scratch)
+            apply_wells(wells, scratch)
+            substitute_back(pattern, scratch.factor, scratch.right_side)
+            find_flows(nodes, links, wells, scratch, days)
+            order_nodes(links, scratch)
+            miss = transport(nodes, links, wells, fluids, scratch, days, amounts[step])
+            is_last = miss < tolerance or attempt == most_passes - 1
+            if is_last:
+                segregate(nodes, slopes, fluids, days)
+            describe_cells(nodes, cells, fluids, is_last)
+            if is_last:
+                break
+    return passes

@@ -1,0 +1,172 @@
+"""The blocks, their faces and their initial contents, laid out for the kernels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from evaluator_service.screening import arrays
+from evaluator_service.screening.arrays import Floats, Fluids, Records, Schedule, Scratch
+from evaluator_service.screening.cells import Cells
+from evaluator_service.screening.coarsening import DARCY, Blocks
+from evaluator_service.screening.kernels.march import march
+from evaluator_service.screening.sparsity import lay_out, renumber
+from fieldplan.plan import Cell
+
+TOLERANCE, MOST_PASSES = 0.05, 5
+
+
+class Reservoir:
+    """Never changed once it is built, so any number of threads may run it."""
+
+    def __init__(self, cells: Cells, blocks: Blocks, fluids: Fluids, *, is_at_rest: bool) -> None:
+        """`is_at_rest` says that nothing flows in the initial state."""
+        place = renumber(blocks.count, blocks.first, blocks.second)
+        self._cells, self._fluids = cells, fluids
+        self._blocks = blocks = replace(
+            blocks,
+            of_cell=place[blocks.of_cell],
+            first=place[blocks.first],
+            second=place[blocks.second],
+            extent=blocks.extent[np.argsort(place)],
+        )
+        self._pattern, slots = lay_out(blocks.count, blocks.first, blocks.second)
+        nodes = _nodes(cells, blocks, fluids)
+        self._faces = faces = np.zeros(len(slots), arrays.LINK)
+        faces["first"], faces["second"], faces["slot"] = blocks.first, blocks.second, slots
+        faces["transmissibility"] = blocks.transmissibility
+        faces["drop"] = nodes["depth"][blocks.first] - nodes["depth"][blocks.second]
+        self._faces = faces = faces[np.argsort(slots)]
+        self._slopes = _slopes(faces, nodes["depth"])
+        no_time = Schedule(np.zeros(1), np.zeros(0, arrays.PERIOD), np.zeros((0, 2)), np.zeros((0, 4)))
+        self.initial_state, _ = self.run(nodes, np.zeros(0, arrays.WELL), faces[:0], no_time)
+        if is_at_rest:
+            # This takes up capillary pressure, and the error of one density for a face at a contact.
+            first, second = self.initial_state[faces["first"]], self.initial_state[faces["second"]]
+            head = (first["density"] + second["density"]) / 2 * arrays.GRAVITY_BAR_M2_PER_KG * faces["drop"]
+            faces["rest_bar"] = first["pressure"] - second["pressure"] - head
+
+    @property
+    def block_count(self) -> int:
+        return self._blocks.count
+
+    def connection(
+        self,
+        cell: Cell,
+        axis: int,
+        diameter_m: float,
+        skin: float,
+        factor: float | None,
+        kh_md_m: float | None,
+    ) -> tuple[int, float, float, float] | None:
+        """A well's block, its factor there, and the depths of the block and the cell. None if inactive.
+
+        The factor is Peaceman's unless it is given, in series with the way from the cell to the block's edge.
+        """
+        cells = self._cells
+        index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
+        if index < 0:
+            return None
+        block = int(self._blocks.of_cell[index])
+        across = [other for other in range(3) if other != axis]
+        (k1, k2), (d1, d2) = cells.permeability_md[index, across].tolist(), cells.size[index, across].tolist()
+        if min(k1, k2, d1, d2) > 0:
+            e1, e2 = self._blocks.extent[block, across].tolist()
+            radial = 2 * math.pi * DARCY * (kh_md_m or math.sqrt(k1 * k2) * float(cells.size[index, axis]))
+            radius = _peaceman_radius(k1, k2, d1, d2)
+            own = radial / factor if factor else max(math.log(radius / (diameter_m / 2)) + skin, 0.1)
+            factor = radial / (own + math.log(_peaceman_radius(k1, k2, d1 * e1, d2 * e2) / radius))
+        return block, factor or 0.0, float(self.initial_state["depth"][block]), float(cells.depth[index])
+
+    def run(
+        self, state: Records, wells: Records, connections: Records, schedule: Schedule
+    ) -> tuple[Records, Floats]:
+        """The state at the end, and the amounts of each step in the order of a profile's totals."""
+        nodes = _joined(state, np.zeros(len(wells), arrays.NODE))
+        links = _joined(self._faces, connections)
+        wells["first_link"] += len(self._faces)
+        wells["end_link"] += len(self._faces)
+        scratch = Scratch.sized(len(state), len(wells), len(links), len(self._pattern.rows))
+        amounts = np.zeros((len(schedule.days) - 1, 5))
+        self.passes = march(
+            nodes,
+            links,
+            self._slopes,
+            wells,
+            self._fluids,
+            self._pattern,
+            schedule,
+            scratch,
+            amounts,
+            TOLERANCE,
+            MOST_PASSES,
+        )
+        return nodes[: len(state)], amounts
+
+
+def _joined(first: Records, second: Records) -> Records:
+    """numpy copies records field by field, and bytes all at once."""
+    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)
+
+
+def _peaceman_radius(k1: float, k2: float, d1: float, d2: float) -> float:
+    ratio = math.sqrt(k2 / k1)
+    return 0.28 * math.sqrt(ratio * d1**2 + d2**2 / ratio) / (math.sqrt(ratio) + 1 / math.sqrt(ratio))
+
+
+def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
+    # scipy.ndimage would do, but takes a tenth of a second to import.
+    def at(table: Floats, *rows: Floats) -> Floats:
+        """Linear interpolation in each cell's fluid region."""
+        low = np.clip(rows[-1].astype(np.int64), 0, table.shape[len(rows)] - 2)
+        if len(rows) == 1:
+            ends = [table[cells.fluid_region, row] for row in (low, low + 1)]
+        else:
+            high = np.clip(rows[0].astype(np.int64), 0, table.shape[1] - 2)
+            ends = [
+                table[cells.fluid_region, high, row] * (1 + high - rows[0])
+                + table[cells.fluid_region, high + 1, row] * (rows[0] - high)
+                for row in (low, low + 1)
+            ]
+        return np.asarray(ends[0] + (rows[-1] - low) * (ends[1] - ends[0]))
+
+    row = cells.pressure * fluids.rows_per_bar
+    water_shrinkage, _, gas_shrinkage, _, saturated, growth = (
+        at(fluids.by_pressure[..., c], row) for c in range(6)
+    )
+    ratio = np.where(cells.gas_saturation > 0, saturated, np.minimum(cells.dissolved_ratio, saturated))
+    pores = cells.pore_volume * growth
+    oil = pores * (1 - cells.water_saturation - cells.gas_saturation).clip(0)
+    oil /= at(fluids.oil[..., arrays.OIL_VOLUME_FACTOR], row, ratio * fluids.rows_per_ratio)
+    nodes = np.zeros(blocks.count, arrays.NODE)
+    sums = {
+        "pore_volume": cells.pore_volume,
+        "water": pores * cells.water_saturation * water_shrinkage,
+        "oil": oil,
+        "gas": pores * cells.gas_saturation * gas_shrinkage + oil * ratio,
+    }
+    for name, values in sums.items():
+        nodes[name] = np.bincount(blocks.of_cell, values)
+    means = {
+        "depth": cells.depth,
+        "pressure": cells.pressure,
+        "initial_water_saturation": cells.water_saturation,
+    }
+    for name, values in means.items():
+        nodes[name] = blocks.mean(values, cells.pore_volume)
+    nodes["fluid_region"][blocks.of_cell] = cells.fluid_region
+    nodes["rock_region"][blocks.of_cell] = cells.rock_region
+    return nodes
+
+
+def _slopes(faces: Records, depth: Floats) -> Records:
+    """From the top down, so that water can sink through several layers in a step."""
+    faces = faces[np.abs(faces["drop"]) > 1e-3]
+    slopes = np.zeros(len(faces), arrays.SLOPE)
+    is_first_lower = faces["drop"] > 0
+    slopes["upper"] = np.where(is_first_lower, faces["second"], faces["first"])
+    slopes["lower"] = np.where(is_first_lower, faces["first"], faces["second"])
+    slopes["pull"] = faces["transmissibility"] * arrays.GRAVITY_BAR_M2_PER_KG * np.abs(faces["drop"])
+    return slopes[np.argsort(depth[slopes["upper"]], kind="stable")]

@@ -1,0 +1,29 @@
+"""Chooses the time steps: short after a well opens, and longer as the field settles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+FIRST_SHARE, LONGEST_SHARE = 1 / 120, 1 / 14
+"""Of the horizon."""
+GROWTH = 0.2
+_STRETCH = 1.4
+
+
+def step_days(
+    start: float, end: float, horizon: float, openings: Iterable[float], changes: Iterable[float]
+) -> list[float]:
+    """The start, and the end of each step. A step ends where a well opens or a limit changes, if it can."""
+    shortest = horizon * FIRST_SHARE
+    openings, changes = sorted({*openings, end}), sorted(set(changes))
+    days = [start]
+    while (day := days[-1]) < end:
+        opened = max((each for each in openings if start < each <= day), default=start)
+        length = min(shortest + GROWTH * (day - opened), horizon * LONGEST_SHARE)
+        latest = min(day + _STRETCH * length, end)
+        stops = [each for each in openings if day + shortest / 2 < each <= latest or each == end == latest][
+            :1
+        ]
+        stops = stops or [each for each in changes if day + length / 2 < each <= latest][-1:]
+        days.append(stops[0] if stops else day + length)
+    return days
