@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import io
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
+import resfo
 from numpy.typing import NDArray
 from resfo_utilities import SummaryReader  # type: ignore[import-untyped]
 
@@ -87,7 +91,7 @@ def read_run(files: SummaryFiles, units: UnitSystem | None) -> Run:
 
 def _specification(path: Path) -> tuple[datetime, list[tuple[str, str, str]]]:
     """The start, and each vector's name, well and unit."""
-    opener = partial(path.open, "rb")
+    opener: Callable[[], IO[Any]] = partial(_with_utf8_names, path)
     if path.suffix.upper() == ".FSMSPEC":
         opener = partial(path.open, "r", encoding="latin-1")
     reader = SummaryReader(smspec=opener, summaries=[])
@@ -101,8 +105,19 @@ def _specification(path: Path) -> tuple[datetime, list[tuple[str, str, str]]]:
             )
             for each in keywords
         ]
-    except (ValueError, IndexError, TypeError, AttributeError, MemoryError):
+    except (ValueError, IndexError, TypeError, AttributeError, MemoryError, resfo.ResfoParsingError):
         raise damaged(path) from None
+
+
+def _with_utf8_names(path: Path) -> IO[bytes]:
+    """The reader takes only UTF-8, but a well's name is in whichever code page its deck was."""
+    copy = io.BytesIO()
+    for keyword, array in resfo.read(path, resfo.Format.UNFORMATTED):
+        if isinstance(array, np.ndarray) and array.dtype.kind == "S" and not array.tobytes().isascii():
+            array = np.array([name.decode("latin-1").encode().ljust(2 * array.itemsize) for name in array])
+        resfo.write(copy, [(keyword, array)])
+    copy.seek(0)
+    return copy
 
 
 def _item(header: dict[str, Array], name: str, index: int) -> int:

@@ -183,3 +183,9 @@ def test_init_writes_a_study_that_passes_check_with_its_comments_taken_in_too(tm
         text[:start] + re.sub(r"(?m)^  # ", "  ", text[start:end]) + ECONOMICS
     )
     assert len(fieldplan("check", "study.yaml", "--json").json["variables"]) == 7
+
+
+def test_a_deck_in_a_legacy_code_page_runs(tmp_path):
+    study = tiny_study(tmp_path)
+    (tmp_path / "TINY.DATA").write_bytes(swap(PLAIN, "I1", "'Ø1'", "\n", "\r\n").encode("cp1252"))
+    assert fieldplan("evaluate", study, "--json").json["totals"]["FWIT"] == pytest.approx(250 * 30)
