@@ -16,6 +16,7 @@ from fieldplan.rpc.admission import Admission
 from fieldplan.rpc.channel import open_channel
 from fieldplan.rpc.server import Server
 from fieldplan_app.commands.serve import serve
+from fieldplan_app.listening import Listener
 from fieldplan_app.main import cli
 
 TOKEN = "a-token-0123456789"
@@ -110,3 +111,12 @@ def test_the_optimizer_does_not_start_if_its_token_would_travel_in_clear(tmp_pat
     result = CliRunner().invoke(cli, arguments, env={"FIELDPLAN_TOKEN": TOKEN})
     assert result.exit_code == 2
     assert "host.example:1 in clear" in result.stderr
+
+
+def test_the_flags_let_serve_past_its_checks():
+    arguments = ["--listen=0.0.0.0:1", "--allow-insecure", "--metrics=0.0.0.0:2", "--expose-monitoring"]
+    options = serve.commands["economics"].make_context("economics", arguments).params
+    Listener(**options)
+    for flag in ("allow_insecure", "expose_monitoring"):
+        with pytest.raises(InputError, match=flag.replace("_", "-")):
+            Listener(**options | {flag: False})
