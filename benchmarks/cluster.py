@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -119,11 +119,11 @@ class Cluster:
         for reservation in self._reservations.values():
             reservation.close()
 
-    def start(self, *names: str) -> None:
+    def start(self, *names: str, options: Sequence[str] = ()) -> None:
         """Starts those services, or all, and waits until they listen."""
         for name in names or self.names:
             kind = name.rstrip("0123456789")
-            options = {
+            own = {
                 "economics": [],
                 "evaluator": [f"--slots={self._slots}", f"--simulators={self.bench.simulators}"],
                 "optimizer": [
@@ -132,7 +132,7 @@ class Cluster:
                     *(f"--evaluator={self.addresses[each]}" for each in self.evaluators),
                 ],
             }[kind]
-            command = [sys.executable, "-m", "fieldplan_app", "--log-json", "serve", kind, *options]
+            command = [sys.executable, "-m", "fieldplan_app", "--log-json", "serve", kind, *own, *options]
             with self.log(name).open("ab") as log:
                 self.processes[name] = subprocess.Popen(
                     [*command, f"--listen={self.addresses[name]}"],

@@ -14,7 +14,7 @@ import structlog
 
 from fieldplan import metrics
 from fieldplan.errors import FieldplanError, UnavailableError
-from fieldplan.rpc.access import Credentials
+from fieldplan.rpc.access import AccessError, Credentials
 from fieldplan.rpc.channel import open_channel
 from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import evaluator_pb2, evaluator_pb2_grpc
@@ -40,6 +40,7 @@ class Evaluator:
         self.rest_seconds = 0.0
         self.rests_until = 0.0
         self.trouble = ""
+        self.refusal = ""
 
     @property
     def free(self) -> int:
@@ -51,7 +52,7 @@ class Pool:
 
     def __init__(self, addresses: Sequence[str], credentials: Credentials | None = None) -> None:
         self._credentials = credentials
-        self._refusal = ""
+        self._unsafe_address = ""
         self._addresses = list(addresses)
         self._lock = threading.Lock()
         self._evaluators: dict[str, Evaluator] = {}
@@ -129,7 +130,8 @@ class Pool:
         self._thread.join()
 
     def _none_up(self) -> str:
-        remedy = self._refusal or "Start one with `fieldplan serve evaluator`."
+        refusals = [self._unsafe_address, *(each.refusal for each in self._evaluators.values())]
+        remedy = next(filter(None, refusals), "Start one with `fieldplan serve evaluator`.")
         return f"No evaluator answers at {', '.join(self._addresses)}. {remedy}"
 
     def _next_in_line(self) -> Wake | None:
@@ -151,7 +153,7 @@ class Pool:
                     channel = open_channel(address, self._credentials, server_name=listed[address])
                     self._evaluators[address] = Evaluator(address, channel)
                 except FieldplanError as error:
-                    self._refusal = str(error)
+                    self._unsafe_address = str(error)
             evaluators = list(self._evaluators.values())
 
         def update(evaluator: Evaluator) -> None:
@@ -161,7 +163,6 @@ class Pool:
                     log.info("evaluator's slots changed", evaluator=evaluator.address, slots=slots)
                 metrics.SLOTS.set(sum(each.slots for each in evaluators) + slots - evaluator.slots)
                 evaluator.slots = slots
-                self._refusal = "" if slots else self._refusal
                 # One that still answers stays, so that a failed look-up of the name costs nothing.
                 if not (evaluator.address in listed or slots or evaluator.busy):
                     self._evaluators.pop(evaluator.address, evaluator).channel.close()
@@ -173,11 +174,16 @@ class Pool:
     def _capacity(self, evaluator: Evaluator) -> int:
         try:
             with typed_errors(evaluator.address):
-                return evaluator.stub.GetCapacity(evaluator_pb2.GetCapacityRequest(), timeout=5).slots
-        except (UnavailableError, ValueError):  # ValueError: the channel was closed meanwhile.
+                slots = evaluator.stub.GetCapacity(evaluator_pb2.GetCapacityRequest(), timeout=5).slots
+            evaluator.refusal = ""
+            return slots
+        except ValueError:  # The channel was closed meanwhile.
             return 0
         except FieldplanError as error:
-            self._refusal = str(error)
+            is_refusal = isinstance(error, AccessError) or not isinstance(error, UnavailableError)
+            if is_refusal and str(error) != evaluator.refusal:
+                log.warning("an evaluator refuses", evaluator=evaluator.address, reason=str(error))
+            evaluator.refusal = str(error) if is_refusal else ""
             return 0
 
 

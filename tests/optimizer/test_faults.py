@@ -154,3 +154,12 @@ def test_evaluators_join_and_leave_a_dns_name(bench, monkeypatch):
 def test_a_short_soak(tmp_path):
     facts, faults = soak(tmp_path, runs=100, faults=6, seed=5)
     assert (faults, facts["runs stored"]) == ([], 100)
+
+
+def test_an_evaluator_that_refuses_the_optimizer_is_named_as_such(bench):
+    (bench.folder / "token").write_text("a-long-enough-token-for-the-test-0123456789")
+    with Cluster(bench) as cluster:
+        cluster.start("evaluator0", options=[f"--token-file={bench.folder / 'token'}"])
+        with closing(Pool([cluster.addresses["evaluator0"]])) as pool:
+            wait_until(lambda: "token" in pool.trouble())
+            assert pool.slots == 0
