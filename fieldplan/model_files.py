@@ -46,6 +46,12 @@ def check_path(path: str, field: str = "path") -> None:
         raise InputError(message, field=field)
 
 
+def _check_size(size_bytes: int, file_count: int, field: str) -> None:
+    if size_bytes > MAX_MODEL_BYTES or file_count > MAX_MODEL_FILES:
+        limits = f"{MAX_MODEL_BYTES // 2**30} GiB or {MAX_MODEL_FILES:,} files"
+        raise InputError(f"The model has more than {limits}. Leave out what no run reads.", field=field)
+
+
 class Manifest:
     """Checks pieces as they arrive, and gives the model's name once all have."""
 
@@ -60,9 +66,7 @@ class Manifest:
             self._start(path)
         self._hashes[path].update(data)
         self._size += len(data)
-        if self._size > MAX_MODEL_BYTES or len(self._hashes) > MAX_MODEL_FILES:
-            limits = f"{MAX_MODEL_BYTES // 2**30} GiB or {MAX_MODEL_FILES:,} files"
-            raise InputError(f"The model has more than {limits}. Leave out what no run reads.", field="data")
+        _check_size(self._size, len(self._hashes), "data")
 
     def _start(self, path: str) -> None:
         check_path(path)
@@ -80,6 +84,7 @@ class Manifest:
 
 
 def model_sha256(files: Mapping[str, Path]) -> str:
+    _check_size(sum(file.stat().st_size for file in files.values()), len(files), "model")
     manifest = Manifest()
     for path, data in read_pieces(files):
         manifest.add(path, data)

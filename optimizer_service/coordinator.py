@@ -85,22 +85,23 @@ class Coordinator:
 
     def resume(self, study_id: str, budget: int | None) -> None:
         with self._starting_or_stopping:
-            study = self.studies.summary(study_id)
-            if budget is not None:
-                _check_budget(budget, self.studies.setup(study_id).description)
+            study, description = self.studies.summary(study_id), self.studies.setup(study_id).description
+            budget = study.spec.search.budget if budget is None else budget
+            _check_budget(budget, description)
             if study.state == pb.STUDY_STATE_RUNNING and study_id in self._runners:
-                if budget not in (None, study.spec.search.budget):
-                    raise InputError(
-                        "The study is running. Wait for it, or cancel it, to change its budget.",
-                        field="budget",
-                    )
+                if budget != study.spec.search.budget:
+                    message = "The study is running. Wait for it, or cancel it, to change its budget."
+                    raise InputError(message, field="budget")
+                return
+            all_failed = study.stop_reason == "failures"
+            if all_failed and budget - study.simulations < description.realization_count:
                 return
             self._halt(study_id)
             with self._database.transaction():
-                if study.stop_reason == "failures":
+                if all_failed:
                     # Nothing ever worked, so the fault lay with the host more likely than with those plans.
                     self.studies.trials(study_id).reopen_failed()
-                self.studies.set_budget(study_id, budget or study.spec.search.budget)
+                self.studies.set_budget(study_id, budget)
                 self.studies.set_state(study_id, pb.STUDY_STATE_RUNNING)
             self._start(study_id)
 

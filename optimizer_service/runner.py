@@ -136,6 +136,8 @@ class Runner:
                 self._has_a_score |= trial.score.objective is not None
                 if trial.vector is not None:
                     self._search.recall(trial.vector, trial.score)
+        # Plans that failed before are tried again first, and must not keep new ones from being tried.
+        self._most_failures = FIRST_FAILURES + (len(self._pending) if study.failed else 0)
         self._log.info("study started", trials=self._trial_count, budget_left=self._budget_left)
 
     def _loop(self) -> None:
@@ -161,7 +163,7 @@ class Runner:
             self._woken.wait(RETRY_SECONDS)
 
     def _reason_to_stop(self) -> str | None:
-        if self._failures >= FIRST_FAILURES and not self._has_a_score:
+        if self._failures >= self._most_failures and not self._has_a_score:
             return "failures"
         if self._asked is None and self._search.stop_reason:
             return self._search.stop_reason

@@ -154,3 +154,14 @@ def test_a_failed_realization_fails_the_plan(tmp_path, flow):
     assert (done.status, json.loads(done.out)["baseline"], json.loads(done.out)["failed"]) == (1, None, 1)
     assert "realization 2" in done.err
     assert "it broke" in (tmp_path / "out/trials.csv").read_text()
+
+
+def test_one_rig_drills_the_better_well_first(tmp_path, flow):
+    wells = "".join(
+        f"- {{name: N{rate}, role: producer, region: {{i: {i}, j: 3}}, control: {{oil_rate: {rate} sm3/d, bhp: 9 bar}}}}\n"
+        for i, rate in ((4, 10), (7, 50))
+    )
+    study = tiny_study(tmp_path, f"wells:\n{wells}drilling: {{rigs: 1, days_per_well: 10, order: optimize}}")
+    assert fieldplan("run", study, "--out", tmp_path / "out", "--json").json["simulations"] == 2
+    output = run_flow(flow, tmp_path / "out/best/TINY.DATA")
+    assert (output["WOPR:N50"], output["WOPR:N10"]) == (pytest.approx([0, 50, 50]), pytest.approx([0, 0, 10]))

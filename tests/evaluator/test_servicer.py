@@ -1,6 +1,7 @@
 import hashlib
 import os
 import time
+from itertools import repeat
 
 import grpc
 import pytest
@@ -111,3 +112,9 @@ def test_what_a_killed_evaluator_left_is_deleted_and_a_living_one_s_is_not(tmp_p
     Scratch(tmp_path).close()
     assert list(tmp_path.iterdir()) == [living.path]
     living.close()
+
+
+def test_an_upload_past_the_limit_is_cut_off(stub, monkeypatch):
+    monkeypatch.setattr("fieldplan.model_files.MAX_MODEL_BYTES", 10_000)
+    endless = repeat(model_pb2.UploadModelRequest(path="a", data=b"x" * 1000))
+    assert refused_field(lambda: stub.UploadModel(endless, timeout=60)) == "data"

@@ -211,3 +211,12 @@ def test_a_database_opens_once_and_only_if_it_is_ours(bench, stack, tmp_path):
     with pytest.raises(InputError, match="Cannot open"):
         LocalStack(tmp_path / "notes.db")
     assert (tmp_path / "notes.db").read_text() == "my notes " * 100
+
+
+def test_plans_that_fail_for_good_do_not_keep_a_resumed_study_from_new_ones(bench, stack):
+    bench.hook("exit 1")
+    study, _ = finish(stack.client, bench.study(20))
+    (bench.folder / "bad").write_text("".join(f"{x} {y}\n" for x, y in bench.starts()))
+    bench.hook('grep -qx "$x $y" "$home/bad" && exit 1')
+    resumed = stack.client.wait(stack.client.resume(study.id).id)
+    assert (resumed.stop_reason, resumed.failed) == ("budget", 2 * study.failed)

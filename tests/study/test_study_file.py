@@ -99,13 +99,21 @@ def test_anchors_and_merges_work(tmp_path):
         "a: &a [*a]",
         "a: " + "[" * 100_000,
         "#" * 3_000_000,
+        "model: {template: huge.txt, results: out.csv}\n" + PRICES,
+        "model: {deck: TINY.DATA}\nwells: [{name: 'N{n}', count: 999999, role: producer}]\n" + PRICES,
+        "model: {deck: TINY.DATA}\nwells: [{name: 'N{n}', count: 1000, role: producer, control: {bhp: 9 bar, changes: {"
+        + ", ".join(f"2030-01-{day:02}: {{bhp: [8 bar, 9 bar]}}" for day in range(2, 20))
+        + "}}}]\n"
+        + PRICES,
     ],
-    ids=["aliases", "merges", "cycle", "nesting", "size"],
+    ids=["aliases", "merges", "cycle", "nesting", "size", "model", "wells", "variables"],
 )
 def test_input_past_a_limit_is_refused_under_a_memory_cap(tmp_path, text):
-    (tmp_path / "study.yaml").write_text(text)
+    tiny_study(tmp_path).write_text(text)
+    with (tmp_path / "huge.txt").open("wb") as sparse:
+        sparse.truncate(51 * 2**30)
     program = (
-        f"import resource; resource.setrlimit({resource.RLIMIT_DATA}, (2**30, 2**30))\n"
+        f"import resource; resource.setrlimit({resource.RLIMIT_DATA}, (2**31, 2**31))\n"
         "from fieldplan_app.main import main; main()"
     )
     done = subprocess.run(
