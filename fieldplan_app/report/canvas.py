@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 from markupsafe import Markup, escape
@@ -102,12 +102,9 @@ def name_rows(axes: Axes, names: list[str]) -> None:
 
 
 def as_svg(axes: Axes, description: str) -> Markup:
-    figure, text = axes.get_figure(root=True), io.StringIO()
-    if figure is None:
-        raise ValueError("These axes belong to no figure.")
+    figure, text = cast(Figure, axes.figure), io.StringIO()
     # The salt keeps ids apart between the charts of a page, and the same from one writing to the next.
     with matplotlib.rc_context({"svg.hashsalt": description}):
-        figure.set_dpi(72)
         FigureCanvasSVG(figure).print_figure(text, format="svg", dpi=200, metadata={"Date": None})
     whole = text.getvalue()
     view = re.findall(r'viewBox="[^"]*"', whole)[0]

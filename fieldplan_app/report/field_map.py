@@ -27,6 +27,8 @@ _FAULT, _REGION, _FLOWLINE, _CHANGED = "#2a1a12", "#7a3fa0", "#4d5a66", "#e6007e
 _MARKERS = {Role.PRODUCER: ("o", "dot"), Role.WATER_INJECTOR: ("v", "down"), Role.GAS_INJECTOR: ("^", "up")}
 _LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.9, 0.16, 0.54
 _MOST_VECTOR_EDGES = 3_000
+_ALWAYS_RINGED = 5
+"""Past this many, rings round most of the wells would hide the map and single out nothing."""
 _TITLE = "The field"
 
 
@@ -45,10 +47,15 @@ def region_letters(field: pb.FieldMap) -> dict[str, str]:
 
 def map_section(subject: Subject, field: pb.FieldMap) -> Section:
     """`field` has a plan for each of the subject's cases."""
+    lead = "A well is drawn at its heel, with a tail if it is horizontal."
     changed: set[str] = set()
     if subject.best and subject.baseline:
         pairs = zip(subject.best.plan.wells, subject.baseline.plan.wells, strict=True)
         changed = {new.name for new, old in pairs if {"role", "place", "completion"} & {*changes(new, old)}}
+        count = len(subject.best.plan.wells)
+        lead += f" Wells with another place, completion or role than in the baseline: {len(changed):,} of {count:,}."
+        if len(changed) > max(_ALWAYS_RINGED, count / 2):
+            changed = set()
     sheet = _Sheet(field)
     charts = [
         Chart(
@@ -57,9 +64,8 @@ def map_section(subject: Subject, field: pb.FieldMap) -> Section:
         )
         for case, plan in zip(subject.cases, field.plans, strict=True)
     ]
-    lead = "A well is drawn at its heel, with a tail if it is horizontal."
     if field.regions:
-        lead += " The table of wells says which belong to each lettered region."
+        lead += " The table of wells gives each one's region."
     keys = _keys(field, has_changes=bool(changed))
     return Section("map", _TITLE, lead, charts, keys, sheet.colour_bar(), field.notes)
 
@@ -72,7 +78,7 @@ def _keys(field: pb.FieldMap, *, has_changes: bool) -> list[Key]:
     wells = [well for plan in field.plans for well in plan.wells]
     roles = {Role.from_proto(well.role) for well in wells}
     others = (
-        (any(well.is_existing for well in wells), Key("Hollow: the deck's own well", INK, "ring")),
+        (any(well.is_existing for well in wells), Key("Hollow: not in the study", INK, "ring")),
         (has_changes, Key("Differs from the baseline", _CHANGED, "ring")),
         (field.faults.from_corners, Key("Fault", _FAULT)),
         (field.regions, Key("Region", _REGION, "thin")),
@@ -173,7 +179,9 @@ class _Sheet:
         if not plan.HasField("platform"):
             return
         site, anchors = self._points(plan.platform), self._points(plan.anchors)
-        axes.plot(*self._lines([well.flowline for well in plan.wells]), color=_FLOWLINE, linewidth=0.6)
+        axes.plot(
+            *self._lines([well.flowline for well in plan.wells]), color=_FLOWLINE, linewidth=0.45, alpha=0.8
+        )
         for anchor in anchors:
             axes.plot(*np.vstack([site, anchor]).T, color=INK, linewidth=0.9, linestyle=":")
         axes.plot(*site.T, marker="s", markersize=7.5, color=INK, markeredgecolor="white")

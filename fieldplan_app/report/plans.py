@@ -58,7 +58,10 @@ def differences(plan: Plan, best: Plan) -> str:
     for well, other in zip(plan.wells, best.wells, strict=True):
         for change in changes(well, other):
             names_by_change.setdefault(change, []).append(well.name)
-    parts = [f"{change} of {_some(names)}" for change, names in names_by_change.items()]
+    parts = [
+        f"{change} of " + (f"{len(names):,} wells" if len(names) > _MOST_NAMED else ", ".join(names))
+        for change, names in names_by_change.items()
+    ]
     if plan.platform != best.platform:
         parts.append("the platform")
     text = "; ".join(parts) or "the rigs"
@@ -122,7 +125,7 @@ def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str
         if well.name in before:
             old = before[well.name]
             row["Changed"] = ", ".join(
-                "moved from ({}, {})".format(*old.cells[0]) if change == "place" else change
+                "moved from ({},\N{NO-BREAK SPACE}{})".format(*old.cells[0]) if change == "place" else change
                 for change in changes(well, old)
             )
         rows.append(row)
@@ -139,15 +142,17 @@ def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str
         "Changed",
     ]
     headings = [heading for heading in every if any(row.get(heading) for row in rows)]
+    changed = {index for index, row in enumerate(rows) if row.get("Changed")}
+    marked = changed if len(changed) < len(rows) else set()
     return Table(
         "Wells",
         headings,
         [[row.get(heading, "") for heading in headings] for row in rows],
         numbers={index for index, heading in enumerate(headings) if heading == flowline},
         prose={index for index, heading in enumerate(headings) if heading in ("Limits", "Changed")},
-        marked={index for index, row in enumerate(rows) if row.get("Changed")},
+        marked=marked,
         is_wide=True,
-        caption="Shaded wells differ from the baseline." if "Changed" in headings else "",
+        caption="Shaded wells differ from the baseline." if marked else "",
     )
 
 

@@ -30,7 +30,11 @@ def search_section(subject: Subject, history: History, client: Client) -> Sectio
         _screening(subject, history) if is_screened else _outcomes(history),
         _next_best(subject, history, client),
     ]
-    lead = "Every result here comes from the simulator." if is_screened else "No screening model took part."
+    lead = "No screening model took part."
+    if is_screened:
+        lead = (
+            "A quick screening model chose which plans to simulate. Its figures appear only in its own chart."
+        )
     return Section("search", "The search", lead if subject.is_priced else "", list(filter(None, blocks)))
 
 

@@ -66,7 +66,7 @@ economics:
     water_injection: 1 USD/bbl
     rig_day_rate: 100000 USD/day
     flowlines: 800 USD/m
-search: {{budget: 6, seed: 1}}
+search: {{budget: 6, seed: 1, screening_effort: 0}}
 """
 
 FUNCTION_STUDY = """name: shubert

@@ -168,3 +168,16 @@ def test_a_report_that_fails_costs_no_result_and_leaves_no_old_numbers(function_
     page = Page(out / "report.html")
     assert "<b>no fonts" in page.text
     assert not page.charts
+
+
+def test_another_objective_is_named_and_is_not_called_money(template_run, tmp_path):
+    economics = "economics:\n  objective: npv_per_investment\n  costs: {platform: 1000 USD}\n"
+    study = studies.TEMPLATE_STUDY.replace("economics:\n", economics).replace("budget: 10", "budget: 1")
+    write_files(tmp_path, {"study.yaml": study, "rate.txt": "{{ rate }} {{ label }}"})
+    host = template_run.out.parent / "host.yaml"
+    fieldplan("run", tmp_path / "study.yaml", "--out", tmp_path / "out", "--simulators", host)
+    text = Page(tmp_path / "out" / "report.html").text
+    # The baseline earns 20,000 USD on 1,000 USD.
+    assert "Baseline objective 19 the proposed plan" in text
+    assert "The objective is: NPV" in text
+    assert "No plan that was tried beats the baseline." in text
