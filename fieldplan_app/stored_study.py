@@ -14,11 +14,11 @@ from fieldplan_app.stack import LocalStack
 
 
 @contextmanager
-def open_study(folder: Path) -> Iterator[tuple[Client, optimizer_pb2.Study]]:
+def open_study(folder: Path, simulators: Path | None = None) -> Iterator[tuple[Client, optimizer_pb2.Study]]:
     missing = InputError("There is no study here. Give the `--out` folder of a `fieldplan run`.", file=folder)
     if not (folder / DATABASE).is_file():
         raise missing
-    with LocalStack(folder / DATABASE) as stack:
+    with LocalStack(folder / DATABASE, simulators=simulators) as stack:
         stored = next(stack.client.studies(), None)
         if stored is None:
             raise missing

@@ -18,12 +18,9 @@ def report(folder: Path, simulators: Path | None) -> None:
     It simulates nothing. For a deck's map, the simulator is started just to read the grid.
     """
     from fieldplan_app.output_folder import OutputFolder
-    from fieldplan_app.results import DATABASE, REPORT, Results
-    from fieldplan_app.stack import LocalStack
+    from fieldplan_app.results import REPORT, Results
     from fieldplan_app.stored_study import open_study
 
-    with open_study(folder) as (_, study):
-        study_id = study.id
-    with LocalStack(folder / DATABASE, simulators=simulators) as stack:
-        Results.fetch(stack.client, study_id).write_report(stack.client, OutputFolder(folder))
+    with open_study(folder, simulators) as (client, study):
+        Results.fetch(client, study.id).write_report(client, OutputFolder(folder))
     click.echo(folder / REPORT)

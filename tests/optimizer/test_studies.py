@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import structlog
@@ -220,3 +221,9 @@ def test_plans_that_fail_for_good_do_not_keep_a_resumed_study_from_new_ones(benc
     bench.hook('grep -qx "$x $y" "$home/bad" && exit 1')
     resumed = stack.client.wait(stack.client.resume(study.id).id)
     assert (resumed.stop_reason, resumed.failed) == ("budget", 2 * study.failed)
+
+
+def test_the_local_stack_is_closed_to_other_users(stack):
+    for address in (stack.optimizer_address, stack.evaluator_address, stack.economics_address):
+        kind, _, path = address.partition(":")
+        assert (kind, Path(path).parent.stat().st_mode & 0o777) == ("unix", 0o700)
