@@ -9,7 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 
 from evaluator_service.deck.adding import Groups
-from evaluator_service.deck.edits import Edit
+from evaluator_service.deck.edits import Edit, before
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.inert_gas import add_inert_gas
 from evaluator_service.deck.output import ask_for_grid, ask_for_totals
@@ -71,6 +71,11 @@ class Deck:
             _copy=WorkingCopy(reading, folder),
         )
 
+    @property
+    def facts(self) -> Facts:
+        """The deck's keywords and schedule, to read and never to change."""
+        return self._facts
+
     def check_plan(self, plan: Plan, grid: Grid | None = None) -> None:
         """Raises InputError, with the field `wells[N]` or `platform`, for what cannot be done safely.
 
@@ -92,6 +97,14 @@ class Deck:
     def write_probe(self, folder: Path, *, inert_gas: bool = False, nosim: bool = False) -> Path:
         """Writes a working copy that asks for the EGRID and INIT files, and returns its root deck."""
         return self._write(ask_for_grid(self._facts, nosim=nosim), folder, inert_gas=inert_gas, link=True)
+
+    def write_initialization(self, folder: Path, *, inert_gas: bool = False) -> Path:
+        """Like `write_probe`, but the schedule is one tiny step with no wells, which writes a restart file."""
+        reading = self._facts.reading
+        rest = (reading.find("SUMMARY", "SUMMARY") or reading.find("SCHEDULE"))[0]
+        step = before(rest, "SCHEDULE\nRPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n")
+        gas = add_inert_gas(self._facts) if inert_gas else ()
+        return self._copy.write([*ask_for_grid(self._facts, nosim=False), *gas, step], folder, link=True)
 
     def _write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool) -> Path:
         gas = add_inert_gas(self._facts) if inert_gas else ()

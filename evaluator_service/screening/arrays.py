@@ -35,7 +35,8 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
 NODE = _record(
     """pore_volume depth initial_water_saturation pressure water oil gas old_water old_oil old_gas
     water_saturation gas_saturation water_mobility oil_mobility gas_mobility mobility density
-    water_shrinkage oil_shrinkage gas_shrinkage dissolved_ratio storage surplus inflow outflow""",
+    water_shrinkage oil_shrinkage gas_shrinkage dissolved_ratio most_ratio
+    storage surplus inflow outflow""",
     "fluid_region rock_region",
 )
 """A cell, or after the cells a wellbore, which mixes what enters it and holds nothing.
@@ -77,6 +78,8 @@ class Fluids(NamedTuple):
     """[fluid region, pressure, dissolved ratio, column]"""
     rows_per_bar: float
     rows_per_ratio: float
+    ratio_rise_per_day: float
+    """How fast oil can take up gas."""
     surface_density: Floats
     """[fluid region, phase]"""
     permeability: Floats

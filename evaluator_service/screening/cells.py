@@ -10,9 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from evaluator_service.deck import Deck
-from evaluator_service.deck.edits import before
-from evaluator_service.deck.inert_gas import add_inert_gas
-from evaluator_service.deck.output import ask_for_grid
 from evaluator_service.screening.arrays import Floats, Indices
 from evaluator_service.simulators import SimulationFailed, Simulator, read_grid
 from fieldplan.summary import case_files, read_arrays
@@ -56,14 +53,7 @@ def initialize(deck: Deck, simulator: Simulator, scratch: Path) -> Cells:
     """A dry run writes no initial state, so the simulator takes one tiny step with no wells."""
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        facts = deck._facts
-        stop = (facts.reading.find("SUMMARY", "SUMMARY") or facts.reading.find("SCHEDULE"))[0]
-        edits = [
-            *ask_for_grid(facts, nosim=False),
-            *(add_inert_gas(facts) if simulator.needs_inert_gas else ()),
-        ]
-        edits.append(before(stop, "SCHEDULE\nRPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n"))
-        path = deck._copy.write(edits, Path(folder), link=True)
+        path = deck.write_initialization(Path(folder), inert_gas=simulator.needs_inert_gas)
         simulator.run(path, threading.Event())
         output = {
             name: values

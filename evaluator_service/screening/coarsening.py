@@ -32,42 +32,64 @@ class Blocks:
         return np.bincount(self.of_cell, values * weights) / np.bincount(self.of_cell, weights)
 
 
-def coarsen(cells: Cells, most_blocks: int = MOST_BLOCKS, box=None) -> Blocks:
+def coarsen(cells: Cells, box=None) -> Blocks:
     """Each block is a part of a box of cells that hangs together, with one kind of rock and of fluid."""
     steps = np.abs(cells.position[cells.first] - cells.position[cells.second])
     axes = np.argmax(steps > 0, axis=1)
-    joinable = _joinable(cells, axes) & (np.count_nonzero(steps, axis=1) == 1)
+    # Layers that meet across a pinch-out are neighbours too.
+    is_straight = (steps.sum(axis=1) == 1) | (axes == 2)
+    is_open = is_straight & _is_open(cells, axes)
+    oil = 1 - cells.water_saturation - cells.gas_saturation
+    zone = np.where(cells.gas_saturation > 0.1, 2, oil > 0.1)
+    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, _is_tight(cells)])
+    joinable = is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1)
+    barriers = _barriers(cells, axes, is_open)
     shape = np.array(cells.number.shape)
-    if box is not None:
-        most_blocks = 10**9
+    most_blocks = MOST_BLOCKS if box is None else 10**9
     box = np.ones(3, np.int64) if box is None else np.array(box)
     while True:
         boxes = cells.position // box
         joined = joinable & (boxes[cells.first] == boxes[cells.second]).all(axis=1)
-        size = len(cells.depth)
-        graph = sparse.coo_array(
-            (np.ones(joined.sum()), (cells.first[joined], cells.second[joined])), (size, size)
-        )
-        count, of_cell = connected_components(graph, directed=False)
-        if count <= most_blocks or (box >= shape).all():
-            return _blocks(cells, of_cell, count, axes)
+        of_cell = _parts(cells, joined)
+        # Cells may still hang together round the tip of a fault, so its whole plane is cut in that block.
+        for axis, (near, far) in enumerate(barriers):
+            plane = of_cell * shape[axis] + cells.position[:, axis]
+            crossed = np.isin(plane, plane[near[of_cell[near] == of_cell[far]]])
+            joined &= ~((axes == axis) & crossed[np.minimum(cells.first, cells.second)])
+        of_cell = _parts(cells, joined)
+        if of_cell.max() < most_blocks or (box >= shape).all():
+            return _blocks(cells, of_cell, axes)
         if box[2] < min(2 * box[0], shape[2]) or (box[:2] >= shape[:2]).all():
             box[2] += 1
         else:
             box[:2] += 1
 
 
-def _joinable(cells: Cells, axes: Indices) -> Indices:
+def _parts(cells: Cells, joined: Indices) -> Indices:
+    ends = cells.first[joined], cells.second[joined]
+    graph = sparse.coo_array((np.ones(joined.sum()), ends), (len(cells.depth),) * 2)
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
+
+
+def _is_open(cells: Cells, axes: Indices) -> Indices:
     def resistance(side: Indices) -> Floats:
         length = cells.size[side, axes]
         conductivity = DARCY * cells.permeability_md[side, axes] * cells.size[side].prod(axis=1)
         return np.asarray(length**2 / 2 / conductivity.clip(1e-30))
 
-    is_open = cells.transmissibility * (resistance(cells.first) + resistance(cells.second)) > _SEALING
-    oil = 1 - cells.water_saturation - cells.gas_saturation
-    zone = np.where(cells.gas_saturation > 0.1, 2, oil > 0.1)
-    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, _is_tight(cells)])
-    return np.asarray(is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1))
+    return cells.transmissibility * (resistance(cells.first) + resistance(cells.second)) > _SEALING
+
+
+def _barriers(cells: Cells, axes: Indices, is_open: Indices) -> list[tuple[Indices, Indices]]:
+    """For each axis, the pairs of neighbours that have no open face between them."""
+    pairs = []
+    for axis in range(3):
+        number = np.moveaxis(cells.number, axis, 0)
+        near, far = number[:-1].ravel(), number[1:].ravel()
+        passes = np.isin(near, np.minimum(cells.first, cells.second)[is_open & (axes == axis)])
+        is_sealed = (near >= 0) & (far >= 0) & ~passes
+        pairs.append((near[is_sealed], far[is_sealed]))
+    return pairs
 
 
 def _is_tight(cells: Cells) -> Indices:
@@ -76,9 +98,10 @@ def _is_tight(cells: Cells) -> Indices:
     return np.asarray(permeability < 0.1 * np.average(permeability, weights=cells.pore_volume))
 
 
-def _blocks(cells: Cells, of_cell: Indices, count: int, axes: Indices) -> Blocks:
+def _blocks(cells: Cells, of_cell: Indices, axes: Indices) -> Blocks:
     """Between two blocks, each face lies in series with the rock from it to the middle of both."""
     members = np.bincount(of_cell)
+    count = len(members)
     middle = np.column_stack([np.bincount(of_cell, along) / members for along in cells.position.T])
     offsets = cells.position - middle[of_cell]
     variance = np.column_stack([np.bincount(of_cell, along**2) / members for along in offsets.T])

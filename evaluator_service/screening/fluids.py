@@ -46,10 +46,17 @@ def read_fluids(reading: Reading, units: UnitSystem, regions: tuple[int, int], m
         oil=oil,
         rows_per_bar=float(1 / bars[1]),
         rows_per_ratio=float(1 / (ratios[1] * gas_unit)),
+        ratio_rise_per_day=_ratio_rise(reading) * gas_unit / units.time.size,
         surface_density=np.array([tables.density(region) for region in range(regions[0])]),
         permeability=permeability,
         immobile=np.ascontiguousarray(immobile.clip(0) / (_SATURATION_ROWS - 1)),
     )
+
+
+def _ratio_rise(reading: Reading) -> float:
+    found = reading.find("DRSDT", "SCHEDULE")
+    rise = found[0].records[0].number(1) if found else None
+    return arrays.NO_LIMIT if rise is None else rise
 
 
 def _extended(at: Floats, x: Floats, y: Floats) -> Floats:
@@ -78,7 +85,8 @@ def _live_oil(branches: list[tuple[float, Floats]], pressures: Floats, ratios: F
         raise InputError("PVTO has no rows above the bubble point.")
     for place, (ratio, bubble_point) in enumerate(zip(ratios, bubble_points, strict=True)):
         at = np.array([ratio])
-        head = _extended(at, known, heads[:, 1])[0], np.interp(ratio, known, 1 / heads[:, 2])
+        shrinkage = max(_extended(at, known, 1 / heads[:, 1])[0], 0.5 / heads[:, 1].max())
+        head = 1 / shrinkage, np.interp(ratio, known, 1 / heads[:, 2])
         for index, weights in enumerate(np.eye(len(branches))):
             if weight := np.interp(ratio, known, weights):
                 # A branch of one row takes its shape from the next that has more.

@@ -51,7 +51,7 @@ class ScreeningModel:
 
     def __init__(self, deck: Deck, grid: Grid, cells: Cells, box=None) -> None:
         self._deck, self._grid = deck, grid
-        facts = deck._facts
+        facts = deck.facts
         regions = int(cells.fluid_region.max()) + 1, int(cells.rock_region.max()) + 1
         fluids = read_fluids(facts.reading, deck.units, regions, _PRESSURE_RANGE * cells.pressure.max())
         is_at_rest = bool(facts.reading.find("EQUIL", "SOLUTION"))

@@ -156,6 +156,7 @@ def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
     }
     for name, values in means.items():
         nodes[name] = blocks.mean(values, cells.pore_volume)
+    nodes["most_ratio"] = arrays.NO_LIMIT
     nodes["fluid_region"][blocks.of_cell] = cells.fluid_region
     nodes["rock_region"][blocks.of_cell] = cells.rock_region
     return nodes

@@ -22,6 +22,7 @@ _BEYOND = {
     "end-point scaling": "ENDSCALE",
     "compaction tables": "ROCKCOMP",
     "threshold pressures": "THPRES THPRESFT",
+    "limits on dissolving by region": "DRSDTR DRSDTCON",
     "a restart": "RESTART",
     "actions": "ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT PYACTION",
     "surface networks": "NETWORK GRUPNET",
@@ -51,6 +52,8 @@ def _obstacles(facts: Facts) -> Iterator[str]:
     for statement in facts.reading.statements:
         if statement.name in reasons and statement.section != "SUMMARY":
             yield f"{reasons[statement.name]} ({statement.keyword})"
+    for statement in facts.reading.find("DRSDT", "SCHEDULE")[1:]:
+        yield f"a limit on dissolving that changes ({statement.keyword})"
     for entry in facts.schedule.group_entries:
         record = entry.record
         if entry.keyword != "GCONPROD" or entry.pattern != "FIELD" or not _cuts_rates(record):

@@ -33,7 +33,7 @@ class Screener:
     @cached_property
     def refusal(self) -> str:
         """Why screening is not offered, or nothing if it is."""
-        obstacle = next(filter(None, (find_obstacle(deck._facts) for deck in self._decks)), "")
+        obstacle = next(filter(None, (find_obstacle(deck.facts) for deck in self._decks)), "")
         return (
             obstacle
             and f"The screening model does not cover {obstacle}, so every plan takes a simulator run."

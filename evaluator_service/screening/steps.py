@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-FIRST_SHARE, LONGEST_SHARE = 1 / 120, 1 / 14
+FIRST_SHARE, LONGEST_SHARE = 1 / 80, 1 / 14
 """Of the horizon."""
 GROWTH = 0.2
 _STRETCH = 1.4
@@ -21,9 +21,9 @@ def step_days(
         opened = max((each for each in openings if start < each <= day), default=start)
         length = min(shortest + GROWTH * (day - opened), horizon * LONGEST_SHARE)
         latest = min(day + _STRETCH * length, end)
-        stops = [each for each in openings if day + shortest / 2 < each <= latest or each == end == latest][
-            :1
-        ]
+        stops = [
+            each for each in openings if day + shortest / _STRETCH < each <= latest or each == end == latest
+        ][:1]
         stops = stops or [each for each in changes if day + length / 2 < each <= latest][-1:]
         days.append(stops[0] if stops else day + length)
     return days

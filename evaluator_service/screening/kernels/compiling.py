@@ -20,6 +20,7 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 
 unsigned = cast(Callable[[Any], int], numba.uint64)
 """An index that numba need not check for a negative value, a check that stops loops from vectorizing."""
@@ -27,12 +28,12 @@ unsigned = cast(Callable[[Any], int], numba.uint64)
 
 def kernel(function: F) -> F:
     """For a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """For a small kernel that is called for each cell."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
 def entry_point(function: F) -> F:

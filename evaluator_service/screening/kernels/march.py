@@ -11,6 +11,7 @@ from evaluator_service.screening.kernels.controls import (
     settle_wells,
     share_capacity,
 )
+from evaluator_service.screening.kernels.gravity import segregate
 from evaluator_service.screening.kernels.ordering import order_nodes
 from evaluator_service.screening.kernels.pressure import (
     apply_wells,
@@ -19,8 +20,8 @@ from evaluator_service.screening.kernels.pressure import (
     find_flows,
     find_reaches,
 )
-from evaluator_service.screening.kernels.properties import describe_cells
-from evaluator_service.screening.kernels.transport import segregate, transport
+from evaluator_service.screening.kernels.properties import describe_cells, limit_dissolving
+from evaluator_service.screening.kernels.transport import transport
 
 
 @entry_point
@@ -49,6 +50,7 @@ def march(
     for step in range(len(amounts)):
         days = schedule.days[step + 1] - schedule.days[step]
         set_limits(wells, schedule, step)
+        limit_dissolving(nodes, fluids, days)
         for attempt in range(most_passes):
             passes += 1
             connect_wells(nodes, links, wells, fluids, schedule, step)

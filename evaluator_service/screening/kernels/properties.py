@@ -49,6 +49,8 @@ def flash(cell: Row, fluids: Fluids) -> tuple[float, float, float, float, float,
     gas_shrinkage, gas_rise = _line(table, region, row, way, arrays.GAS_SHRINKAGE)
     ratio, ratio_rise = _line(table, region, row, way, arrays.SATURATED_RATIO)
     growth, growth_rise = _line(table, region, row, way, arrays.PORE_GROWTH)
+    if ratio > cell.most_ratio:
+        ratio, ratio_rise = cell.most_ratio, 0.0
     free_gas = cell.gas - ratio * cell.oil
     is_saturated = free_gas > 0
     if not is_saturated:
@@ -108,6 +110,12 @@ def densities(cell: Row, fluids: Fluids) -> tuple[float, float, float]:
         (surface[region, OIL] + surface[region, GAS] * cell.dissolved_ratio) * cell.oil_shrinkage,
         surface[region, GAS] * cell.gas_shrinkage,
     )
+
+
+@kernel
+def limit_dissolving(nodes: Records, fluids: Fluids, days: float) -> None:
+    for index in range(len(nodes)):
+        nodes[index].most_ratio = nodes[index].dissolved_ratio + fluids.ratio_rise_per_day * days
 
 
 @kernel

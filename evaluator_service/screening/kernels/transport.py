@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from evaluator_service.screening import arrays
-from evaluator_service.screening.arrays import GAS, OIL, Floats, Fluids, Records, Row, Scratch
+from evaluator_service.screening.arrays import WATER, Floats, Fluids, Records, Row, Scratch
 from evaluator_service.screening.kernels.compiling import inlined, kernel
 from evaluator_service.screening.kernels.ordering import FIRST_LINK, NO_LINK, ORDER
-from evaluator_service.screening.kernels.properties import densities, flash, oil_permeability, permeability
+from evaluator_service.screening.kernels.properties import flash, oil_permeability, permeability
 
 _MOST_ITERATIONS = 40
-_SATURATION_TOLERANCE = 2e-3
+_SATURATION_TOLERANCE = 5e-3
 """Of Newton's last step, which is still taken."""
 _LONGEST_STEP = 0.2
 _TINY = 1e-30
@@ -72,13 +72,49 @@ def _drain_cell(cell: Row, fluids: Fluids) -> tuple[float, float, float, float, 
     # Fluids swell and shrink on their way, so what leaves is what does not fit, within reason.
     leaving = min(max(volume - pores, 0.0), 2 * cell.outflow)
     staying = volume - leaving
-    fluidities = water_fluidity, oil_fluidity, gas_fluidity
-    _saturations(cell, fluids, water / staying, gas / staying, leaving / staying, fluidities)
+    inverse = 1 / staying
+    if gas == 0 and water * inverse <= fluids.immobile[cell.rock_region, WATER] + _SATURATION_TOLERANCE:
+        # Ahead of the flood only oil moves, and there is nothing to solve.
+        cell.water_saturation, cell.gas_saturation = water * inverse, 0.0
+        cell.water_mobility, cell.oil_mobility, cell.gas_mobility = 0.0, oil_fluidity, 0.0
+    else:
+        fluidities = water_fluidity, oil_fluidity, gas_fluidity
+        _saturations(cell, fluids, water * inverse, gas * inverse, leaving * inverse, fluidities)
     water_out = min(max(water - cell.water_saturation * staying, 0.0), leaving)
     gas_out = min(max(gas - cell.gas_saturation * staying, 0.0), leaving - water_out)
     oil_out = min(leaving - water_out - gas_out, oil) * cell.oil_shrinkage
     gas_out = gas_out * cell.gas_shrinkage + oil_out * cell.dissolved_ratio
     return water_out * cell.water_shrinkage, oil_out, gas_out, leaving, abs(staying - pores)
+
+
+@kernel
+def _produce(nodes: Records, links: Records, well: Row, bore: Row, days: float, totals: Floats) -> float:
+    """Adds a producer's stream to the totals, and returns the volume by which it misses its planned rate."""
+    planned = well.rate * days
+    share = planned / (planned + bore.outflow)
+    expected = well.water_weight * well.water_yield + well.oil_weight * well.oil_yield
+    expected += well.gas_weight * well.gas_yield + _TINY
+    found = well.water_weight * bore.water + well.oil_weight * bore.oil + well.gas_weight * bore.gas
+    found *= share / expected
+    if found > well.most * days:
+        # No plan may gain by passing a limit, so the excess goes back where it came from.
+        excess, drawn = share * (1 - well.most * days / found), _TINY
+        share -= excess
+        for place in range(well.first_link, well.end_link):
+            drawn += links[place].flow if links[place].target == links[place].second else 0.0
+        for place in range(well.first_link, well.end_link):
+            if links[place].target == links[place].second:
+                cell, part = nodes[links[place].first], excess * links[place].flow / drawn
+                cell.water += part * bore.water
+                cell.oil += part * bore.oil
+                cell.gas += part * bore.gas
+    totals[0] += share * bore.oil
+    totals[1] += share * bore.gas
+    totals[2] += share * bore.water
+    well.water_yield, well.oil_yield = bore.water / bore.inflow, bore.oil / bore.inflow
+    well.gas_yield = bore.gas / bore.inflow
+    miss: float = min(abs(found - planned), planned)
+    return miss
 
 
 @kernel
@@ -106,7 +142,7 @@ def transport(
         nodes[link.first + link.second - link.target].outflow += link.flow
     for column in range(len(totals)):
         totals[column] = 0.0
-    missed, moved = 0.0, _TINY
+    missed, moved, rate_missed, produced = 0.0, _TINY, 0.0, _TINY
     for place in range(len(nodes)):
         index = graph[ORDER, place]
         node = nodes[index]
@@ -125,15 +161,8 @@ def transport(
                 node.inflow += planned
             water, oil, gas, volume = node.water, node.oil, node.gas, node.inflow
             if well.rate > 0 and volume > 0:
-                share = planned / (planned + node.outflow)
-                totals[0] += share * oil
-                totals[1] += share * gas
-                totals[2] += share * water
-                expected = well.water_weight * well.water_yield + well.oil_weight * well.oil_yield
-                expected += well.gas_weight * well.gas_yield
-                found = share * (well.water_weight * water + well.oil_weight * oil + well.gas_weight * gas)
-                missed += min(abs(found / (expected + _TINY) - planned), planned)
-                well.water_yield, well.oil_yield, well.gas_yield = water / volume, oil / volume, gas / volume
+                rate_missed += _produce(nodes, links, well, node, days, totals)
+                produced += planned
                 node.outflow += planned
         node.water, node.oil, node.gas = (
             node.water - water,
@@ -149,63 +178,4 @@ def transport(
             target.gas += share * gas
             target.inflow += share * volume
             leaving = next_link[leaving]
-    return missed / moved
-
-
-@inlined
-def _traded(drive: float, sinking: float, rising: float, room: float) -> float:
-    """The volume that two phases of these mobilities trade, which nears `room` as the step grows."""
-    volume = drive * sinking * rising / (sinking + rising + _TINY)
-    return volume * room / (volume + room) if volume > 0 and room > 0 else 0.0
-
-
-@inlined
-def _move_oil(source: Row, target: Row, volume: float) -> None:
-    amount = min(volume * source.oil_shrinkage, source.oil)
-    gas = min(amount * source.dissolved_ratio, source.gas)
-    source.oil, target.oil = source.oil - amount, target.oil + amount
-    source.gas, target.gas = source.gas - gas, target.gas + gas
-
-
-@inlined
-def _move_water(source: Row, target: Row, volume: float) -> None:
-    amount = min(volume * source.water_shrinkage, source.water)
-    source.water, target.water = source.water - amount, target.water + amount
-    source.water_saturation -= volume / source.pore_volume
-    target.water_saturation += volume / target.pore_volume
-
-
-@inlined
-def _mobile_oil(cell: Row, fluids: Fluids) -> float:
-    saturation = 1 - cell.water_saturation - cell.gas_saturation - fluids.immobile[cell.rock_region, OIL]
-    volume: float = saturation * cell.pore_volume
-    return volume
-
-
-@kernel
-def segregate(nodes: Records, slopes: Records, fluids: Fluids, days: float) -> None:
-    """Lets water sink and gas rise, face by face. Capillarity is taken to hold up the initial water."""
-    for index in range(len(slopes)):
-        upper, lower = nodes[slopes[index].upper], nodes[slopes[index].lower]
-        loose_water = (upper.water_saturation - upper.initial_water_saturation) * upper.pore_volume
-        if upper.water_mobility < 1e-4 * upper.oil_mobility and lower.gas_mobility <= 0:
-            continue
-        pull = slopes[index].pull * days
-        of_water, of_oil, _ = densities(upper, fluids)
-        room = min(loose_water, _mobile_oil(lower, fluids))
-        volume = _traded(pull * (of_water - of_oil), upper.water_mobility, lower.oil_mobility, room)
-        _move_water(upper, lower, volume)
-        _move_oil(lower, upper, volume)
-        if lower.gas_mobility > 0:
-            of_gas = densities(lower, fluids)[2]
-            loose_gas = (lower.gas_saturation - fluids.immobile[lower.rock_region, GAS]) * lower.pore_volume
-            room = min(loose_gas, _mobile_oil(upper, fluids))
-            oil = _traded(pull * (of_oil - of_gas), upper.oil_mobility, lower.gas_mobility, room)
-            room = min(loose_gas - oil, loose_water - volume)
-            water = _traded(pull * (of_water - of_gas), upper.water_mobility, lower.gas_mobility, room)
-            _move_oil(upper, lower, oil)
-            _move_water(upper, lower, water)
-            amount = min((oil + water) * lower.gas_shrinkage, lower.gas)
-            lower.gas, upper.gas = lower.gas - amount, upper.gas + amount
-            lower.gas_saturation -= (oil + water) / lower.pore_volume
-            upper.gas_saturation += (oil + water) / upper.pore_volume
+    return max(missed / moved, rate_missed / produced)

@@ -1,0 +1,65 @@
+"""Joining cells into blocks."""
+
+import numpy as np
+import pytest
+
+from evaluator_service.screening import coarsening
+from evaluator_service.screening.cells import initialize
+from evaluator_service.screening.coarsening import coarsen
+from fieldplan.plan import Plan
+from tests.screening.small_field import column, deck_text, injector, open_field, producer
+
+WALL = "EQUALS\n MULTX {} 5 5 1 {} 1 4 /\n/\n"
+
+
+def cells_of(folder, text):
+    model = open_field(folder, text).model
+    return initialize(model.decks[0], model.simulator, folder)
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    monkeypatch.setattr(coarsening, "MOST_BLOCKS", 100)
+
+
+def test_a_small_grid_is_left_as_it_is(tmp_path):
+    assert coarsen(cells_of(tmp_path, deck_text())).count == 243
+
+
+@pytest.mark.parametrize(("multiplier", "last_j"), [(0, 12), (1e-4, 12), (0, 7)])
+def test_no_block_spans_a_fault(tmp_path, coarse, multiplier, last_j):
+    cells = cells_of(tmp_path, deck_text((12, 12, 4), grid=WALL.format(multiplier, last_j)))
+    blocks = coarsen(cells)
+    of_cell = blocks.of_cell[cells.number]
+    assert blocks.count <= 100
+    assert (of_cell[4, :last_j] != of_cell[5, :last_j]).all()
+
+
+def test_no_block_holds_both_the_oil_zone_and_the_water_zone(tmp_path, coarse):
+    cells = cells_of(tmp_path, deck_text((12, 12, 4), contact_m=2005))
+    of_cell = coarsen(cells).of_cell[cells.number]
+    assert not np.intersect1d(of_cell[:, :, 0], of_cell[:, :, 1:]).size
+
+
+def test_blocks_in_a_row_conduct_as_darcy_says(tmp_path, coarse):
+    blocks = coarsen(cells_of(tmp_path, deck_text((300, 1, 1))))
+    assert blocks.count == 100
+    darcy = 200 * 9.869233e-16 * 1e5 / 1e-3 * 86_400 * (50 * 5) / 150
+    assert blocks.transmissibility == pytest.approx(darcy, rel=1e-4)
+
+
+def test_water_does_not_cross_a_sealing_fault(tmp_path, coarse):
+    field = open_field(tmp_path, deck_text((12, 12, 4), grid=WALL.format(0, 12)))
+    alone = producer(column(6, 5), bhp_bar=150)
+    beside = field.screen(Plan((alone, injector(column(5, 5), 300))))
+    assert beside.totals["FWIT"] > 0
+    assert beside.totals["FOPT"] == pytest.approx(field.screen(Plan((alone,))).totals["FOPT"], rel=1e-3)
+
+
+def test_a_coarse_flood_held_by_pressure_agrees_with_the_simulator(tmp_path, coarse):
+    field = open_field(tmp_path, deck_text((12, 12, 4)))
+    layers = (1, 2, 3, 4)
+    plan = Plan((producer(column(10, 10, layers), bhp_bar=190), injector(column(3, 3, layers), 5000, 215)))
+    screened, real = field.screen(plan).totals, field.simulate(plan).totals
+    assert screened["FOPT"] == pytest.approx(real["FOPT"], rel=0.08)
+    assert screened["FWIT"] == pytest.approx(real["FWIT"], rel=0.08)

@@ -1,0 +1,139 @@
+"""When screening is offered, and how its model is built and shared."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from evaluator_service.deck import Deck
+from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.screening.scope import find_obstacle
+from evaluator_service.screening.steps import step_days
+from evaluator_service.simulators import SimulationFailed
+from fieldplan.errors import UnavailableError
+from fieldplan.plan import Plan
+from fieldplan.v1 import problem_pb2
+from tests.screening.small_field import column, deck_text, injector, open_field, producer
+
+ROOT = Path(__file__).parents[2]
+WELL = "WELSPECS\n W G 1 1 1* OIL /\n/\nCOMPDAT\n W 2* 1 1 /\n/\n{}\n/\nTSTEP\n 10 /\n"
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def count_runs(monkeypatch, field, failures=()):
+    runs, failures, run = [], list(failures), field.model.simulator.run
+
+    def counted(*arguments):
+        runs.append(arguments)
+        if failures:
+            raise failures.pop()
+        run(*arguments)
+
+    monkeypatch.setattr(field.model.simulator, "run", counted)
+    return runs
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"runspec": "VAPOIL"}, "vaporized oil (VAPOIL at CASE.DATA:"),
+        ({"runspec": "POLYMER"}, "chemical"),
+        ({"schedule": WELL.format("WCONPROD\n W OPEN THP 6* 20 1 /")}, "WCONPROD at CASE.DATA:"),
+        ({"schedule": WELL.format("WCONPROD\n W OPEN ORAT WUOPR /")}, "formula"),
+        ({"schedule": WELL.format("WECON\n W 10 /")}, "WECON"),
+        ({"schedule": WELL.format("GCONINJE\n FIELD WATER VREP 3* 1 /")}, "group controls"),
+        ({"schedule": WELL.format("GCONPROD\n G ORAT 10 /")}, "group controls"),
+    ],
+)
+def test_what_is_beyond_the_model_is_named(tmp_path, options, words):
+    (tmp_path / "CASE.DATA").write_text(deck_text(**options))
+    assert words in find_obstacle(Deck.open(tmp_path, "CASE.DATA").facts)
+
+
+def test_a_problem_beyond_the_model_says_so_once(tmp_path):
+    field = open_field(tmp_path, deck_text(runspec="ENDSCALE\n/"))
+    problem = DeckProblem(problem_pb2.Problem(), field.model)
+    assert not problem.description.has_screening
+    assert sum("end-point scaling" in note for note in problem.description.notes) == 1
+    with pytest.raises(SimulationFailed, match="end-point scaling"):
+        problem.screen(Plan(), 0)
+
+
+def test_describing_a_problem_does_not_import_numba(tmp_path):
+    code = f"""
+import sys, pathlib
+from tests.screening.small_field import *
+from evaluator_service.problems.deck import DeckProblem
+model = open_field(pathlib.Path({str(tmp_path)!r}), deck_text()).model
+print(DeckProblem(problem_pb2.Problem(), model).description.has_screening, "numba" in sys.modules)"""
+    assert python(code).endswith("True False")
+
+
+def test_kernels_compile_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "doubling.py").write_text("def double(x):\n    return 2 * x\n")
+    (tmp_path / "__pycache__").touch()
+    code = f"""
+import sys
+sys.path.append({str(tmp_path)!r})
+from doubling import double
+from evaluator_service.screening.kernels.compiling import entry_point
+kernel = entry_point(double)
+print(kernel(21), kernel.stats.cache_path)"""
+    blocked = str(tmp_path / "file" / "cache")
+    assert python(code, NUMBA_CACHE_DIR=blocked, XDG_CACHE_HOME=blocked, HOME=blocked) == "42 None"
+
+
+def test_threads_share_one_model_and_do_not_disturb_each_other(tmp_path, monkeypatch):
+    field = open_field(tmp_path, deck_text())
+    runs = count_runs(monkeypatch, field)
+    plans = [
+        Plan(
+            (producer(column(i, 9), open_day=10 * i, bhp_bar=150), injector(column(1, 1), 300, open_day=200))
+        )
+        for i in range(1, 10)
+    ]
+    with ThreadPoolExecutor(6) as pool:
+        together = [profile.totals for profile in pool.map(field.screen, plans * 3)]
+    assert together == [field.screen(plan).totals for plan in plans] * 3
+    assert len({totals["FOPT"] for totals in together}) == 9
+    assert len(runs) == 1
+
+
+def test_a_failed_build_is_reported_and_not_tried_again(tmp_path, monkeypatch):
+    field = open_field(tmp_path, deck_text())
+    runs = count_runs(monkeypatch, field, [SimulationFailed("It did not converge.")])
+    for _ in range(2):
+        with pytest.raises(SimulationFailed, match="could not be built: It did not converge"):
+            field.screen(Plan())
+    assert len(runs) == 1
+
+
+def test_a_build_is_tried_again_after_the_host_fails(tmp_path, monkeypatch):
+    field = open_field(tmp_path, deck_text())
+    count_runs(monkeypatch, field, [UnavailableError("No licence.")])
+    with pytest.raises(UnavailableError):
+        field.screen(Plan())
+    assert field.screen(Plan()).days[-1] == 2000
+
+
+days = st.lists(st.floats(0, 12_000), max_size=200)
+
+
+@given(st.floats(0, 9_000), days, days)
+def test_steps_run_forwards_to_the_end_and_are_few(start, openings, changes):
+    found = step_days(start, 10_000, 10_000 - start, openings, changes)
+    assert (found[0], found[-1]) == (start, 10_000)
+    assert found == sorted(set(found))
+    assert len(found) < 250
