@@ -41,7 +41,10 @@ class Geometry:
             for site in sites
         }
         self._order = [index for indices in self.groups for index in indices]
-        self.variable_of_column = np.repeat(self._order, [self._columns(index) for index in self._order])
+        columns = [index for index in self._order for _ in range(self._columns(index))]
+        self.variable_of_column = np.array(columns, dtype=np.intp)
+        self.group_starts = np.flatnonzero(np.diff(self.group_of[self.variable_of_column], prepend=-1))
+        """The first column of each group."""
 
     def key(self, vector: Vector) -> bytes:
         """Equal for vectors that differ only in variables with no effect."""
@@ -56,12 +59,12 @@ class Geometry:
         entries = np.flatnonzero(np.not_equal(before, after))
         return list(dict.fromkeys(self.variable_of_entry[entries].tolist()))
 
-    def places(self, vectors: Sequence[Vector]) -> Array:
-        """A row for each vector."""
-        values = np.array(vectors, dtype=np.float64).reshape(len(vectors), self.space.width)
+    def places(self, vectors: Sequence[Vector], variables: Sequence[int] = ()) -> Array:
+        """A row for each vector, with the columns of the given variables or else of all."""
         columns = []
-        for index in self._order:
-            variable, own = self.space.variables[index], values[:, self.space.slices[index]]
+        for index in variables or self._order:
+            variable, entries = self.space.variables[index], self.space.slices[index]
+            own = np.array([vector[entries] for vector in vectors], dtype=np.float64)
             match domain := variable.domain:
                 case Real() | Integer():
                     own = (own - domain.low) / ((domain.high - domain.low) or 1)

@@ -14,7 +14,7 @@ from optimizer_service.search.moves import random_vector
 from optimizer_service.search.space import Vector
 
 _PATIENCE = 10
-"""Results without a new best, after which the sweep takes turns."""
+"""Results without a new best, after which the sweep takes more and more of the turns."""
 
 
 class Infill:
@@ -34,8 +34,8 @@ class Infill:
         if len(leaders) < 2:
             return None
         self._turn += 1
-        is_stuck = self._history.since_best >= _PATIENCE + len(self._geometry.space.variables)
-        if is_stuck and self._turn % 3 and (line := self._sweep.candidates()):
+        turns = self._history.since_best // (_PATIENCE + len(self._geometry.space.variables))
+        if turns and self._turn % min(2 + turns, 8) and (line := self._sweep.candidates()):
             return line[int(self._forecast().promise(line).argmax())]
         if not (candidates := self._new(self._candidates(leaders))):
             return None

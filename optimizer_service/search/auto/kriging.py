@@ -31,7 +31,7 @@ class Correlation:
     def __init__(self, geometry: Geometry, length: float) -> None:
         self._variable = geometry.variable_of_column
         self._group = geometry.group_of[self._variable]
-        self._group_starts = np.flatnonzero(np.diff(self._group, prepend=-1))
+        self._group_starts = geometry.group_starts
         lengths = [1.5 if isinstance(each.domain, Choice) else length for each in geometry.space.variables]
         # The logarithms of each variable's length, of the odds of the first part, and of the nugget.
         self._usual = np.log([*lengths, 1.0, 1e-3])

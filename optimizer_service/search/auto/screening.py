@@ -21,12 +21,13 @@ from optimizer_service.search.space import Vector
 
 _BATCH = 12
 _PROBE_PAIRS = 16
-_EFFORT = 5.5
+_EFFORT = 4.5
 """By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
 _MOST_EFFORT_PER_ENTRY = 300
 _HOPELESS_FAILURES = 200
 """So many cheap failures in a row end the annealing."""
-_HEAT = 0.3
+_HEAT = 0.5
+"""At the start. It falls to 0 as each pick comes due."""
 
 
 class Screening:
@@ -54,7 +55,7 @@ class Screening:
         self._is_probe_out = self._has_probed = False
         self._picks: dict[Vector, Result | None] = {}
         """Those that are out, each with the best result when it was picked."""
-        self._rounds = self._spent = self._failures = self._losses = 0
+        self._rounds = self._recalled = self._spent = self._failures = self._losses = 0
         self._is_used_up = self._is_stale = False
 
     @property
@@ -128,17 +129,14 @@ class Screening:
             self._trust.settle(has_won)
             self._losses = 0 if has_won else self._losses + 1
         elif not was_asked and result.vector not in self._task.starts:
-            # The annealing that led to a stored result need not be done again.
-            self._rounds += 1
-            self._spent += self._allowance() - self._allowance(-1)
+            self._recalled += 1
 
-    def _allowance(self, ahead: int = 0) -> int:
-        """The cheap evaluations due before the next pick."""
-        rounds = self._rounds + 1 + ahead
+    def _allowance(self) -> int:
+        """The cheap evaluations due before the next pick. Those that led to a recalled result count as done."""
         if self._effort is not None:
-            return self._effort * rounds
+            return self._effort * (self._rounds + 1)
         first = min(_EFFORT * self.cost_ratio, _MOST_EFFORT_PER_ENTRY * self._geometry.space.width)
-        return math.ceil(first * math.sqrt(rounds)) + 1
+        return math.ceil(first * (math.sqrt(self._recalled + self._rounds + 1) - math.sqrt(self._recalled)))
 
     def _most_promising(self, finalists: Sequence[tuple[Result, Score]]) -> int:
         best = self._history.best

@@ -37,7 +37,7 @@ class AutoSearch:
         if not task.space.variables:
             return
         is_few = task.space.width <= FEW_ENTRIES
-        self._plain = (Infill if is_few else Climb)(geometry, history, rng)
+        self._plain = Infill(geometry, history, rng) if is_few else Climb(geometry, history, task.starts, rng)
         if is_few:
             self._spread_count = max(min(len(geometry.variable_of_column) + 3, task.budget // 4), 2)
         elif not task.starts:

@@ -104,7 +104,7 @@ class Steps:
                 return dict.fromkeys((Kind.NUDGE, Kind.JUMP, Kind.SWAP), max(domain.size / 6, 1))
             case Site():
                 swap = {Kind.SWAP: 0.6} if len(self._peers[domain]) > 1 else {}
-                return {Kind.NUDGE: 1.5, Kind.SHIFT: 1.5, Kind.JUMP: 0.8, **swap}
+                return {Kind.NUDGE: 2.5, Kind.SHIFT: 1.2, Kind.JUMP: 0.5, **swap}
             case _:
                 return {Kind.NUDGE: 0.8, Kind.SHIFT: 1.0, Kind.JUMP: 0.3}
 

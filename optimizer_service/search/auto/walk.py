@@ -11,11 +11,13 @@ import numpy as np
 
 from optimizer_service.search.auto.geometry import Geometry
 from optimizer_service.search.auto.history import Result
-from optimizer_service.search.auto.steps import Step, Steps
+from optimizer_service.search.auto.hunch import Hunches
+from optimizer_service.search.auto.steps import Kind, Step, Steps
 from optimizer_service.search.contract import Score
 from optimizer_service.search.space import Vector
 
-_TABU_TRIES_PER_GROUP = 40
+_TABU_TRIES_PER_GROUP = 20
+_CANDIDATES = 8
 
 
 class Change(NamedTuple):
@@ -38,8 +40,10 @@ class Walk:
         self.steps = Steps(geometry, rng)
         self.current: Result | None = None
         self.heat = 0.0
-        """The temperature, as a share of the usual gain."""
+        """The temperature, as a share of the difference that a small change makes."""
         self.tries_since_gain = 0
+        self._hunches = Hunches(geometry)
+        self._differences: deque[float] = deque(maxlen=100)
         self._usual_gain = 0.0
         self._gains: deque[Change] = deque(maxlen=16)
         self._single_gains: deque[Change] = deque(maxlen=16)
@@ -55,29 +59,27 @@ class Walk:
             trial = self._merge(current, changes)
             if trial.merged and is_new(trial.vector):
                 return trial
-        for attempt in range(60):
+        for attempt in range(30):
             step = self.steps.draw(current.vector)
-            # Once the near neighbours are all known, the steps grow.
-            vector = self.steps.moved(self.steps.take(step, current.vector), attempt // 20)
-            mark = self._mark(current.vector, vector)
-            if mark not in self._tabu and is_new(vector):
-                self._tabu[mark] = None
-                if len(self._tabu) > _TABU_TRIES_PER_GROUP * len(self._geometry.groups):
-                    del self._tabu[next(iter(self._tabu))]
-                return Trial(vector, current, step)
+            for vector in self._candidates(step, current.vector, attempt):
+                if (mark := self._mark(current.vector, vector)) not in self._tabu and is_new(vector):
+                    self._tabu[mark] = None
+                    if len(self._tabu) > _TABU_TRIES_PER_GROUP * len(self._geometry.groups):
+                        del self._tabu[next(iter(self._tabu))]
+                    return Trial(vector, current, step)
         return None
 
     def report(self, trial: Trial, score: Score) -> None:
-        parent, current = trial.parent, self.current or trial.parent
-        has_gained = score.rank > parent.score.rank
+        parent = trial.parent
+        current = self.current if self.current and self.current.score.objective is not None else parent
         if trial.step:
-            self.steps.learn(trial.step, self._reward(parent.score, score) if has_gained else 0)
+            self._learn(trial.step, parent, Result(trial.vector, score))
         self.tries_since_gain += 1
         if score.rank > current.score.rank:
             self.current, self.tries_since_gain = Result(trial.vector, score), 0
             if current.vector != parent.vector and current.score.rank > parent.score.rank:
                 self._gains.append(Change(parent.vector, current.vector))
-        elif has_gained:
+        elif score.rank > parent.score.rank:
             self._gains.append(Change(parent.vector, trial.vector))
         elif len(trial.merged) > 1:
             self._single_gains.extend(trial.merged)
@@ -87,6 +89,27 @@ class Walk:
     def restart(self, result: Result) -> None:
         self.current, self.tries_since_gain = result, 0
 
+    def _candidates(self, step: Step, vector: Vector, attempt: int) -> list[Vector]:
+        if attempt >= 4 or step.kind is Kind.SWAP:
+            # Once the near neighbours are all known, the steps grow.
+            return [self.steps.moved(self.steps.take(step, vector), attempt // 10)]
+        drawn = list(dict.fromkeys(self.steps.take(step, vector) for _ in range(_CANDIDATES)))
+        ranked = self._hunches.ranked(int(self._geometry.group_of[step.variable]), vector, drawn)
+        return ranked[: (len(ranked) + 1) // 2]
+
+    def _learn(self, step: Step, before: Result, after: Result) -> None:
+        has_gained = after.score.rank > before.score.rank
+        self.steps.learn(step, self._reward(before.score, after.score) if has_gained else 0)
+        if gain := _gain(before.score, after.score):
+            self._differences.append(abs(gain))
+            if len(groups := self._groups_changed(before.vector, after.vector)) == 1:
+                self._hunches.learn(groups[0], before.vector, after.vector, gain)
+
+    def _groups_changed(self, before: Vector, after: Vector) -> list[int]:
+        return sorted(
+            {int(self._geometry.group_of[index]) for index in self._geometry.changed(before, after)}
+        )
+
     def _reward(self, before: Score, after: Score) -> float:
         if not (gain := _gain(before, after)):
             return 1.0
@@ -94,7 +117,10 @@ class Walk:
         return min(gain / self._usual_gain, 3)
 
     def _tolerates(self, gain: float) -> bool:
-        return self.heat * self._usual_gain * math.log(1 - self._rng.random()) < gain < 0
+        if not (self.heat and gain < 0 and self._differences):
+            return False
+        small = sorted(self._differences)[len(self._differences) // 5]
+        return self.heat * small * math.log(1 - self._rng.random()) < gain
 
     def _merge(self, current: Result, changes: tuple[Change, ...]) -> Trial:
         """Leaves out a change whose variables have been changed again since."""
@@ -110,12 +136,12 @@ class Walk:
     def _mark(self, before: Vector, after: Vector) -> int:
         """Equal for the same change to the same groups, whatever the other groups hold."""
         geometry, space = self._geometry, self._geometry.space
-        groups = {int(geometry.group_of[index]) for index in geometry.changed(before, after)}
+        groups = self._groups_changed(before, after)
         return hash(
             tuple(
                 (index, vector[space.slices[index]])
                 for vector in (before, after)
-                for group in sorted(groups)
+                for group in groups
                 for index in geometry.groups[group]
                 if space.matters(index, vector)
             )
