@@ -60,7 +60,8 @@ def value(terms: Terms, development: Development, profile: Profile) -> Valuation
             np.interp(cash_flow.last_day, production.days, production.totals_m3[OIL])
             / profile.units.liquid.size
         )
-        recovery = float(oil - profile.oil_produced[0]) / profile.initial_oil_in_place
+        recovery = float(oil) / profile.initial_oil_in_place
+    cash_flow.notes.extend(profile.notes)
     if terms.objective is Objective.RECOVERY:
         if recovery is None:
             message = "Recovery needs the oil in place, which this profile lacks. Give it, or choose NPV."

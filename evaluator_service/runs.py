@@ -111,7 +111,7 @@ class Runs:
                 self._scratch.mkdir(parents=True, exist_ok=True)
                 with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
                     result = problem.run(plan, candidate.realization, Path(folder), cancelled)
-            _record(result, message, evaluation)
+            _record(result, message, (problem.description.forecast_days or (0, 0))[0], evaluation)
         except (SimulationFailed, NoValidPlanError, InputError) as error:
             evaluation.failure = str(error) or "The simulator gave no reason."
         except FieldplanError as error:
@@ -138,7 +138,10 @@ def _plan_of(candidate: evaluator_pb2.Candidate, problem: Problem) -> Plan:
 
 
 def _record(
-    result: Profile | float, problem: problem_pb2.Problem, evaluation: evaluator_pb2.Evaluation
+    result: Profile | float,
+    problem: problem_pb2.Problem,
+    forecast_day: float,
+    evaluation: evaluator_pb2.Evaluation,
 ) -> None:
     outcome = evaluation.outcome
     if problem.model.realizations:
@@ -148,6 +151,8 @@ def _record(
             outcome.weight = realization.weight
     if isinstance(result, Profile):
         outcome.profile.CopyFrom(result.to_proto())
-        evaluation.violation, evaluation.violation_reason = violation(problem.constraints, result)
+        evaluation.violation, evaluation.violation_reason = violation(
+            problem.constraints, result, forecast_day
+        )
     else:
         outcome.value = result

@@ -7,6 +7,7 @@ import queue
 import tempfile
 import threading
 from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
 
 import grpc
@@ -84,6 +85,9 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             blank = response.blank_outcome.profile
             blank.units, blank.start_date, blank.initial_oil_in_place = response.units, response.start_date, 1
             blank.days.extend([0, description.forecast_days[1]])
+        if description.start_date and description.forecast_days and description.forecast_days[0]:
+            history = timedelta(days=description.forecast_days[0])
+            response.history_end_date = (description.start_date + history).isoformat()
         if description.baseline:
             plan, vector = description.baseline
             response.baseline.CopyFrom(_resolved(plan, problem))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any
@@ -22,7 +23,8 @@ FORMAT_VERSION = 1
 
 def _parse_moment(value: object) -> datetime:
     if re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?", str(value)):
-        return datetime.fromisoformat(str(value))
+        with suppress(ValueError):
+            return datetime.fromisoformat(str(value))
     return datetime.combine(parse_date(value), time())
 
 

@@ -63,6 +63,7 @@ class Profile:
     water_injected: Series
     gas_injected: Series
     initial_oil_in_place: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def totals(self) -> dict[str, float]:
@@ -113,6 +114,7 @@ class Profile:
             start_date=self.start_date.isoformat() if self.start_date else "",
             days=self.days.tolist(),
             initial_oil_in_place=self.initial_oil_in_place,
+            notes=self.notes,
             **{name: getattr(self, name).tolist() for name in TOTALS.values()},
         )
 
@@ -124,6 +126,7 @@ class Profile:
             units=units_from_proto(profile.units),
             start_date=date_from_proto(profile.start_date, "start_date"),
             days=days,
+            notes=tuple(profile.notes),
             initial_oil_in_place=profile.initial_oil_in_place
             if profile.HasField("initial_oil_in_place")
             else None,

@@ -11,7 +11,7 @@ from fieldplan_app.results import DATABASE, Results
 from fieldplan_app.resuming import resume
 from fieldplan_app.run_folder import LINK, Link, remove_unused_database, results_folder
 from fieldplan_app.stack import LocalStack
-from fieldplan_app.study_view import print_notes
+from fieldplan_app.study_view import print_notes, study_notes
 
 
 def run_locally(study_file: StudyFile, out: Path, workers: int | None, simulators: Path | None) -> Results:
@@ -34,7 +34,7 @@ def run_locally(study_file: StudyFile, out: Path, workers: int | None, simulator
                 except FieldplanError:
                     is_refused = next(client.studies(), None) is None
                     raise
-                print_notes(study.description.notes)
+                print_notes(study_notes(study.spec, study.description))
                 follow(client, study)
                 results = Results.fetch(client, study.id)
                 results.write(client, folder)

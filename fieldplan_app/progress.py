@@ -15,6 +15,11 @@ from fieldplan_app.study_view import plain_console
 _LINE_SECONDS = 15
 """With no terminal to draw a bar on, a line is printed this often."""
 
+_MIXED = (
+    "Note: This study's runs were made by {}, whose results may differ. "
+    "To keep to one, name it in `model.simulator` and start in a new folder."
+)
+
 
 def format_objective(value: float) -> str:
     return f"{value:z,.0f}" if abs(value) >= 1e5 else f"{value:z.7g}"
@@ -29,6 +34,7 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("starting", total=study.spec.search.budget)
         failures_shown = 0
+        simulators: list[str] = []
 
         def say_broken(error: UnavailableError) -> None:
             console.print("The connection to the optimizer broke. Trying again.")
@@ -44,6 +50,10 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
             line += f", best {format_objective(study.best.objective)}" if study.HasField("best") else ""
             bar.update(task, completed=seen, description=line + estimate)
             for trial in news.trials:
+                if trial.simulator and trial.simulator not in simulators:
+                    simulators.append(trial.simulator)
+                    if len(simulators) > 1:
+                        console.print(_MIXED.format(" and ".join(simulators)), soft_wrap=True)
                 if (
                     trial.state == optimizer_pb2.TRIAL_STATE_FAILED
                     and seen > runs_before

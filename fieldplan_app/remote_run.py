@@ -23,7 +23,7 @@ from fieldplan_app.progress import follow
 from fieldplan_app.results import DATABASE, Results
 from fieldplan_app.resuming import refuse_changes, resume
 from fieldplan_app.run_folder import LINK, Link, default_folder, locked, remove_journal, results_folder
-from fieldplan_app.study_view import print_notes
+from fieldplan_app.study_view import print_notes, study_notes
 
 _SAME_PRICE = 1e-9
 """Two machines may round a sum differently, by far less than this share."""
@@ -34,7 +34,7 @@ def run_remotely(study_file: StudyFile, out: Path, server: str) -> Results:
         has_stopped = False
         try:
             study = _start(client, study_file, out, server, link)
-            print_notes(study.description.notes)
+            print_notes(study_notes(study.spec, study.description))
             follow(client, study)
             budget = study_file.spec.search.budget
             if study.spec.search.budget < budget and client.study(study.id).stop_reason == "budget":

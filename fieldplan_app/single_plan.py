@@ -46,7 +46,9 @@ class SinglePlan:
 
     def baseline(self) -> plan_pb2.Plan:
         if not self.description.HasField("baseline"):
-            why = self.description.notes[-1] if self.description.notes else "A test function has no baseline."
+            why = next(
+                (note for note in self.description.notes if "baseline" in note), "There is no baseline."
+            )
             remedy = (
                 "Add `proposed`, or give a plan with `--plan`." if self.description.notes else "Use `--plan`."
             )

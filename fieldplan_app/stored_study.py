@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import shutil
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from fieldplan.client import Client
@@ -18,7 +21,15 @@ def open_study(folder: Path, simulators: Path | None = None) -> Iterator[tuple[C
     missing = InputError("There is no study here. Give the `--out` folder of a `fieldplan run`.", file=folder)
     if not (folder / DATABASE).is_file():
         raise missing
-    with LocalStack(folder / DATABASE, simulators=simulators) as stack:
+    with ExitStack() as resources:
+        database = folder / DATABASE
+        if not os.access(folder, os.W_OK) or not os.access(database, os.W_OK):
+            # SQLite keeps a log beside a database, even to read it.
+            copy = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="fieldplan-")))
+            for file in folder.glob(f"{DATABASE}*"):
+                shutil.copyfile(file, copy / file.name)
+            database = copy / DATABASE
+        stack = resources.enter_context(LocalStack(database, simulators=simulators))
         stored = next(stack.client.studies(), None)
         if stored is None:
             raise missing

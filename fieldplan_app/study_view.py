@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from fieldplan.v1 import optimizer_pb2, space_pb2
+from fieldplan.v1 import evaluator_pb2, optimizer_pb2, space_pb2
 from fieldplan_app.priced_plan import PricedPlan
 
 
@@ -25,6 +25,19 @@ def plain_console(*, stderr: bool = False) -> Console:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         click.echo(f"Note: {note}", err=True)
+
+
+def study_notes(
+    spec: optimizer_pb2.StudySpec, description: evaluator_pb2.DescribeProblemResponse
+) -> list[str]:
+    """The evaluator's notes, and what neither service can see alone."""
+    notes = list(description.notes)
+    if description.history_end_date and not spec.terms.valuation_date:
+        notes.append(
+            "The deck's past production, and the past drilling of any of its wells that the study lists, are priced "
+            f"too. To leave them out, add `valuation_date: {description.history_end_date}` under `economics`."
+        )
+    return notes
 
 
 def describe_domain(variable: space_pb2.Variable, space: space_pb2.SearchSpace) -> str:

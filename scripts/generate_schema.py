@@ -59,13 +59,14 @@ _VALUE: Schema = {"type": ["string", "number"]}
 _WRITTEN_FORMS: dict[str, Callable[[Schema], Schema]] = {
     "_as_list": _one_or_several,
     "expand_range": lambda listed: _any_of(listed, _WHOLE_RANGE),
+    "_expand_span": lambda listed: _any_of(listed, _WHOLE_RANGE, _TEXT),
     "parse_span": lambda _: _any_of({"type": "integer", "minimum": 1}, _TEXT, _WHOLE_RANGE),
     "by_size": lambda _: _any_of(
         _TEXT, _keys(table={"type": "object", "additionalProperties": _TEXT}, beyond=_words("hold", "extend"))
     ),
 }
 _SHORT_FORMS: dict[str, Schema] = {
-    "Region": {"type": "integer", "minimum": 1},
+    "Region": _any_of({"type": "integer", "minimum": 1}, {"const": "everywhere"}),
     "Parameter": _one_or_several({"type": "array", "items": _VALUE}),
     "PaymentPlans": _words("standard"),
     # A section whose keys are all commented out.

@@ -22,11 +22,24 @@ def check_constraints(constraints: problem_pb2.Constraints) -> None:
         raise InputError("`min` is greater than `max`. Swap them.", field="min_recovery")
 
 
-def violation(constraints: problem_pb2.Constraints, profile: Profile) -> tuple[float, str]:
+def check_plateau(problem: problem_pb2.Problem, forecast_days: float) -> None:
+    """Refuses a plateau that no plan can hold."""
+    constraints, field = problem.constraints, "constraints.min_plateau_days"
+    if constraints.min_plateau_days > forecast_days:
+        raise InputError(f"The forecast lasts only {forecast_days:g} days. Shorten the plateau.", field=field)
+    for capacity in (problem.platform.oil_capacity_m3_per_day, problem.platform.liquid_capacity_m3_per_day):
+        greatest = max(capacity.options, default=capacity.range.max)
+        if 0 < greatest < ON_PLATEAU * constraints.plateau_oil_rate_m3_per_day:
+            raise InputError("The plateau is above the platform's capacity. Lower it.", field=field)
+
+
+def violation(
+    constraints: problem_pb2.Constraints, profile: Profile, forecast_day: float = 0
+) -> tuple[float, str]:
     """The sum of the shares by which the profile misses its limits, and the limits missed in words."""
     misses: list[tuple[float, str]] = []
     if constraints.min_plateau_days:
-        days = _plateau_days(constraints, profile)
+        days = _plateau_days(constraints, profile, forecast_day)
         words = f"the plateau lasts {days:.0f} days, less than {constraints.min_plateau_days:.0f}"
         misses.append((1 - days / constraints.min_plateau_days, words))
     if constraints.HasField("min_recovery") or constraints.HasField("max_recovery"):
@@ -41,10 +54,11 @@ def violation(constraints: problem_pb2.Constraints, profile: Profile) -> tuple[f
     return float(sum(share for share, _ in misses)), "; ".join(words for _, words in misses)
 
 
-def _plateau_days(constraints: problem_pb2.Constraints, profile: Profile) -> float:
-    """The longest unbroken time on plateau."""
-    durations = np.diff(profile.days)
-    rates = np.diff(profile.oil_produced) * profile.units.liquid.size / durations
+def _plateau_days(constraints: problem_pb2.Constraints, profile: Profile, forecast_day: float) -> float:
+    """The longest unbroken time on plateau in the forecast."""
+    ahead = profile.days[:-1] >= forecast_day * (1 - 1e-6)
+    durations = np.diff(profile.days)[ahead]
+    rates = np.diff(profile.oil_produced)[ahead] * profile.units.liquid.size / durations
     # Single-precision totals make the rate of a very short step meaningless.
     sound = durations >= 1e-5 * profile.days[-1]
     plateau = constraints.plateau_oil_rate_m3_per_day or rates[sound].max(initial=0)

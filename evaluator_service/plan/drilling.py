@@ -16,7 +16,13 @@ class DrillingChoices:
     def __init__(
         self, drilling: problem_pb2.Drilling, new_well_count: int, deck: Deck, variables: Variables
     ) -> None:
-        self._start_day = forecast_day_of(drilling.start_date, deck, "start_date")
+        dates = {forecast_day_of(date, deck, "start"): date for date in drilling.start_dates or [""]}
+        self._start_day: Number
+        if drilling.start_is_range:
+            days = problem_pb2.Number(range=problem_pb2.Range(min=min(dates), max=max(dates)))
+            self._start_day = variables.number("drilling.start_day", days, whole=True)
+        else:
+            self._start_day = variables.choice("drilling.start", list(dates), label=dates.__getitem__)
         self._rigs: Number = Choice([1.0])
         if drilling.HasField("rigs"):
             check_number(drilling.rigs, "rigs", least=1, whole=True)
@@ -36,7 +42,7 @@ class DrillingChoices:
         for place, index in enumerate(queue):
             # Every well takes as long, so the rigs come free in turn.
             turn, rig = divmod(place, rigs)
-            start_day, open_day = (self._start_day + done * days for done in (turn, turn + 1))
+            start_day, open_day = (self._start_day.read(vector) + done * days for done in (turn, turn + 1))
             scheduled[index] = replace(
                 new_wells[index], rig=rig + 1, drilling_start_day=start_day, open_day=open_day
             )

@@ -8,6 +8,7 @@ from dataclasses import replace
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import Cells, moved_cells, shape_of
+from evaluator_service.plan.constraints import check_plateau
 from evaluator_service.plan.controls import forecast_span, from_opening
 from evaluator_service.plan.drilling import DrillingChoices
 from evaluator_service.plan.names import MAX_WELLS, check_name, expand_names
@@ -17,7 +18,7 @@ from evaluator_service.plan.sites import Sites
 from evaluator_service.plan.spacing import Layout
 from evaluator_service.plan.variables import Variables, Vector
 from evaluator_service.plan.wells import WellChoices, Wish
-from evaluator_service.plan.written import check_written_well
+from evaluator_service.plan.written import check_rig, check_written_well
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Plan, Platform, Role, Well
 from fieldplan.v1 import problem_pb2
@@ -51,6 +52,12 @@ class Planner:
         if problem.HasField("platform"):
             with within("platform"):
                 self.platform = PlatformChoices(problem.platform, grid, deck.units, self.variables)
+        check_plateau(problem, deck.end_day - deck.forecast_day)
+
+    @property
+    def notes(self) -> list[str]:
+        """Decisions that are allowed, but may not do what they seem to."""
+        return list(dict.fromkeys(note for well in self._wells for note in well.notes))
 
     @property
     def sites_by_well(self) -> dict[str, Sites]:
@@ -112,6 +119,7 @@ class Planner:
                 checked = check_written_well(well, self._deck, self._grid)
                 if checked.cells and (fault := self._take(well.name, checked.cells, layout)):
                     raise InputError(f"{well.name} {fault}. Move it.", field="cells")
+                check_rig(checked, wells)
                 wells.append(checked)
         platform = written.platform
         if platform and not self.platform:

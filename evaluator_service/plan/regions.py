@@ -33,6 +33,11 @@ def columns_in(region: problem_pb2.Region, grid: Grid, layers: list[int]) -> lis
         x, y = grid.centres_m[:, :, layers[0] - 1, 0], grid.centres_m[:, :, layers[0] - 1, 1]
         inside &= _in_polygon(x, y, [(corner.x_m, corner.y_m) for corner in region.polygon])
     if region.column_polygon:
+        if any(corner.i > 2 * nx + 1 or corner.j > 2 * ny + 1 for corner in region.column_polygon):
+            message = (
+                f"Plain corners are indices of the {nx}×{ny} grid. Give map coordinates a unit, like `500 m`."
+            )
+            raise InputError(message, field="region.polygon")
         inside &= _in_polygon(
             i.astype(np.float64),
             j.astype(np.float64),
@@ -43,8 +48,8 @@ def columns_in(region: problem_pb2.Region, grid: Grid, layers: list[int]) -> lis
 
     in_layers = np.array(layers) - 1
     usable = grid.active[:, :, in_layers]
-    if region.HasField("fipnum"):
-        usable = usable & (grid.fipnum[:, :, in_layers] == region.fipnum)
+    if region.fipnum:
+        usable = usable & np.isin(grid.fipnum[:, :, in_layers], region.fipnum)
     inside &= usable.any(axis=2)
     if not inside.any():
         raise InputError(_no_active_cell(region, grid, layers), field="region")
@@ -92,15 +97,13 @@ def _no_column(region: problem_pb2.Region, grid: Grid) -> str:
         low, high = grid.centres_m.min(axis=(0, 1, 2)), grid.centres_m.max(axis=(0, 1, 2))
         extent = f"x from {low[0]:.0f} to {high[0]:.0f} m and y from {low[1]:.0f} to {high[1]:.0f} m"
         return f"The region is empty. Draw the polygon over the grid, which has {extent}."
-    if region.column_polygon:
-        return "The region is empty. Plain corners are grid indices; give map coordinates a unit."
     return "The region is empty, as no cell meets all its conditions. Widen it."
 
 
 def _no_active_cell(region: problem_pb2.Region, grid: Grid, layers: list[int]) -> str:
     where = f"layer {layers[0]}" if len(layers) == 1 else f"layers {layers[0]}-{layers[-1]}"
     remedy = "Widen it, or choose other layers."
-    if region.HasField("fipnum"):
+    if region.fipnum:
         numbers = ", ".join(map(str, np.unique(grid.fipnum[grid.active])[:20]))
         remedy = f"Choose other layers, or another of the deck's FIPNUM regions: {numbers}."
     return f"The region is empty: it has no active cell in {where}. {remedy}"

@@ -68,6 +68,11 @@ class Sites:
             message = "The region is empty: the well fits in its active cells nowhere. Widen it, or shorten the well."
             raise InputError(message, field="region")
         self._layer = reached[0]
+        steps_m = [
+            np.hypot(*np.diff(grid.centres_m[:, :, self._layer - 1, :2], axis=axis).T) for axis in (0, 1)
+        ]
+        narrowest_m = min((float(np.median(steps)) for steps in steps_m if steps.size), default=0)
+        self.lengthens_wells = shortest_m is not None and shortest_m < narrowest_m
         self.points = map_points(self.columns, grid, self._layer)
 
     def _horizontal_options(self, decisions: problem_pb2.WellDecisions) -> tuple[list[int], float | None]:

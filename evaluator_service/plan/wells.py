@@ -24,12 +24,14 @@ from evaluator_service.plan.variables import (
     When,
     check_number,
 )
+from evaluator_service.plan.written import check_diameter
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction, Role
 from fieldplan.v1 import problem_pb2
 
 T = TypeVar("T")
 
+LEAST_USUAL_SKIN = -6
 REPAIR_SITES = 60
 """How many of the nearest sites a well that does not fit is tried in."""
 
@@ -81,6 +83,9 @@ class WellChoices:
                 example = "oil_rate: 1500 stb/d, bhp: 1000 psi" if role is Role.PRODUCER else "bhp: 4500 psi"
                 message = f"{name} has no limit as a {role}. Add one, like `control: {{{example}}}`."
                 raise InputError(message, field="controls")
+        if self._diameter:
+            check_diameter(max(decisions.diameter_m.options, default=decisions.diameter_m.range.max))
+        self.notes = [f"{decisions.name}: {caution}" for caution in self._cautions(decisions)]
 
     def read(self, vector: Vector) -> Wish:
         def value(number: Number | None) -> float | None:
@@ -116,7 +121,7 @@ class WellChoices:
 
     def proposed(self, proposal: problem_pb2.Proposal, grid: Grid) -> Wish | None:
         """The team's choice, or None for a new well that could go in several places and is proposed in none."""
-        role = Role.from_proto(proposal.role) if proposal.role else self._default_role()
+        role = Role.from_proto(proposal.role) if proposal.role else self._default_role(proposal)
         if proposal.role and role not in self.role.options:
             raise InputError(f"{role} is not among the well's roles. Add it to `role`.", field="role")
         heel = self.in_deck.cells[0][:2] if self.in_deck else self._heel.default
@@ -148,6 +153,18 @@ class WellChoices:
             for shape in shapes:
                 yield self.sites.cells(heel, shape)
 
+    def _cautions(self, decisions: problem_pb2.WellDecisions) -> Iterator[str]:
+        injects = {Role.WATER_INJECTOR, Role.GAS_INJECTOR} & set(self.role.options)
+        limits_pressure = any(
+            each.HasField("bhp_bar") or each.HasField("injection_bhp_bar") for each in decisions.controls
+        )
+        if injects and not limits_pressure and not (self.in_deck and self.in_deck.role in injects):
+            yield "with no `bhp`, it injects at whatever pressure its rate takes."
+        if min(decisions.skin.options, default=decisions.skin.range.min) < LEAST_USUAL_SKIN:
+            yield f"a skin below {LEAST_USUAL_SKIN} can give connection factors with no meaning."
+        if self.sites.lengthens_wells:
+            yield "it is far shorter than two cells, the least that a horizontal well is simulated with."
+
     def _proposed_shape(self, proposal: problem_pb2.Proposal, grid: Grid) -> Shape:
         layers = self._default(self._layers)
         if proposal.HasField("layers"):
@@ -170,10 +187,11 @@ class WellChoices:
             layers, direction, proposal.orientation if turned else self._orientation.default, length_m
         )
 
-    def _default_role(self) -> Role:
+    def _default_role(self, proposal: problem_pb2.Proposal) -> Role:
         if self.in_deck and self.in_deck.role in self.role.options:
             return self.in_deck.role
-        return self.role.default
+        drilled = [role for role in self.role.options if role is not Role.NONE]
+        return drilled[0] if drilled and proposal.HasField("heel") else self.role.default
 
     def _default(self, decision: Choice[T] | Interval | None) -> T | None:
         """A moved well's open decisions stay as the deck has them, so that the baseline is the team's own."""

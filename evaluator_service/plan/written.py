@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from evaluator_service.deck import Deck
+from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.grid import Grid
+from evaluator_service.plan.completions import Cells
 from evaluator_service.plan.controls import forecast_span
 from evaluator_service.plan.names import check_name
 from fieldplan.errors import InputError
 from fieldplan.plan import LIMITS, Role, Well
+
+WIDEST_WELL_M = 2.0
 
 
 def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
@@ -26,12 +31,13 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
             raise InputError(
                 f"{cell} is not an active cell of the {size} grid. Choose one.", field=f"cells[{index}]"
             )
-    if well.diameter_m is not None and not 0 < well.diameter_m < math.inf:
-        raise InputError("A diameter must be more than 0. Raise it.", field="diameter_m")
+    if well.diameter_m is not None:
+        check_diameter(well.diameter_m)
     if not math.isfinite(well.skin or 0):
         raise InputError("Give a finite skin.", field="skin")
 
     in_deck = deck.wells.get(well.name)
+    _check_unbroken(well.cells, in_deck)
     open_day = well.open_day or (in_deck.open_day if in_deck else deck.forecast_day)
     if in_deck and abs(open_day - in_deck.open_day) > 1e-4:
         raise InputError(f"{well.name} opens when the deck says. Remove this date.", field="open_day")
@@ -51,6 +57,38 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
     return checked
 
 
+def check_diameter(diameter_m: float) -> None:
+    if not 0 < diameter_m <= WIDEST_WELL_M:
+        message = (
+            f"A wellbore is more than 0 and at most {WIDEST_WELL_M:g} m wide. Check the number and its unit."
+        )
+        raise InputError(message, field="diameter_m")
+
+
+def check_rig(well: Well, others: Sequence[Well]) -> None:
+    for other in others:
+        overlap_days = min(well.open_day, other.open_day) - max(
+            well.drilling_start_day, other.drilling_start_day
+        )
+        if well.rig and well.rig == other.rig and overlap_days > 1e-4:
+            raise InputError(
+                f"This rig is drilling {other.name} then. Use another, or move a date.", field="rig"
+            )
+
+
+def _check_unbroken(cells: Cells, in_deck: DeckWell | None) -> None:
+    """A well may pass layers by, but not columns, unless the deck's own well does."""
+    if in_deck:
+        shift = (cells[0][0] - in_deck.cells[0][0], cells[0][1] - in_deck.cells[0][1])
+        if set(cells) <= set(in_deck.shifted_cells(*shift)) or set(cells) <= set(in_deck.cells):
+            return
+    for index, (before, cell) in enumerate(pairwise(cells), start=1):
+        if max(abs(cell[0] - before[0]), abs(cell[1] - before[1])) > 1:
+            raise InputError(
+                f"{cell} does not follow on {before}. List the cells between.", field=f"cells[{index}]"
+            )
+
+
 def _check_controls(well: Well, deck: Deck, *, keeps_controls: bool) -> None:
     unsuited = (
         ["rate_m3_per_day"]
@@ -58,6 +96,7 @@ def _check_controls(well: Well, deck: Deck, *, keeps_controls: bool) -> None:
         else ["oil_rate_m3_per_day", "liquid_rate_m3_per_day"]
     )
     opens_under_control = keeps_controls
+    seen = set()
     for index, control in enumerate(well.controls):
         if not deck.forecast_day <= control.from_day < deck.end_day:
             message = f"This is outside the forecast. Choose a date {forecast_span(deck)}."
@@ -66,6 +105,9 @@ def _check_controls(well: Well, deck: Deck, *, keeps_controls: bool) -> None:
             if (value := getattr(control, name)) is None:
                 continue
             field = f"controls[{index}].{name}"
+            if (control.from_day, name) in seen:
+                raise InputError("This limit is set twice for one day. Keep one, or add `from`.", field=field)
+            seen.add((control.from_day, name))
             if name in unsuited:
                 raise InputError(f"This limit does not suit a {well.role}. Remove it.", field=field)
             if not 0 <= value < math.inf:

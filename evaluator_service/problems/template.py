@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import threading
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from evaluator_service.plan.identity import plan_key
@@ -87,16 +88,16 @@ class TemplateProblem:
         results = main.parent / self._settings.results
         try:
             if results.suffix.lower() in (".csv", ".txt", ".tsv"):
-                profile, _ = profile_csv.read_profile(results, self._units)
+                profile, notes = profile_csv.read_profile(results, self._units)
             else:
-                profile, _ = summary.read_profile(results, self._units, confined=True)
+                profile, notes = summary.read_profile(results, self._units, confined=True)
         except InputError as error:
             raise SimulationFailed(f"Its results cannot be read. {error}".replace(f"{folder}/", "")) from None
         if profile.days[-1] < self._settings.duration_days * (1 - 1e-6):
             raise SimulationFailed(
                 f"It stopped at day {profile.days[-1]:g} of {self._settings.duration_days:g}."
             )
-        return profile
+        return replace(profile, notes=tuple(note.replace(f"{folder}/", "") for note in notes))
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         filled = self._filled(plan, realization)

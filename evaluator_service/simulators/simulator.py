@@ -7,9 +7,8 @@ import importlib.metadata
 import re
 import tempfile
 import threading
+from dataclasses import replace
 from pathlib import Path
-
-import structlog
 
 from evaluator_service.simulators import kinds
 from evaluator_service.simulators.config import SimulatorConfig
@@ -21,14 +20,12 @@ from evaluator_service.simulators.scheduler import run_job
 from evaluator_service.simulators.verdict import DISK_FULL, Ending, check_space
 from fieldplan.errors import InputError, UnavailableError
 from fieldplan.profile import Profile
-from fieldplan.summary import SUMMARY_EXTENSIONS, case_files, read_profile
+from fieldplan.summary import COUNTED_AS_ZERO, SUMMARY_EXTENSIONS, case_files, read_profile
 
 _VERSION_TIMEOUT_S = 20.0
 _END_PRECISION = 1e-6
 """Relative, and well above that of a summary's float32 time."""
 _END_SLACK_DAYS = 1 / 86_400
-
-logger = structlog.get_logger()
 
 
 class Simulator:
@@ -95,9 +92,9 @@ class Simulator:
             if not ending.on_purpose or ending.disk_filled:
                 raise ending.error(f"The simulator stopped on day {last_day:.7g} of {end_day:.7g}.")
             notes.append(f"The deck ended itself on day {last_day:.7g} of {end_day:.7g}.")
-        for note in notes:
-            logger.debug("summary note", note=note)
-        return profile
+        # A working copy asks for every total of the deck's phases, so one that is absent is no news.
+        news = [ending.log.public(note) for note in notes if not note.endswith(COUNTED_AS_ZERO)]
+        return replace(profile, notes=tuple(news))
 
     def _execute(
         self, input: Path, cancelled: threading.Event, *, stale: str = "PRT", dry: bool = False

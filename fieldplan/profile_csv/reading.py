@@ -62,13 +62,13 @@ def read_profile(case: Path, units: UnitSystem | None = None) -> tuple[Profile, 
             f"The first row already holds {', '.join(held)}. That came before the start and is not priced; "
             "to price it, add an earlier row of zeros."
         )
-    if padded:
-        in_place += totals["FOPT"][1]
+    in_place += totals["FOPT"][1 if padded else 0]
     profile = Profile(
         system,
         start_date,
         days,
         initial_oil_in_place=float(in_place) if _IN_PLACE in sources else None,
+        notes=(),
         **{TOTALS[vector]: total for vector, total in totals.items()},
     )
     headings = {TOTALS.get(vector, "initial_oil_in_place"): each[0] for vector, each in sources.items()}

@@ -13,13 +13,15 @@ from fieldplan.v1 import problem_pb2
 
 T = TypeVar("T")
 NumberT = TypeVar("NumberT", bound=float)
+OrderedT = TypeVar("OrderedT", bound=Any)
 
 MAX_INDEX = 1_000_000
+_SPELLINGS = {"optimise": "optimize", "int": "integer", "float": "real"}
 
 
-class Range(Section, Generic[NumberT]):
-    min: NumberT
-    max: NumberT
+class Range(Section, Generic[OrderedT]):
+    min: OrderedT
+    max: OrderedT
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -48,6 +50,10 @@ def parse_span(value: object, least: int = 1) -> tuple[int, int]:
     if isinstance(value, dict) and value.keys() == {"min", "max"}:
         value = f"{value['min']}-{value['max']}"
     match = re.fullmatch(r"(\d{1,6})(?:\s*(?:[-–\u2014:]|\.\.|to)\s*(\d{1,6}))?", str(value).strip())
+    if isinstance(value, list):
+        raise ValueError(
+            "A list is not a span. Write `2-5` for all between, or name single columns in `cells`."
+        )
     if match is None:
         raise ValueError(f"{str(value)[:60]!r} is not an index or a span. Write it like `5` or `2-20`.")
     first, last = int(match[1]), int(match[2] or match[1])
@@ -59,7 +65,11 @@ def parse_span(value: object, least: int = 1) -> tuple[int, int]:
 
 
 def _word(value: object) -> object:
-    return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
+    return (
+        re.sub(r"[\s-]+", "_", _SPELLINGS.get(value, value).strip().lower())
+        if isinstance(value, str)
+        else value
+    )
 
 
 def _not_boolean(value: object) -> object:
@@ -71,6 +81,7 @@ def _not_boolean(value: object) -> object:
 Word = Annotated[T, BeforeValidator(_word)]
 """One of a few words, in any letter case."""
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Plain = Annotated[float, BeforeValidator(_not_boolean)]
 Index = Annotated[Whole, Field(ge=1, le=MAX_INDEX)]
 Span = Annotated[tuple[int, int], BeforeValidator(parse_span)]
 Options = Annotated[list[T], BeforeValidator(_as_list)]
@@ -78,10 +89,10 @@ Options = Annotated[list[T], BeforeValidator(_as_list)]
 Decision = TypeAliasType(
     "Decision",
     Annotated[
-        Annotated[Options[NumberT], Tag("options")] | Annotated[Range[NumberT], Tag("range")],
+        Annotated[Options[OrderedT], Tag("options")] | Annotated[Range[OrderedT], Tag("range")],
         Discriminator(lambda value: "range" if isinstance(value, dict | Range) else "options"),
     ],
-    type_params=(NumberT,),
+    type_params=(OrderedT,),
 )
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fieldplan import units
-from fieldplan.study.decisions import Decision, Index, Word, number_proto
+from fieldplan.study.decisions import Decision, Index, Range, Word, number_proto
 from fieldplan.study.document import Section
 from fieldplan.study.region import Region
 from fieldplan.study.values import Date, Duration, Fraction, Length, LiquidRate, number_or
@@ -17,14 +17,16 @@ Degrees = Annotated[float, number_or(units.ANGLE)]
 
 
 class Drilling(Section):
-    start: Date | None = None
+    start: Decision[Date] | None = None
     rigs: Decision[Index] | None = None
     days_per_well: Decision[Annotated[float, number_or(units.TIME)]]
     order: Word[Literal["listed", "optimize"]] = "listed"
 
     def to_proto(self) -> problem_pb2.Drilling:
+        starts = [self.start.min, self.start.max] if isinstance(self.start, Range) else self.start or []
         return problem_pb2.Drilling(
-            start_date=self.start.isoformat() if self.start else "",
+            start_dates=[date.isoformat() for date in starts],
+            start_is_range=isinstance(self.start, Range),
             rigs=number_proto(self.rigs),
             days_per_well=number_proto(self.days_per_well),
             optimize_order=self.order == "optimize",

@@ -55,6 +55,8 @@ class Document:
             mark = error.problem_mark
             remedy = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else _SYNTAX_REMEDY
             message = f"This is not valid YAML: {error.problem}. {remedy}"
+            if path.suffix.lower() == ".json":
+                message = f"This is not valid JSON: {error.problem}. Check the commas, quotes and brackets."
             raise InputError(message, file=path, line=mark.line + 1 if mark else None) from None
         except (YAMLError, RecursionError, AssertionError) as error:
             reason = "it nests too deeply" if isinstance(error, RecursionError) else str(error).split("\n")[0]
@@ -110,7 +112,9 @@ class Document:
         if kind == "missing":
             return self.mistake(place, f"The key `{last}` is missing. Add it.")
         if kind in ("model_type", "dict_type", "model_attributes_type"):
-            return self.mistake(place, "Expected keys with values here. Write each as `key: value`.")
+            keys = ", ".join(_known_keys(schema, details["loc"]))
+            known = f" The keys are: {keys}." if kind != "dict_type" else ""
+            return self.mistake(place, f"Expected keys with values here. Write each as `key: value`.{known}")
         if kind == "value_error":
             return self.mistake(place, str(details["ctx"]["error"]))
         wanted = details["msg"].replace("Input should", "It should")

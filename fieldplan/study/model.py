@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictFloat, StrictInt, StrictStr, model_validator
+from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, StrictStr, model_validator
 
 from fieldplan.deck import collect_files
 from fieldplan.errors import InputError
@@ -15,15 +15,23 @@ from fieldplan.plan import parameter_to_proto
 from fieldplan.study.decisions import Options, Word
 from fieldplan.study.document import Section
 from fieldplan.study.values import Duration
+from fieldplan.units import parse_fraction
 from fieldplan.v1 import problem_pb2
 
 _Value = Annotated[StrictInt, Field(gt=-(2**53), lt=2**53)] | StrictFloat | StrictStr
 _TEMPLATE_KEYS = ("parameters", "results", "duration", "other_templates", "files", "units")
 
 
+def _percent_as_share(value: object) -> object:
+    return parse_fraction(value) if "%" in str(value) else value
+
+
 class Realization(Section):
     name: str
-    weight: Annotated[float, Field(gt=0)] | None = None
+    weight: (
+        Annotated[float, Field(gt=0), BeforeValidator(_percent_as_share, json_schema_input_type=float | str)]
+        | None
+    ) = None
     files: dict[str, str] = Field(default_factory=dict)
 
 

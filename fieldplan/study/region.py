@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fieldplan.study.decisions import Index, Span, span_proto
+from fieldplan.study.decisions import Index, Options, Span, span_proto
 from fieldplan.study.document import Section
 from fieldplan.study.values import Length
 from fieldplan.v1 import plan_pb2, problem_pb2
@@ -30,11 +30,13 @@ class Region(Section):
     j: Span | None = None
     cells: Annotated[list[tuple[Index, Index]], Field(min_length=1)] | None = None
     polygon: _Polygon | None = None
-    fipnum: Index | None = None
+    fipnum: Options[Index] | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _bare_number_is_a_deck_region(cls, value: object) -> object:
+        if value == "everywhere":
+            return {}
         return {"fipnum": value} if isinstance(value, int) else value
 
     def to_proto(self) -> problem_pb2.Region:

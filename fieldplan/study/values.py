@@ -44,7 +44,8 @@ def number_or(dimension: units.Dimension) -> BeforeValidator:
     """Like `quantity`, for a key whose name or meaning gives the unit of a plain number."""
 
     def parse(value: object) -> object:
-        return value if type(value) in (int, float) else units.parse_quantity(value, dimension)
+        is_plain = re.fullmatch(r"[\d.eE+-]+", str(value))
+        return value if is_plain else units.parse_quantity(value, dimension)
 
     return BeforeValidator(parse, json_schema_input_type=str | float)
 

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, ValidatorFunctionWrapHandler, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from fieldplan import units
 from fieldplan.plan import Direction, Role
@@ -12,11 +19,13 @@ from fieldplan.study.decisions import (
     Decision,
     Index,
     Options,
+    Plain,
     Span,
     Whole,
     Word,
     expand_range,
     number_proto,
+    parse_span,
     span_proto,
 )
 from fieldplan.study.document import Section
@@ -26,6 +35,20 @@ from fieldplan.v1 import plan_pb2, problem_pb2
 
 Pressure = Annotated[float, quantity(units.PRESSURE)]
 Orientation = Annotated[Whole, Field(ge=0, le=7)]
+
+
+def _expand_span(value: object) -> object:
+    if isinstance(value, str) and not value.strip().isdigit():
+        value = dict(zip(("min", "max"), parse_span(value, least=0), strict=True))
+    return expand_range(value)
+
+
+def _one_count(value: object) -> object:
+    if isinstance(value, list | dict):
+        raise ValueError(
+            "To search for the number of wells, give the most here, and `role: [producer, none]`."
+        )
+    return value
 
 
 def _all_read_as(written: object, dimension: units.Dimension) -> bool:
@@ -80,6 +103,14 @@ class Limits(Section):
 class Control(Limits):
     changes: dict[Date, Limits] = Field(default_factory=dict)
 
+    @field_validator("changes", mode="wrap")
+    @classmethod
+    def _each_date_once(cls, written: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        changes = handler(written)
+        if len(changes) < len(written):
+            raise ValueError("One date stands twice, in two spellings. Put its limits together.")
+        return changes
+
     def to_protos(self) -> list[problem_pb2.ControlDecisions]:
         changes = [limits.to_proto(date.isoformat()) for date, limits in self.changes.items()]
         return [self.to_proto(""), *changes]
@@ -94,7 +125,7 @@ class Proposal(Section):
     orientation: Orientation | None = None
     length: Length | None = None
     diameter: Length | None = None
-    skin: float | None = None
+    skin: Plain | None = None
     control: Control | None = None
 
     @model_validator(mode="after")
@@ -119,15 +150,15 @@ class Proposal(Section):
 
 class Well(Section):
     name: str
-    count: Index = 1
+    count: Annotated[Index, BeforeValidator(_one_count)] = 1
     role: Options[Word[Role]] | None = None
     region: Region | None = None
     layers: Annotated[Options[Span], BeforeValidator(expand_range)] | None = None
     direction: Options[Word[Direction]] | None = None
-    orientation: Annotated[Options[Orientation], BeforeValidator(expand_range)] | None = None
+    orientation: Annotated[Options[Orientation], BeforeValidator(_expand_span)] | None = None
     length: Decision[Length] | None = None
     diameter: Decision[Length] | None = None
-    skin: Decision[float] | None = None
+    skin: Decision[Plain] | None = None
     control: Control | None = None
     proposed: Options[Proposal] | None = None
 

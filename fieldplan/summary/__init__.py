@@ -2,6 +2,6 @@
 
 from fieldplan.summary.arrays import read_arrays
 from fieldplan.summary.files import SUMMARY_EXTENSIONS, case_files
-from fieldplan.summary.reading import read_profile
+from fieldplan.summary.reading import COUNTED_AS_ZERO, read_profile
 
-__all__ = ["SUMMARY_EXTENSIONS", "case_files", "read_arrays", "read_profile"]
+__all__ = ["COUNTED_AS_ZERO", "SUMMARY_EXTENSIONS", "case_files", "read_arrays", "read_profile"]

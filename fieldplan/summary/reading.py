@@ -22,6 +22,8 @@ MAX_RESTARTS = 100
 _AGREEMENT = 1e-3
 _SECOND_DAYS = 1 / 86_400
 
+COUNTED_AS_ZERO = "counted as zero."
+
 
 def read_profile(
     case: Path, units: UnitSystem | None = None, *, confined: bool = False
@@ -44,10 +46,15 @@ def read_profile(
     if len(history.days) < 2:
         raise InputError("The run ended before its first time step. Read its PRT file.", file=run.path)
     if absent := [name for name in TOTALS if name not in history.totals]:
-        notes.append(f"{run.path.name} has nothing on {', '.join(absent)}: counted as zero.")
+        notes.append(f"{run.path.name} has nothing on {', '.join(absent)}: {COUNTED_AS_ZERO}")
     totals = {field: history.totals.get(name, np.zeros_like(history.days)) for name, field in TOTALS.items()}
     profile = Profile(
-        run.units, run.start.date(), history.days, initial_oil_in_place=history.oil_in_place, **totals
+        run.units,
+        run.start.date(),
+        history.days,
+        initial_oil_in_place=history.oil_in_place,
+        notes=(),
+        **totals,
     )
     return profile, notes
 

@@ -100,6 +100,7 @@ class DescribeProblemResponse(_message.Message):
     UNITS_FIELD_NUMBER: _builtins.int
     START_DATE_FIELD_NUMBER: _builtins.int
     BLANK_OUTCOME_FIELD_NUMBER: _builtins.int
+    HISTORY_END_DATE_FIELD_NUMBER: _builtins.int
     realization_count: _builtins.int
     """How many realizations each plan runs on; at least 1."""
     fidelity_count: _builtins.int
@@ -108,6 +109,8 @@ class DescribeProblemResponse(_message.Message):
     """The units of the model's profiles. Not set for a test function."""
     start_date: _builtins.str
     """The date of day 0 as YYYY-MM-DD, where it is known before a run."""
+    history_end_date: _builtins.str
+    """The date, as YYYY-MM-DD, on which a history or a restart ends. Empty if the forecast starts on day 0."""
     @_builtins.property
     def space(self) -> _space_pb2.SearchSpace:
         """The variables."""
@@ -142,10 +145,11 @@ class DescribeProblemResponse(_message.Message):
         units: _outcome_pb2.UnitSystem.ValueType = ...,
         start_date: _builtins.str = ...,
         blank_outcome: _outcome_pb2.Outcome | None = ...,
+        history_end_date: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "space", b"space", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fidelity_count", b"fidelity_count", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fidelity_count", b"fidelity_count", "history_end_date", b"history_end_date", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

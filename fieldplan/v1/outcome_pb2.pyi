@@ -64,6 +64,7 @@ class Profile(_message.Message):
     WATER_INJECTED_FIELD_NUMBER: _builtins.int
     GAS_INJECTED_FIELD_NUMBER: _builtins.int
     INITIAL_OIL_IN_PLACE_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     units: Global___UnitSystem.ValueType
     """The units of all volumes here."""
     start_date: _builtins.str
@@ -94,6 +95,10 @@ class Profile(_message.Message):
     def gas_injected(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Gas injected so far (FGIT)."""
 
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What a reader should know of how it was obtained. An appraisal repeats these."""
+
     def __init__(
         self,
         *,
@@ -106,10 +111,11 @@ class Profile(_message.Message):
         water_injected: _abc.Iterable[_builtins.float] | None = ...,
         gas_injected: _abc.Iterable[_builtins.float] | None = ...,
         initial_oil_in_place: _builtins.float | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "initial_oil_in_place", b"initial_oil_in_place"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "days", b"days", "gas_injected", b"gas_injected", "gas_produced", b"gas_produced", "initial_oil_in_place", b"initial_oil_in_place", "oil_produced", b"oil_produced", "start_date", b"start_date", "units", b"units", "water_injected", b"water_injected", "water_produced", b"water_produced"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "days", b"days", "gas_injected", b"gas_injected", "gas_produced", b"gas_produced", "initial_oil_in_place", b"initial_oil_in_place", "notes", b"notes", "oil_produced", b"oil_produced", "start_date", b"start_date", "units", b"units", "water_injected", b"water_injected", "water_produced", b"water_produced"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__initial_oil_in_place: _TypeAlias = _typing.Literal["initial_oil_in_place"]  # noqa: Y015
     _WhichOneofArgType__initial_oil_in_place: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place"]  # noqa: Y015

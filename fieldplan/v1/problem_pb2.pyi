@@ -411,8 +411,6 @@ class Region(_message.Message):
     POLYGON_FIELD_NUMBER: _builtins.int
     FIPNUM_FIELD_NUMBER: _builtins.int
     COLUMN_POLYGON_FIELD_NUMBER: _builtins.int
-    fipnum: _builtins.int
-    """The deck's FIPNUM region, in one of the well's layers."""
     @_builtins.property
     def i(self) -> Global___Span:
         """The span along x."""
@@ -430,6 +428,10 @@ class Region(_message.Message):
         """The corners of a polygon that holds the column's centre."""
 
     @_builtins.property
+    def fipnum(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The deck's FIPNUM regions, any one of them in one of the well's layers."""
+
+    @_builtins.property
     def column_polygon(self) -> _containers.RepeatedCompositeFieldContainer[Global___Column]:
         """The corners, as columns, of a polygon that holds the column."""
 
@@ -440,16 +442,14 @@ class Region(_message.Message):
         j: Global___Span | None = ...,
         cells: _abc.Iterable[Global___Column] | None = ...,
         polygon: _abc.Iterable[_plan_pb2.MapPoint] | None = ...,
-        fipnum: _builtins.int | None = ...,
+        fipnum: _abc.Iterable[_builtins.int] | None = ...,
         column_polygon: _abc.Iterable[Global___Column] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum", "fipnum", b"fipnum", "i", b"i", "j", b"j"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["i", b"i", "j", b"j"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum", "cells", b"cells", "column_polygon", b"column_polygon", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "column_polygon", b"column_polygon", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__fipnum: _TypeAlias = _typing.Literal["fipnum"]  # noqa: Y015
-    _WhichOneofArgType__fipnum: _TypeAlias = _typing.Literal["_fipnum", b"_fipnum"]  # noqa: Y015
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__fipnum) -> _WhichOneofReturnType__fipnum | None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Region: _TypeAlias = Region  # noqa: Y015
 
@@ -680,14 +680,19 @@ class Drilling(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    START_DATE_FIELD_NUMBER: _builtins.int
+    START_DATES_FIELD_NUMBER: _builtins.int
     RIGS_FIELD_NUMBER: _builtins.int
     DAYS_PER_WELL_FIELD_NUMBER: _builtins.int
     OPTIMIZE_ORDER_FIELD_NUMBER: _builtins.int
-    start_date: _builtins.str
-    """The date of the first spud as YYYY-MM-DD. Empty: when the forecast starts."""
+    START_IS_RANGE_FIELD_NUMBER: _builtins.int
     optimize_order: _builtins.bool
     """Whether the order is a decision, rather than that of `wells`."""
+    start_is_range: _builtins.bool
+    """Whether `start_dates` holds the first and the last of a range of days, rather than options."""
+    @_builtins.property
+    def start_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The dates, as YYYY-MM-DD, among which to choose that of the first spud. Empty: when the forecast starts."""
+
     @_builtins.property
     def rigs(self) -> Global___Number:
         """The number of rigs. Not set: 1."""
@@ -699,14 +704,15 @@ class Drilling(_message.Message):
     def __init__(
         self,
         *,
-        start_date: _builtins.str = ...,
+        start_dates: _abc.Iterable[_builtins.str] | None = ...,
         rigs: Global___Number | None = ...,
         days_per_well: Global___Number | None = ...,
         optimize_order: _builtins.bool = ...,
+        start_is_range: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["days_per_well", b"days_per_well", "rigs", b"rigs"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["days_per_well", b"days_per_well", "optimize_order", b"optimize_order", "rigs", b"rigs", "start_date", b"start_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days_per_well", b"days_per_well", "optimize_order", b"optimize_order", "rigs", b"rigs", "start_dates", b"start_dates", "start_is_range", b"start_is_range"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -21,12 +21,12 @@ def check(study_path: Path, simulators: Path | None, as_json: bool) -> None:
     """
     from fieldplan.study.file import StudyFile
     from fieldplan_app.stack import LocalStack
-    from fieldplan_app.study_view import print_notes, print_variables, variables_json
+    from fieldplan_app.study_view import print_notes, print_variables, study_notes, variables_json
 
     study_file = StudyFile.load(study_path)
     with LocalStack(simulators=simulators) as stack:
         study = stack.client.check(study_file)
-    print_notes(study.description.notes)
+    print_notes(study_notes(study.spec, study.description))
     if as_json:
         click.echo(json.dumps(variables_json(study), indent=2))
     else:

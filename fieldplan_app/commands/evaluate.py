@@ -45,7 +45,7 @@ def evaluate(
     from fieldplan_app.results import DATABASE, write_plan
     from fieldplan_app.single_plan import SinglePlan
     from fieldplan_app.stack import LocalStack
-    from fieldplan_app.study_view import print_notes, print_plan
+    from fieldplan_app.study_view import print_notes, print_plan, study_notes
 
     study = StudyFile.load(study_path)
     written = Document.read(plan_path) if plan_path else None
@@ -58,7 +58,7 @@ def evaluate(
     ):
         single.check_terms(stack.client)
         plan = single.written(written) if written else single.baseline()
-        print_notes(single.description.notes)
+        print_notes(study_notes(study.spec, single.description))
         priced = single.price(plan, stack.client)
         if folder:
             write_plan(priced, folder, partial(single.export, plan))

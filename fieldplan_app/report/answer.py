@@ -7,6 +7,7 @@ from fieldplan_app.report.amounts import NOT_DEFINED, Scale, counted, number, pe
 from fieldplan_app.report.blocks import Tile
 from fieldplan_app.report.history import History
 from fieldplan_app.report.subject import Subject
+from fieldplan_app.study_view import study_notes
 from fieldplan_app.summary import STOP_REASONS
 
 
@@ -64,7 +65,7 @@ def verdict(subject: Subject, history: History) -> str:
 
 def cautions(subject: Subject) -> list[str]:
     study, baseline = subject.study, subject.study.baseline
-    notes = list(study.description.notes)
+    notes = study_notes(study.spec, study.description)
     if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
         notes.append("The baseline failed, so there is nothing to compare with. See the failed runs.")
     elif baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import shutil
 
@@ -189,3 +190,32 @@ def test_a_deck_in_a_legacy_code_page_runs(tmp_path):
     study = tiny_study(tmp_path)
     (tmp_path / "TINY.DATA").write_bytes(swap(PLAIN, "I1", "'Ø1'", "\n", "\r\n").encode("cp1252"))
     assert fieldplan("evaluate", study, "--json").json["totals"]["FWIT"] == pytest.approx(250 * 30)
+
+
+def test_what_changes_the_meaning_of_an_npv_is_said(tmp_path):
+    history = "WCONHIST\n P1 OPEN ORAT 50 /\n/\nTSTEP\n 10 /\nWCONPROD\n"
+    stop = "ACTIONX\n STOP 1 /\n FOPT > 1000 /\n/\nEXIT\n 0 /\nENDACTIO\nTSTEP\n  3*10 /"
+    deck = swap(PLAIN, "WCONPROD\n", history, "TSTEP\n  3*10 /", stop, "UNIFOUT", "ACTDIMS\n/\nUNIFOUT")
+    done = fieldplan("evaluate", tiny_study(tmp_path, deck=deck), "--json")
+    assert any("ended itself on day 20 of 40" in note for note in done.json["notes"])
+    assert "add `valuation_date: 2030-01-11`" in done.err
+
+
+def test_resuming_with_another_simulator_is_said(tmp_path, monkeypatch, flow):
+    study = tiny_study(tmp_path, f"wells: [{RATES}]")
+    for budget, simulator in ((1, "flow"), (2, "embedded")):
+        monkeypatch.setenv("FIELDPLAN_SIMULATOR", simulator)
+        done = fieldplan("run", study, "--budget", budget, "--out", tmp_path / "out")
+        assert ("whose results may differ" in done.err) == (budget == 2)
+
+
+def test_reprice_reads_a_folder_that_cannot_be_written(folder, monkeypatch):
+    before = {path: path.stat().st_mtime_ns for path in (folder / "out").iterdir()}
+    monkeypatch.setattr("os.access", lambda path, mode, **_: mode != os.W_OK)  # Modes do not bind root.
+    assert (
+        fieldplan("reprice", folder / "out", "--economics", folder / "study.yaml", "--json").json[
+            "simulations"
+        ]
+        == 3
+    )
+    assert {path: path.stat().st_mtime_ns for path in (folder / "out").iterdir()} == before

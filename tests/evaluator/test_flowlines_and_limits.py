@@ -58,3 +58,8 @@ def test_plateau_and_recovery(limits, expected):
 
 def test_a_recovery_that_cannot_be_known_is_not_taken_as_kept():
     assert violation(Constraints(min_recovery=0.1), profile([1], in_place=None))[0] == 1
+
+
+def test_history_does_not_hold_a_plateau():
+    limits = Constraints(min_plateau_days=20, plateau_oil_rate_m3_per_day=100)
+    assert [violation(limits, profile([100, 100, 100, 50]), day)[0] for day in (0, 20)] == [0, 0.5]

@@ -1,6 +1,7 @@
 """From vectors to plans, on the tiny deck: 8 × 6 × 3 cells of 100 × 150 m, with column (6, 5) inactive."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -12,11 +13,12 @@ from evaluator_service.deck import Deck
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
 from fieldplan.errors import InputError
+from fieldplan.plan import Control, Plan
 from fieldplan.study.file import StudyFile
 from optimizer_service.search.moves import random_vector
 from optimizer_service.search_setup import read_space
 from tests.commands import NEW_PRODUCER, tiny_study
-from tests.deck.cases import GRID
+from tests.deck.cases import GRID, new_producer
 
 DECK_CELLS = {(2, 2, 1), (2, 2, 2), (2, 2, 3), (3, 5, 1), (3, 5, 2), (8, 6, 3)}
 TWO = "wells:\n- {name: 'N{n}', count: 2, role: producer, control: {bhp: 60 bar}, %s}\n"
@@ -155,6 +157,13 @@ def test_the_baseline_of_a_moved_well_is_the_deck_s_own(planner):
         (one("direction: horizontal, length: 2 km"), "shorten the well"),
         (one("proposed: {i: 2, j: 2}"), "shares the cell (2, 2, 1) with P1"),
         (one("proposed: {i: 6, j: 5}"), "does not fit in the active cells"),
+        (one("diameter: 8.5 m"), "at most 2 m wide"),
+        (one("region: {polygon: [[1, 1], [500, 1], [500, 600]]}"), "Give map coordinates a unit"),
+        ("constraints: {plateau: {duration: 1 year}}", "lasts only 30 days"),
+        (
+            "constraints: {plateau: {rate: 90 sm3/d, duration: 9 d}}\nplatform: {capacity: 50 sm3/d}",
+            "above the platform's",
+        ),
         (one("count: 2"), "Number them with `N{n}`"),
         (TWO % "proposed: {i: 1, j: 1}", "List one for each"),
         ("wells: [{name: p1}]", "spells this well P1"),
@@ -200,3 +209,44 @@ def test_an_anchor_bearing_is_clockwise_from_smaller_j(planner, bearing, bends):
     anchors = f"anchor_lines: {{bearings: [{bearing}], length: 200 m, clearance: 20 deg}}"
     plan = planner(one("region: {i: 8, j: 3}") + f"platform: {{region: {{i: 4, j: 3}}, {anchors}}}").plan([])
     assert (plan.wells[0].flowline_length_m > 400.01) == bends
+
+
+@pytest.mark.parametrize(
+    ("start", "value"), [("[2030-01-02, 2030-01-09]", 1), ("{min: 2030-01-02, max: 2030-01-12}", 8)]
+)
+def test_the_start_of_drilling_can_be_a_decision(planner, start, value):
+    made = planner(one("region: {i: 1, j: 1}") + f"drilling: {{start: {start}, days_per_well: 3}}")
+    assert made.plan([value]).wells[0].open_day == 11
+
+
+def test_a_well_with_a_proposed_place_is_in_the_baseline(planner):
+    made = planner(
+        "wells: [{name: N, role: [none, producer], control: {bhp: 9 bar}, proposed: {i: 5, j: 3}}]"
+    )
+    assert made.baseline()[0].wells[0].cells[0] == (5, 3, 1)
+
+
+def test_doubtful_decisions_get_a_note(planner):
+    made = planner(
+        "wells: [{name: N, role: water_injector, control: {rate: 9 sm3/d}, skin: -20, direction: horizontal, length: 10 m}]"
+    )
+    assert [word in note for word, note in zip(("bhp", "skin", "shorter"), made.notes, strict=True)] == [
+        True
+    ] * 3
+    assert planner(one("skin: -2, direction: horizontal, length: 200 m")).notes == []
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"cells": ((4, 1, 1), (8, 4, 3))}, "does not follow on"),
+        ({"rig": 1}, "is drilling A then"),
+        ({"controls": (Control(bhp_bar=9), Control(bhp_bar=8))}, "set twice"),
+        ({"open_day": 30}, "outside the forecast"),
+    ],
+)
+def test_an_impossible_plan_written_by_hand_is_refused(planner, change, words):
+    first, second = (new_producer(name, ((i, 1, 1),), open_day=5, rig=i) for i, name in ((1, "A"), (4, "B")))
+    assert len(planner("").complete(Plan((first, second))).wells) == 2
+    with pytest.raises(InputError, match=words):
+        planner("").complete(Plan((first, replace(second, **change))))
