@@ -1,6 +1,6 @@
 """Measures how fast the screening model is beside the simulator, and how alike they rank plans.
 
-    python benchmarks/screening.py STUDY --store FOLDER [--plans 20] [--steps 3000] [--seed 1]
+    python benchmarks/screening.py STUDY --store FOLDER [--plans 20] [--steps 3000] [--sets random good]
 
 Three sets of plans are priced on both: random ones; good ones, from the later part of local searches on the
 screening model; and neighbours of the best of those, each one small move away. The plans and the simulator's
@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import structlog
 from scipy.stats import spearmanr
 
 from economics_service.appraisal import value
@@ -36,6 +37,7 @@ from fieldplan.study.file import StudyFile
 from fieldplan.v1 import economics_pb2, model_pb2, outcome_pb2
 
 Vector = list[float]
+SETS = ("random", "good", "neighbours")
 SEARCHES = 4
 NEAREST_SITES = 12
 
@@ -153,7 +155,7 @@ def neighbours(field: Field, random: np.random.Generator, count: int, centre: Ve
 
 def report(field: Field, label: str, vectors: list[Vector]) -> None:
     rows = []
-    for plan in dict((field.problem.key(each), each) for each in map(field.problem.plan, vectors)).values():
+    for plan in {field.problem.key(each): each for each in map(field.problem.plan, vectors)}.values():
         profile, simulator_seconds = field.simulated(plan)
         before = time.process_time()
         screened = field.problem.screen(plan, 0)
@@ -161,12 +163,18 @@ def report(field: Field, label: str, vectors: list[Vector]) -> None:
         rows.append((field.npv(plan, profile), field.npv(plan, screened), simulator_seconds, seconds))
     real, cheap, simulator_seconds, seconds = np.array(rows).T
     slow, fast = np.median(simulator_seconds), np.median(seconds)
-    print(
-        f"| {field.name} | {len(rows)} {label} | {real.min() / 1e6:,.0f} to {real.max() / 1e6:,.0f} "
-        f"| {spearmanr(real, cheap).statistic:.2f} | {(cheap - real).mean() / 1e6:+.1f} ± {(cheap - real).std() / 1e6:.1f} "
-        f"| {slow:.1f} s | {fast * 1e3:.1f} ms | {slow / fast:.0f} |",
-        flush=True,
-    )
+    error = (cheap - real) / 1e6
+    cells = [
+        field.name,
+        f"{len(rows)} {label}",
+        f"{real.min() / 1e6:,.0f} to {real.max() / 1e6:,.0f}",
+        f"{spearmanr(real, cheap).statistic:.2f}",
+        f"{error.mean():+.1f} ± {error.std():.1f}",
+        f"{slow:.1f} s",
+        f"{fast * 1e3:.1f} ms",
+        f"{slow / fast:.0f}",
+    ]
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 def main() -> None:
@@ -178,7 +186,9 @@ def main() -> None:
     parser.add_argument("--plans", type=int, default=20, help="in each set")
     parser.add_argument("--steps", type=int, default=3000, help=f"of each of the {SEARCHES} local searches")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
     options = parser.parse_args()
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
     field = Field(options.study, options.store)
     if not field.problem.description.has_screening:
         raise SystemExit(field.problem.model.screener.refusal)
@@ -187,8 +197,10 @@ def main() -> None:
         random = np.random.default_rng([options.seed, *label.encode()])
         name = f"{field.name} {label} {options.seed} {options.plans} {options.steps}"
         vectors: list[Vector] = field.kept(name, lambda: make(field, random, options.plans, *more))
-        field.screened_npv(vectors[0])
-        report(field, label, vectors)
+        if label in options.sets:
+            # The first call builds the model, and is not timed.
+            field.screened_npv(vectors[0])
+            report(field, label, vectors)
         return vectors
 
     print(
@@ -196,8 +208,8 @@ def main() -> None:
     )
     print("|---" * 8 + "|")
     plans("random", random_plans)
-    good = plans("good", good_plans, options.steps)
-    plans("neighbours", neighbours, good[-1])
+    if set(options.sets) != {"random"}:
+        plans("neighbours", neighbours, plans("good", good_plans, options.steps)[-1])
 
 
 if __name__ == "__main__":

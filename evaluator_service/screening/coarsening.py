@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,11 @@ from scipy.sparse.csgraph import connected_components
 from evaluator_service.screening.arrays import Floats, Indices
 from evaluator_service.screening.cells import Cells
 
-MOST_BLOCKS = 6_000
+Box = tuple[int, int, int]
+
+_CELLS_PER_BLOCK = 4
+BLOCK_LIMITS = 2_500, 8_000
+"""A grid may have a block for so many of its cells, within these limits."""
 _SEALING = 0.02
 """A face that lets through less than this share of what the rock on both sides would is a barrier."""
 DARCY = 0.00852702
@@ -32,7 +37,7 @@ class Blocks:
         return np.bincount(self.of_cell, values * weights) / np.bincount(self.of_cell, weights)
 
 
-def coarsen(cells: Cells, box=None) -> Blocks:
+def coarsen(cells: Cells) -> Blocks:
     """Each block is a part of a box of cells that hangs together, with one kind of rock and of fluid."""
     steps = np.abs(cells.position[cells.first] - cells.position[cells.second])
     axes = np.argmax(steps > 0, axis=1)
@@ -41,14 +46,15 @@ def coarsen(cells: Cells, box=None) -> Blocks:
     is_open = is_straight & _is_open(cells, axes)
     oil = 1 - cells.water_saturation - cells.gas_saturation
     zone = np.where(cells.gas_saturation > 0.1, 2, oil > 0.1)
-    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, _is_tight(cells)])
+    is_tight = _is_tight(cells)
+    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, is_tight])
     joinable = is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1)
     barriers = _barriers(cells, axes, is_open)
     shape = np.array(cells.number.shape)
-    most_blocks = MOST_BLOCKS if box is None else 10**9
-    box = np.ones(3, np.int64) if box is None else np.array(box)
-    while True:
-        boxes = cells.position // box
+    most_blocks = np.clip(len(zone) // _CELLS_PER_BLOCK, *BLOCK_LIMITS)
+    is_minor = (is_tight | (zone == 0))[:, None]
+    for box, minor_box in _box_sizes(int(shape.max())):
+        boxes = cells.position // np.where(is_minor, minor_box, box)
         joined = joinable & (boxes[cells.first] == boxes[cells.second]).all(axis=1)
         of_cell = _parts(cells, joined)
         # Cells may still hang together round the tip of a fault, so its whole plane is cut in that block.
@@ -57,12 +63,23 @@ def coarsen(cells: Cells, box=None) -> Blocks:
             crossed = np.isin(plane, plane[near[of_cell[near] == of_cell[far]]])
             joined &= ~((axes == axis) & crossed[np.minimum(cells.first, cells.second)])
         of_cell = _parts(cells, joined)
-        if of_cell.max() < most_blocks or (box >= shape).all():
-            return _blocks(cells, of_cell, axes)
-        if box[2] < min(2 * box[0], shape[2]) or (box[:2] >= shape[:2]).all():
-            box[2] += 1
-        else:
-            box[:2] += 1
+        if of_cell.max() < most_blocks:
+            break
+    return _blocks(cells, of_cell, axes)
+
+
+def _box_sizes(longest: int) -> Iterator[tuple[Box, Box]]:
+    """Ever larger boxes, each with one for tight rock and the water zone.
+
+    Layers are joined first, since a model that keeps every column can still tell one site from the next.
+    """
+    for layers in (1, 2, 4):
+        yield (1, 1, layers), (1, 1, layers)
+    yield (1, 1, 4), (2, 2, 4)
+    side = 1
+    while side < longest:
+        side += 1 + side // 4
+        yield (side, side, 2 * side), (side, side, 2 * side)
 
 
 def _parts(cells: Cells, joined: Indices) -> Indices:

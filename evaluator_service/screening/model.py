@@ -49,13 +49,13 @@ class _Run(NamedTuple):
 class ScreeningModel:
     """Any number of threads may use one."""
 
-    def __init__(self, deck: Deck, grid: Grid, cells: Cells, box=None) -> None:
+    def __init__(self, deck: Deck, grid: Grid, cells: Cells) -> None:
         self._deck, self._grid = deck, grid
         facts = deck.facts
         regions = int(cells.fluid_region.max()) + 1, int(cells.rock_region.max()) + 1
         fluids = read_fluids(facts.reading, deck.units, regions, _PRESSURE_RANGE * cells.pressure.max())
         is_at_rest = bool(facts.reading.find("EQUIL", "SOLUTION"))
-        self._reservoir = Reservoir(cells, coarsen(cells, box=box), fluids, is_at_rest=is_at_rest)
+        self._reservoir = Reservoir(cells, coarsen(cells), fluids, is_at_rest=is_at_rest)
         self._oil_in_place = float(self._reservoir.initial_state["oil"].sum()) / deck.units.liquid.size
         self._lives = {
             well.name: read_life(facts.schedule.by_well[name], deck.units)
@@ -105,16 +105,18 @@ class ScreeningModel:
 
     def _place(self, life: WellLife) -> _PlacedWell:
         found = [
-            (start, end, *place[:3], place[3], each.multiplier)
+            (start, end, each.multiplier, place)
             for start, end, each in life.connections
-            if (place := self._reservoir.connection(*each[:6]))
+            if (place := self._reservoir.place(each))
         ]
-        datum = min((row[5] for row in found), default=0.0) if life.datum_m is None else life.datum_m
+        datum = (
+            min((row[3].cell_depth for row in found), default=0.0) if life.datum_m is None else life.datum_m
+        )
         return _PlacedWell(
             [(start, end, *limits[1:], _ROLES[limits.role]) for start, end, limits in life.periods],
             [
-                (start, end, block, factor * multiplier, depth - datum)
-                for start, end, block, factor, depth, _, multiplier in found
+                (start, end, place.block, place.factor * multiplier, place.block_depth - datum)
+                for start, end, multiplier, place in found
             ],
         )
 
@@ -130,7 +132,12 @@ class ScreeningModel:
         platform: Platform | None,
     ) -> _Run:
         wells = [well for well in wells if well.periods and well.connections]
-        rows = [(*row[:-1], index, row[-1]) for index, well in enumerate(wells) for row in well.periods]
+        rows = [
+            (*row[:-1], index, row[-1])
+            for index, well in enumerate(wells)
+            for row in well.periods
+            if row[1] > start
+        ]
         changes = [day for row in rows for day in row[:2]] + [day for day, _ in self._field_limits]
         openings = [well.periods[0][0] for well in wells]
         days = np.array(step_days(start, end, self._deck.end_day - start, openings, changes))

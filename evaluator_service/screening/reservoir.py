@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Fluids, Records, Schedule, Scratch
@@ -13,9 +15,16 @@ from evaluator_service.screening.cells import Cells
 from evaluator_service.screening.coarsening import DARCY, Blocks
 from evaluator_service.screening.kernels.march import march
 from evaluator_service.screening.sparsity import lay_out, renumber
-from fieldplan.plan import Cell
+from evaluator_service.screening.wells import Connection
 
-TOLERANCE, MOST_PASSES = 0.05, 5
+
+class Place(NamedTuple):
+    """Where a well's connection lies among the blocks."""
+
+    block: int
+    factor: float
+    block_depth: float
+    cell_depth: float
 
 
 class Reservoir:
@@ -34,7 +43,7 @@ class Reservoir:
         )
         self._pattern, slots = lay_out(blocks.count, blocks.first, blocks.second)
         nodes = _nodes(cells, blocks, fluids)
-        self._faces = faces = np.zeros(len(slots), arrays.LINK)
+        faces = np.zeros(len(slots), arrays.LINK)
         faces["first"], faces["second"], faces["slot"] = blocks.first, blocks.second, slots
         faces["transmissibility"] = blocks.transmissibility
         faces["drop"] = nodes["depth"][blocks.first] - nodes["depth"][blocks.second]
@@ -48,23 +57,12 @@ class Reservoir:
             head = (first["density"] + second["density"]) / 2 * arrays.GRAVITY_BAR_M2_PER_KG * faces["drop"]
             faces["rest_bar"] = first["pressure"] - second["pressure"] - head
 
-    @property
-    def block_count(self) -> int:
-        return self._blocks.count
-
-    def connection(
-        self,
-        cell: Cell,
-        axis: int,
-        diameter_m: float,
-        skin: float,
-        factor: float | None,
-        kh_md_m: float | None,
-    ) -> tuple[int, float, float, float] | None:
-        """A well's block, its factor there, and the depths of the block and the cell. None if inactive.
+    def place(self, connection: Connection) -> Place | None:
+        """None in an inactive cell.
 
         The factor is Peaceman's unless it is given, in series with the way from the cell to the block's edge.
         """
+        cell, axis, diameter_m, skin, factor, kh_md_m, _ = connection
         cells = self._cells
         index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
         if index < 0:
@@ -78,7 +76,9 @@ class Reservoir:
             radius = _peaceman_radius(k1, k2, d1, d2)
             own = radial / factor if factor else max(math.log(radius / (diameter_m / 2)) + skin, 0.1)
             factor = radial / (own + math.log(_peaceman_radius(k1, k2, d1 * e1, d2 * e2) / radius))
-        return block, factor or 0.0, float(self.initial_state["depth"][block]), float(cells.depth[index])
+        return Place(
+            block, factor or 0.0, float(self.initial_state["depth"][block]), float(cells.depth[index])
+        )
 
     def run(
         self, state: Records, wells: Records, connections: Records, schedule: Schedule
@@ -90,19 +90,7 @@ class Reservoir:
         wells["end_link"] += len(self._faces)
         scratch = Scratch.sized(len(state), len(wells), len(links), len(self._pattern.rows))
         amounts = np.zeros((len(schedule.days) - 1, 5))
-        self.passes = march(
-            nodes,
-            links,
-            self._slopes,
-            wells,
-            self._fluids,
-            self._pattern,
-            schedule,
-            scratch,
-            amounts,
-            TOLERANCE,
-            MOST_PASSES,
-        )
+        march(nodes, links, self._slopes, wells, self._fluids, self._pattern, schedule, scratch, amounts)
         return nodes[: len(state)], amounts
 
 
@@ -117,24 +105,18 @@ def _peaceman_radius(k1: float, k2: float, d1: float, d2: float) -> float:
 
 
 def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
-    # scipy.ndimage would do, but takes a tenth of a second to import.
-    def at(table: Floats, *rows: Floats) -> Floats:
-        """Linear interpolation in each cell's fluid region."""
-        low = np.clip(rows[-1].astype(np.int64), 0, table.shape[len(rows)] - 2)
-        if len(rows) == 1:
-            ends = [table[cells.fluid_region, row] for row in (low, low + 1)]
-        else:
-            high = np.clip(rows[0].astype(np.int64), 0, table.shape[1] - 2)
-            ends = [
-                table[cells.fluid_region, high, row] * (1 + high - rows[0])
-                + table[cells.fluid_region, high + 1, row] * (rows[0] - high)
-                for row in (low, low + 1)
-            ]
-        return np.asarray(ends[0] + (rows[-1] - low) * (ends[1] - ends[0]))
+    def at(table: Floats, *places: Floats) -> Floats:
+        return np.asarray(map_coordinates(table, [cells.fluid_region, *places], order=1, mode="nearest"))
 
     row = cells.pressure * fluids.rows_per_bar
-    water_shrinkage, _, gas_shrinkage, _, saturated, growth = (
-        at(fluids.by_pressure[..., c], row) for c in range(6)
+    water_shrinkage, gas_shrinkage, saturated, growth = (
+        at(fluids.by_pressure[..., column], row)
+        for column in (
+            arrays.WATER_SHRINKAGE,
+            arrays.GAS_SHRINKAGE,
+            arrays.SATURATED_RATIO,
+            arrays.PORE_GROWTH,
+        )
     )
     ratio = np.where(cells.gas_saturation > 0, saturated, np.minimum(cells.dissolved_ratio, saturated))
     pores = cells.pore_volume * growth

@@ -58,11 +58,10 @@ def _obstacles(facts: Facts) -> Iterator[str]:
         record = entry.record
         if entry.keyword != "GCONPROD" or entry.pattern != "FIELD" or not _cuts_rates(record):
             yield f"group controls other than caps on the field's rates ({record})"
-    for entries in facts.schedule.by_well.values():
-        yield from (f"this well control ({e.record})" for e in entries if not _is_followed(e.record))
     try:
         field_limits(facts)
         for entries in facts.schedule.by_well.values():
+            yield from (f"this well control ({e.record})" for e in entries if not _is_followed(e.record))
             read_life(entries, facts.runspec.units)
     except InputError as error:
         yield f"a formula in place of a number ({error.mistakes[0].file}:{error.mistakes[0].line})"

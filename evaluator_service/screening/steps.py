@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-FIRST_SHARE, LONGEST_SHARE = 1 / 80, 1 / 14
+_FIRST_SHARE, _LONGEST_SHARE = 1 / 80, 1 / 14
 """Of the horizon."""
-GROWTH = 0.2
+_GROWTH = 0.2
+"""A step is longer than the first by this share of the time since a well last opened."""
 _STRETCH = 1.4
+"""How much a step may grow or shrink to end on an event."""
 
 
 def step_days(
     start: float, end: float, horizon: float, openings: Iterable[float], changes: Iterable[float]
 ) -> list[float]:
-    """The start, and the end of each step. A step ends where a well opens or a limit changes, if it can."""
-    shortest = horizon * FIRST_SHARE
+    """The start, and the end of each step, which falls where a well opens or a limit changes if it can."""
+    shortest = horizon * _FIRST_SHARE
     openings, changes = sorted({*openings, end}), sorted(set(changes))
     days = [start]
     while (day := days[-1]) < end:
         opened = max((each for each in openings if start < each <= day), default=start)
-        length = min(shortest + GROWTH * (day - opened), horizon * LONGEST_SHARE)
+        length = min(shortest + _GROWTH * (day - opened), horizon * _LONGEST_SHARE)
         latest = min(day + _STRETCH * length, end)
         stops = [
             each for each in openings if day + shortest / _STRETCH < each <= latest or each == end == latest

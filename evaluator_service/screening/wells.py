@@ -79,9 +79,9 @@ def read_life(entries: Sequence[Entry], units: UnitSystem) -> WellLife:
     for index, (day, group) in enumerate(days):
         for entry, head in group:
             state.read(entry.record, head)
-        opened = [state.connections[cell] for cell in state.connections if cell not in state.shut]
+        opened = {each: day for cell, each in state.connections.items() if cell not in state.shut}
         connections += [(since.pop(each), day, each) for each in list(since) if each not in opened]
-        since = dict.fromkeys(opened, day) | since
+        since = opened | since
         if state.limits and state.is_open and opened:
             until = days[index + 1][0] if index + 1 < len(days) else inf
             periods.append((day, until, state.limits._replace(efficiency=state.efficiency)))

@@ -19,7 +19,7 @@ def cells_of(folder, text):
 
 @pytest.fixture
 def coarse(monkeypatch):
-    monkeypatch.setattr(coarsening, "MOST_BLOCKS", 100)
+    monkeypatch.setattr(coarsening, "BLOCK_LIMITS", (100, 100))
 
 
 def test_a_small_grid_is_left_as_it_is(tmp_path):

@@ -23,6 +23,9 @@ from evaluator_service.screening.kernels.pressure import (
 from evaluator_service.screening.kernels.properties import describe_cells, limit_dissolving
 from evaluator_service.screening.kernels.transport import transport
 
+_TOLERANCE = 0.05
+_MOST_PASSES = 5
+
 
 @entry_point
 def march(
@@ -35,24 +38,21 @@ def march(
     schedule: Schedule,
     scratch: Scratch,
     amounts: Floats,
-    tolerance: float,
-    most_passes: int,
-) -> int:
+) -> None:
     """Leaves the last state in `nodes`, and what each step produced and injected in a row of `amounts`.
 
-    A step is passed through again, from its latest pressures and mobilities, while it misses `tolerance`.
+    A step is passed through again, from its latest pressures and mobilities, while its rates or volumes miss.
     With no steps, the cells are only described.
     """
     cells, faces = len(nodes) - len(wells), len(links) - len(schedule.connection_days)
     find_reaches(links, wells, pattern, scratch)
+    # A literal True would have numba compile this kernel a second time.
     describe_cells(nodes, cells, fluids, cells > 0)
-    passes = 0
     for step in range(len(amounts)):
         days = schedule.days[step + 1] - schedule.days[step]
         set_limits(wells, schedule, step)
         limit_dissolving(nodes, fluids, days)
-        for attempt in range(most_passes):
-            passes += 1
+        for attempt in range(_MOST_PASSES):
             connect_wells(nodes, links, wells, fluids, schedule, step)
             assemble(nodes, links, faces, pattern, scratch, days)
             factorize(pattern, scratch.factor, scratch.column, scratch.run_sum)
@@ -65,10 +65,9 @@ def march(
             find_flows(nodes, links, wells, scratch, days)
             order_nodes(links, scratch)
             miss = transport(nodes, links, wells, fluids, scratch, days, amounts[step])
-            is_last = miss < tolerance or attempt == most_passes - 1
+            is_last = miss < _TOLERANCE or attempt == _MOST_PASSES - 1
             if is_last:
                 segregate(nodes, slopes, fluids, days)
             describe_cells(nodes, cells, fluids, is_last)
             if is_last:
                 break
-    return passes
