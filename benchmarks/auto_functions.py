@@ -22,7 +22,7 @@ from optimizer_service.search.space import Choice, Domain, Real, Site, Space, Va
 Objective = Callable[[Vector], float]
 
 FUNCTION_BUDGET = 700
-COST_RATIO = 30
+COST_RATIO = 45
 THESIS_BEST = {"agnesi": 74, "shubert": 290, "composed": 107}
 
 

@@ -35,7 +35,7 @@ def as_score(value):
     return value if isinstance(value, Score) else Score(value)
 
 
-def drive(search, real, budget, *, cheap=None, slots=1, cost_ratio=6):
+def drive(search, real, budget, *, cheap=None, slots=1, cost_ratio=9):
     """Answers come back in a random order."""
     record, out, asked, order = Record(), [], 0, np.random.default_rng(0)
     if isinstance(search, TwoLevelSearch):

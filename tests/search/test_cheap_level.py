@@ -35,7 +35,7 @@ def far_from_the_best(record):
 @pytest.mark.parametrize("slots", [1, 3])
 def test_a_few_real_evaluations_reach_far_whatever_the_cheap_scale(slots):
     record = drive(
-        build(6), PROBLEM, 6, cheap=lambda each: 1e6 * PROBLEM(each) + 5, slots=slots, cost_ratio=80
+        build(6), PROBLEM, 6, cheap=lambda each: 1e6 * PROBLEM(each) + 5, slots=slots, cost_ratio=120
     )
     assert record.vectors[0] == PROBLEM.start
     assert record.best.objective > 0.2 * AT_START
@@ -44,7 +44,7 @@ def test_a_few_real_evaluations_reach_far_whatever_the_cheap_scale(slots):
 def test_real_evaluations_correct_a_biased_cheap_level():
     task = Task(space_of(Real(-5, 5), Real(-5, 5)), 16, has_cheap_level=True)
     search = auto(task, {}, np.random.default_rng(0))
-    record = drive(search, bowl, 16, cheap=lambda vector: bowl(np.add(vector, 1)), cost_ratio=30)
+    record = drive(search, bowl, 16, cheap=lambda vector: bowl(np.add(vector, 1)), cost_ratio=45)
     # The cheap level's own optimum scores -2.
     assert record.best.objective > -0.1
 
@@ -54,7 +54,7 @@ def test_real_evaluations_correct_a_biased_cheap_level():
     "cheap", [noise, lambda vector: -PROBLEM(vector), lambda _: None], ids=["noise", "backwards", "failing"]
 )
 def test_a_useless_cheap_level_takes_at_most_a_tenth_of_the_budget(cheap, seed):
-    record = drive(build(30, seed), PROBLEM, 30, cheap=cheap, cost_ratio=30)
+    record = drive(build(30, seed), PROBLEM, 30, cheap=cheap, cost_ratio=45)
     assert len(record.scores) == 30
     assert far_from_the_best(record) <= 3
     assert record.best.objective > AT_START
@@ -65,14 +65,14 @@ def test_a_constraint_that_only_the_cheap_level_sees_broken_is_forgiven():
     def cheap(vector):
         return Score(PROBLEM(vector), violation=1 + vector[0] / 225)
 
-    assert drive(build(6), PROBLEM, 6, cheap=cheap, cost_ratio=80).best.objective > 0.3 * AT_START
+    assert drive(build(6), PROBLEM, 6, cheap=cheap, cost_ratio=120).best.objective > 0.3 * AT_START
 
 
 def test_the_annealing_keeps_to_a_constraint():
     def score(vector):
         return Score(PROBLEM(vector), violation=sum(vector[1::2]))
 
-    record = drive(build(5), score, 5, cheap=score, cost_ratio=80)
+    record = drive(build(5), score, 5, cheap=score, cost_ratio=120)
     assert all(score.feasible for score in record.scores)
     assert record.best.objective > 0.5 * AT_START
 
@@ -92,17 +92,17 @@ def test_an_effort_of_0_asks_for_nothing_cheap():
 
 def test_the_default_effort_follows_the_cost_ratio_and_comes_early():
     low, high = (
-        drive(build(5), PROBLEM, 5, cheap=PROBLEM, cost_ratio=ratio).cheap_before for ratio in (20, 60)
+        drive(build(5), PROBLEM, 5, cheap=PROBLEM, cost_ratio=ratio).cheap_before for ratio in (30, 90)
     )
     assert high[4] == pytest.approx(3 * low[4], rel=0.05)
     assert high[4] == pytest.approx(2 * high[1], rel=0.05)
 
 
 def test_after_a_restart_it_anneals_on_from_the_best_result():
-    before, search = drive(build(8), PROBLEM, 4, cheap=PROBLEM, cost_ratio=15), build(8)
+    before, search = drive(build(8), PROBLEM, 4, cheap=PROBLEM, cost_ratio=22), build(8)
     for vector, score in zip(before.vectors, before.scores, strict=True):
         search.recall(vector, score)
-    after = drive(search, PROBLEM, 1, cheap=PROBLEM, cost_ratio=100)
+    after = drive(search, PROBLEM, 1, cheap=PROBLEM, cost_ratio=150)
     assert after.scores[0].objective > before.best.objective
     # A new study would spend 450 before its first pick.
     assert after.cheap_count < 150

@@ -21,7 +21,7 @@ from optimizer_service.search.space import Vector
 
 _BATCH = 12
 _PROBE_PAIRS = 16
-_EFFORT = 4.5
+_EFFORT = 3
 """By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
 _MOST_EFFORT_PER_ENTRY = 300
 _HOPELESS_FAILURES = 200
