@@ -45,7 +45,7 @@ NEAREST_SITES = 12
 class Field:
     """A study, with its problem prepared as the evaluator would."""
 
-    def __init__(self, study: Path, store: Path) -> None:
+    def __init__(self, study: Path, store: Path, simulators: Path | None = None) -> None:
         file = StudyFile.load(study)
         cache = ModelCache(store / "models")
         pieces = (
@@ -53,7 +53,9 @@ class Field:
         )
         self.store = store / cache.add(pieces)
         self.store.mkdir(exist_ok=True)
-        model = DeckModel.open(file.spec.problem.model, cache.folder(self.store.name), Host.load(), store)
+        model = DeckModel.open(
+            file.spec.problem.model, cache.folder(self.store.name), Host.load(simulators), store
+        )
         self.name = file.spec.name
         self.problem = DeckProblem(file.spec.problem, model)
         self.space = self.problem.description.variables.space
@@ -183,13 +185,14 @@ def main() -> None:
     )
     parser.add_argument("study", type=Path)
     parser.add_argument("--store", type=Path, required=True)
+    parser.add_argument("--simulators", type=Path, help="the host's simulators file")
     parser.add_argument("--plans", type=int, default=20, help="in each set")
     parser.add_argument("--steps", type=int, default=3000, help=f"of each of the {SEARCHES} local searches")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
     options = parser.parse_args()
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
-    field = Field(options.study, options.store)
+    field = Field(options.study, options.store, options.simulators)
     if not field.problem.description.has_screening:
         raise SystemExit(field.problem.model.screener.refusal)
 

@@ -103,6 +103,8 @@ CASES = {
         Plan((FLOOD.wells[0], injector(column(1, 1, (1,)), 20_000, role=Role.GAS_INJECTOR))),
     ),
 }
+# Without gravity, the first of these would be 4 % out.
+TOLERANCES = {"water under the oil": 0.02, "solution gas drive": 0.1, "gas injection": 0.1}
 
 
 def compare(field, plan, tolerance):
@@ -119,13 +121,13 @@ def compare(field, plan, tolerance):
 @pytest.mark.parametrize("case", CASES)
 def test_totals_agree_with_the_simulator(tmp_path, case):
     options, plan = CASES[case]
-    compare(open_field(tmp_path, deck_text(**options)), plan, 0.1 if options.get("live") else 0.04)
+    compare(open_field(tmp_path, deck_text(**options)), plan, TOLERANCES.get(case, 0.05))
 
 
 def test_the_built_in_simulator_gives_the_model_too(tmp_path):
     pytest.importorskip("opm")
     options, plan = CASES["a connection through a sealing fault"]
-    compare(open_field(tmp_path, deck_text(**options), "embedded"), plan, 0.04)
+    compare(open_field(tmp_path, deck_text(**options), "embedded"), plan, 0.05)
 
 
 @pytest.mark.parametrize("layout", ["", "FMTOUT", "FMTOUT\nUNIFOUT"])

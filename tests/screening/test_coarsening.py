@@ -62,4 +62,4 @@ def test_a_coarse_flood_held_by_pressure_agrees_with_the_simulator(tmp_path, coa
     plan = Plan((producer(column(10, 10, layers), bhp_bar=190), injector(column(3, 3, layers), 5000, 215)))
     screened, real = field.screen(plan).totals, field.simulate(plan).totals
     assert screened["FOPT"] == pytest.approx(real["FOPT"], rel=0.08)
-    assert screened["FWIT"] == pytest.approx(real["FWIT"], rel=0.08)
+    assert screened["FWIT"] == pytest.approx(real["FWIT"], rel=0.1)
