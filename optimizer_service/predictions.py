@@ -26,11 +26,16 @@ class Predictions:
                 self._objectives[hash(np.array(vector).tobytes())] = score.objective
         while len(self._objectives) > _REMEMBERED:
             self._objectives.popitem(last=False)
-        if batch.seconds_each and any(score.objective is not None for score in batch.scores):
+        # An evaluator's first cheap score includes setting the level up, which only a median of several leaves out.
+        if (
+            len(batch.vectors) > 2
+            and batch.seconds_each
+            and any(each.objective is not None for each in batch.scores)
+        ):
             self._cheap_seconds.append(batch.seconds_each)
         if not self._cheap_seconds or not self._real_seconds:
             return None
-        return statistics.median(self._real_seconds) / statistics.median(self._cheap_seconds)
+        return statistics.median(self._real_seconds) / statistics.median_low(self._cheap_seconds)
 
     def note_real(self, trial: optimizer_pb2.Trial) -> float | None:
         """Returns the cheap level's objective for the trial, if it is remembered."""

@@ -57,7 +57,7 @@ def draw(problem: DeckProblem, plans: Sequence[Plan], scratch: Path) -> pb.Field
 
 
 def _faults(deck: Deck) -> Iterator[Record]:
-    for statement in deck._facts.reading.find("FAULTS"):
+    for statement in deck.facts.reading.find("FAULTS"):
         yield from (record for record in statement.records if record.tokens)
 
 

@@ -72,7 +72,8 @@ def _probe(deck: Deck, simulator: Simulator, scratch: Path) -> Grid:
             simulator.dry_run(path, threading.Event())
             return read_grid(path)
         except SimulationFailed as failure:
-            raise InputError(f"The simulator refuses this deck. Mend what it names:\n{failure}") from None
+            remedy = "Mend what it names; its line numbers count a few lines that Fieldplan adds"
+            raise InputError(f"The simulator refuses this deck. {remedy}:\n{failure}") from None
 
 
 class DeckProblem:
@@ -81,7 +82,7 @@ class DeckProblem:
         self._deck = deck = model.decks[0]
         self.planner = Planner(problem, deck, model.grid)
         baseline = self.planner.baseline()
-        notes = list(deck.notes)
+        notes = [*deck.notes, *self.planner.notes]
         if baseline:
             self._check_as_study(baseline[0], problem)
         else:
