@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -34,6 +35,7 @@ from fieldplan.v1 import (
 from fieldplan.v1 import optimizer_pb2 as pb
 
 _BATCH_BYTES = 2 * 2**20
+_CLOSE_SECONDS = 2
 _BATCH_CASES = 200
 
 
@@ -81,7 +83,10 @@ class Client:
 
     def close(self) -> None:
         for channel in self._channels.values():
-            channel.close()
+            # If Ctrl-C came just as a call was starting, gRPC waits for that call for ever.
+            closing = threading.Thread(target=channel.close, daemon=True)
+            closing.start()
+            closing.join(_CLOSE_SECONDS)
 
     def check(self, study: StudyFile | str | Path) -> pb.Study:
         """Finds every mistake that needs no search. The answer's `description` holds the variables."""

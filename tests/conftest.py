@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fieldplan.logs import configure_logs
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -13,6 +15,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# Tests that change the logging put back what they found, which must not be structlog's noisy default.
+configure_logs("error", as_json=False)
 
 
 @pytest.fixture(scope="session")
