@@ -40,6 +40,19 @@ def study_notes(
     return notes
 
 
+def baseline_notes(baseline: optimizer_pb2.Trial, *, quote_failure: bool) -> list[str]:
+    """What spoils a comparison with the baseline. A failure's reason may be many lines of a simulator's log."""
+    if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
+        if quote_failure:
+            return [f"The baseline failed: {baseline.reason}"]
+        return ["The baseline failed, so there is nothing to compare with. See the failed runs."]
+    if baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
+        return [f"The baseline breaks a constraint: {baseline.reason}."]
+    if baseline.HasField("objective") and not baseline.HasField("vector"):
+        return ["The baseline is not among the plans that the study allows, so it may beat the best of them."]
+    return []
+
+
 def describe_domain(variable: space_pb2.Variable, space: space_pb2.SearchSpace) -> str:
     match variable.WhichOneof("domain"):
         case "real":

@@ -12,7 +12,7 @@ from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.progress import format_objective
 from fieldplan_app.results import Results
-from fieldplan_app.study_view import print_notes, print_plan
+from fieldplan_app.study_view import baseline_notes, print_notes, print_plan
 
 STOP_REASONS = {
     "budget": "the budget is spent",
@@ -42,7 +42,9 @@ def print_rows(rows: dict[str, str]) -> None:
 def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
     """Prints the outcome. Raises FieldplanError if the study failed or has no best plan."""
     study = results.study
-    print_notes(_notes(results))
+    if results.best:
+        print_notes(results.best.appraisal.notes)
+    print_notes(baseline_notes(study.baseline, quote_failure=True))
     if as_json:
         click.echo(json.dumps(results.as_json() | {"out": str(folder)}, indent=2))
     elif results.best:
@@ -56,20 +58,6 @@ def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
             f"After {study.simulations:,} runs, no plan in the search space has finished and kept the constraints. "
             f"{folder / 'trials.csv'} says why. Loosen them, or raise the budget."
         )
-
-
-def _notes(results: Results) -> list[str]:
-    baseline = results.study.baseline
-    notes = list(results.best.appraisal.notes) if results.best else []
-    if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
-        notes.append(f"The baseline failed: {baseline.reason}")
-    elif baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
-        notes.append(f"The baseline breaks a constraint: {baseline.reason}.")
-    elif results.baseline and not baseline.HasField("vector"):
-        notes.append(
-            "The baseline is not among the plans that the study allows, so it may beat the best of them."
-        )
-    return notes
 
 
 def _print(results: Results, best: PricedPlan, folder: Path) -> None:

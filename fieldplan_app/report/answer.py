@@ -7,7 +7,7 @@ from fieldplan_app.report.amounts import NOT_DEFINED, Scale, counted, number, pe
 from fieldplan_app.report.blocks import Tile
 from fieldplan_app.report.history import History
 from fieldplan_app.report.subject import Subject
-from fieldplan_app.study_view import study_notes
+from fieldplan_app.study_view import baseline_notes, study_notes
 from fieldplan_app.summary import STOP_REASONS
 
 
@@ -64,14 +64,8 @@ def verdict(subject: Subject, history: History) -> str:
 
 
 def cautions(subject: Subject) -> list[str]:
-    study, baseline = subject.study, subject.study.baseline
-    notes = study_notes(study.spec, study.description)
-    if baseline.state == optimizer_pb2.TRIAL_STATE_FAILED:
-        notes.append("The baseline failed, so there is nothing to compare with. See the failed runs.")
-    elif baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
-        notes.append(f"The baseline breaks a constraint: {baseline.reason}.")
-    elif subject.baseline and not baseline.HasField("vector"):
-        notes.append("The study does not allow the baseline's plan, which may therefore beat the best.")
+    study = subject.study
+    notes = study_notes(study.spec, study.description) + baseline_notes(study.baseline, quote_failure=False)
     cases = subject.cases
     for note in dict.fromkeys(note for case in cases for note in case.priced.appraisal.notes):
         names = [case.name for case in cases if note in case.priced.appraisal.notes]

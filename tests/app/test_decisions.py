@@ -108,6 +108,8 @@ def test_an_infeasible_plan_is_never_the_best(tmp_path, flow):
     assert result["best"]["totals"]["FOPT"] == pytest.approx(230 * 30, rel=1e-4)
     study.write_text(study.read_text().replace("0.22", "0.01"))
     done = fieldplan("run", study, "--out", tmp_path / "none", "--json")
+    for text in (done.err, (tmp_path / "none/report.html").read_text()):
+        assert "The baseline breaks a constraint: the recovery is" in text
     assert (done.status, json.loads(done.out)["best"], (tmp_path / "none/plan.json").exists()) == (
         1,
         None,
@@ -152,7 +154,8 @@ def test_a_failed_realization_fails_the_plan(tmp_path, flow):
         "--json",
     )
     assert (done.status, json.loads(done.out)["baseline"], json.loads(done.out)["failed"]) == (1, None, 1)
-    assert "realization 2" in done.err
+    assert "The baseline failed: realization 2" in done.err
+    assert "The baseline failed, so there is nothing" in (tmp_path / "out/report.html").read_text()
     assert "it broke" in (tmp_path / "out/trials.csv").read_text()
 
 
