@@ -14,6 +14,7 @@ from typing import Any
 import click
 
 from fieldplan.client import Client
+from fieldplan.errors import InputError
 from fieldplan.plan import Plan
 from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.appraisal_view import write_cashflow_csv
@@ -78,6 +79,12 @@ class Results:
         page = render_report(client, self.study, self.best, self.baseline)
         with folder.replacing(REPORT) as path:
             path.write_text(page, encoding="utf-8")
+
+
+def check_holds_no_search(out: Path) -> None:
+    """Another plan written beside a search's results would pass for its best."""
+    if (out / DATABASE).exists():
+        raise InputError("This folder holds a search's results. Give `--out` another.", file=out)
 
 
 def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path, int], None] | None) -> None:

@@ -37,20 +37,19 @@ def evaluate(
 
     A study with no wells is the deck as it is.
     """
-    from fieldplan.errors import InputError
     from fieldplan.study.document import Document
     from fieldplan.study.file import StudyFile
     from fieldplan_app.appraisal_view import print_appraisal
     from fieldplan_app.output_folder import OutputFolder
-    from fieldplan_app.results import DATABASE, write_plan
+    from fieldplan_app.results import check_holds_no_search, write_plan
     from fieldplan_app.single_plan import SinglePlan
     from fieldplan_app.stack import LocalStack
     from fieldplan_app.study_view import print_notes, print_plan, study_notes
 
     study = StudyFile.load(study_path)
     written = Document.read(plan_path) if plan_path else None
-    if out and (out / DATABASE).exists():
-        raise InputError("This folder holds a search's results. Give `--out` another.", file=out)
+    if out:
+        check_holds_no_search(out)
     folder = OutputFolder(out) if out else None
     with (
         LocalStack(workers=workers, simulators=simulators) as stack,

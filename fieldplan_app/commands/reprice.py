@@ -27,12 +27,12 @@ def reprice(folder: Path, economics: Path, top: int, out: Path | None, as_json: 
     from fieldplan.study.economics import load_terms
     from fieldplan_app.output_folder import OutputFolder
     from fieldplan_app.repricing import Repricing
-    from fieldplan_app.results import DATABASE, write_plan
+    from fieldplan_app.results import check_holds_no_search, write_plan
     from fieldplan_app.stored_study import open_study
 
     terms = load_terms(economics)
-    if out and (out / DATABASE).exists():
-        raise InputError("This folder holds a search's results. Give `--out` another.", file=out)
+    if out:
+        check_holds_no_search(out)
     with open_study(folder) as (client, study):
         try:
             repricing = Repricing.of(client, study, terms)

@@ -92,6 +92,15 @@ def test_reprice_ranks_the_stored_plans_with_no_simulator(folder, monkeypatch):
     assert fieldplan("reprice", folder, "--economics", folder / "dear.yaml").status == 2
 
 
+def test_another_plan_is_never_written_over_a_search(folder):
+    study, out = folder / "study.yaml", folder / "out"
+    best = (out / "plan.json").read_text()
+    for command in (["evaluate", study], ["reprice", out, "--economics", study]):
+        done = fieldplan(*command, "--out", out)
+        assert (done.status, "holds a search's results" in done.err) == (2, True), done.err
+    assert (out / "plan.json").read_text() == best
+
+
 @pytest.mark.parametrize("command", ["check", "evaluate", "run"])
 @pytest.mark.parametrize(
     ("old", "new", "place", "remedy"),
@@ -154,6 +163,7 @@ def test_the_best_stays_in_the_region_even_if_the_baseline_does_not(tmp_path):
         [[6, 2, 1], [6, 2, 3]],
     )
     assert "baseline is not among the plans" in done.err
+    assert "baseline is not among the plans" in (tmp_path / "o/report.html").read_text()
 
 
 def test_a_test_function_reports_objective_and_parameters(tmp_path):
