@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.wells import Column
 from evaluator_service.field_map.mesh import Mesh
 from evaluator_service.field_map.survey import MapAxes, Survey
 from evaluator_service.plan.flowlines import Points
-from evaluator_service.plan.regions import Column
 from evaluator_service.problems.deck import DeckProblem
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 
 from evaluator_service.deck import DeckWell
+from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
-from evaluator_service.plan.regions import Column
 from fieldplan.plan import ORIENTATION_STEPS, Cell, Direction
 
 Cells = tuple[Cell, ...]

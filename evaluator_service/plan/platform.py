@@ -9,9 +9,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from evaluator_service.plan.flowlines import Anchors, Points
-from evaluator_service.plan.regions import Column, columns_in, map_points
+from evaluator_service.plan.regions import columns_in, map_points
 from evaluator_service.plan.variables import Number, Variables, Vector, check_number
 from fieldplan.plan import Platform, Well
 from fieldplan.units import UnitSystem

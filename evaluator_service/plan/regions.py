@@ -5,12 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from fieldplan.errors import InputError
 from fieldplan.v1 import problem_pb2
-
-Column = tuple[int, int]
-"""(i, j), each from 1."""
 
 
 def columns_in(region: problem_pb2.Region, grid: Grid, layers: list[int]) -> list[Column]:

@@ -9,9 +9,10 @@ from itertools import product
 import numpy as np
 
 from evaluator_service.deck import DeckWell
+from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import Cells, horizontal_cells, moved_cells, vertical_cells
-from evaluator_service.plan.regions import Column, check_span, columns_in, map_points
+from evaluator_service.plan.regions import check_span, columns_in, map_points
 from evaluator_service.plan.variables import check_number
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction

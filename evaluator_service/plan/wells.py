@@ -9,10 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import Cells
 from evaluator_service.plan.controls import ControlChoices, Key
-from evaluator_service.plan.regions import Column, check_column, check_span
+from evaluator_service.plan.regions import check_column, check_span
 from evaluator_service.plan.sites import Shape, Sites
 from evaluator_service.plan.variables import (
     PLAIN,
