@@ -18,10 +18,11 @@ from optimizer_service.search.space import (
     Space,
     Variable,
 )
+from tests.search.driving import space_of
 
 
 def grid_of(*domains, real_bits=10):
-    return Grid(Space([Variable(f"v{at}", domain) for at, domain in enumerate(domains)]), real_bits)
+    return Grid(space_of(*domains), real_bits)
 
 
 def every_chromosome(length):

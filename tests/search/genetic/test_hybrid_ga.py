@@ -21,6 +21,7 @@ from optimizer_service.search.space import (
     Space,
     Variable,
 )
+from tests.search.driving import space_of
 
 SITES = Site(np.array(list(itertools.product(range(5), range(6))), dtype=float))
 MIXED = Space(
@@ -47,12 +48,6 @@ EVERYTHING_ON = {
     "memory_radius": 0.3,
     "tabu": True,
 }
-
-
-def space_of(*domains):
-    return Space([Variable(f"v{at}", domain) for at, domain in enumerate(domains)])
-
-
 CUBE = space_of(*[Integer(0, 1000)] * 3)
 
 

@@ -9,10 +9,11 @@ from optimizer_service.search.contract import OptionError, Task
 from optimizer_service.search.genetic import OPTION_NAMES
 from optimizer_service.search.genetic.options import read_options
 from optimizer_service.search.genetic.settings import Settings
-from optimizer_service.search.space import Choice, Site, Space, Variable
+from optimizer_service.search.space import Choice, Site
+from tests.search.driving import space_of
 
 DOMAINS = [Site(np.zeros((369, 2))), Choice(2), Choice(8)] * 33
-LARGE = Space([Variable(f"v{at}", domain) for at, domain in enumerate(DOMAINS)])
+LARGE = space_of(*DOMAINS)
 
 
 def read(budget=6000, **options):
