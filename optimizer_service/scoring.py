@@ -58,9 +58,7 @@ class Scorer:
         # A mean over the realizations that did finish would flatter the plan.
         if any(not run.HasField("outcome") for run in runs):
             return Score(None), reasons("failure")
-        case = economics_pb2.Case(
-            plan=trials.get(trial_id, full=True).plan, outcomes=[run.outcome for run in runs]
-        )
+        case = economics_pb2.Case(plan=trials.plan(trial_id), outcomes=[run.outcome for run in runs])
         request = economics_pb2.AppraiseRequest(terms=terms, case=case, objective_only=True)
         try:
             objective = self._call(request, study_id=study_id, trial_id=trial_id).objective

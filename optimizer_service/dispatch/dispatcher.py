@@ -61,10 +61,12 @@ class Dispatcher:
         with self._lock:
             if (run := self._next_run()) is None:
                 return False
-        trial = self._trials.get(run[0], full=True)
-        candidate = pb.Candidate(trial_id=run[0], realization=run[1], plan=trial.plan)
+        trial = self._trials.get(run[0])
+        candidate = pb.Candidate(trial_id=run[0], realization=run[1])
         if trial.HasField("vector"):
             candidate.vector.CopyFrom(trial.vector)
+        else:
+            candidate.plan.CopyFrom(self._trials.plan(run[0]))
         with self._lock:
             if evaluator not in self._streams:
                 self._streams[evaluator] = Stream(

@@ -119,9 +119,10 @@ class Trials:
             ]
 
     def get(self, trial_id: int, *, full: bool = False) -> pb.Trial:
-        for row in self._select("id = ?", trial_id):
-            return self._trial(row, full)
-        raise NotFoundError(f"The study has no trial {trial_id}. List its trials to see their numbers.")
+        return self._trial(self._row(trial_id), full)
+
+    def plan(self, trial_id: int) -> plan_pb2.Plan:
+        return plan_pb2.Plan.FromString(self._row(trial_id)["plan"])
 
     def page(self, after_id: int, size: int, *, full: bool) -> tuple[list[pb.Trial], bool]:
         """The next trials by number, and whether there are more."""
@@ -134,6 +135,11 @@ class Trials:
             "sequence > ? AND state != ? ORDER BY sequence LIMIT 500", sequence, pb.TRIAL_STATE_PENDING
         )
         return self._fitting(rows, full=False)
+
+    def _row(self, trial_id: int) -> sqlite3.Row:
+        for row in self._select("id = ?", trial_id):
+            return row
+        raise NotFoundError(f"The study has no trial {trial_id}. List its trials to see their numbers.")
 
     def _select(self, condition: str, *values: object) -> list[sqlite3.Row]:
         with self._database.transaction() as sql:
