@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 import threading
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from evaluator_service.problems.contract import Description
 from evaluator_service.screening import Screener
 from evaluator_service.simulators import Host, SimulationFailed, Simulator, read_grid
 from fieldplan.errors import InputError, within
-from fieldplan.plan import Plan
+from fieldplan.plan import Plan, Well
 from fieldplan.profile import Profile
 from fieldplan.v1 import problem_pb2
 
@@ -81,6 +82,8 @@ class DeckProblem:
         self.model = model
         self._deck = deck = model.decks[0]
         self.planner = Planner(problem, deck, model.grid)
+        # A search changes few wells at a time, and the deck's verdict on one does not depend on the others.
+        self._check_well_once = lru_cache(4096)(self._check_well)
         baseline = self.planner.baseline()
         notes = [*deck.notes, *self.planner.notes]
         if baseline:
@@ -107,7 +110,9 @@ class DeckProblem:
     def plan(self, vector: Vector) -> Plan:
         plan = self.planner.plan(vector)
         try:
-            self._deck.check_plan(plan, self.model.grid)
+            for well in plan.wells:
+                self._check_well_once(well)
+            self._deck.check_plan(Plan(platform=plan.platform), self.model.grid)
         except InputError as error:
             raise NoValidPlanError(str(replace(error.mistakes[0], field=""))) from None
         return plan
@@ -132,6 +137,9 @@ class DeckProblem:
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         self.model.decks[realization].write_case(plan, self.model.grid, folder, link=False)
+
+    def _check_well(self, well: Well) -> None:
+        self._deck.check_plan(Plan((well,)), self.model.grid)
 
     def _check_as_study(self, baseline: Plan, problem: problem_pb2.Problem) -> None:
         """The deck names a well by its place in the plan, and the user by its entry in the study."""

@@ -81,6 +81,16 @@ def test_batches_of_vectors_run_on_real_flow_once_the_model_is_there(stub, tmp_p
         )
 
 
+def test_a_well_that_the_deck_refuses_is_rejected_each_time_and_no_other_is(stub, tmp_path):
+    well = "{name: PRODS, role: [none, producer], region: {i: 5, j: 3}, control: {bhp: 60 bar}}"
+    study = StudyFile.load(tiny_study(tmp_path, f"wells: [{{name: P1, region: {{i: 2, j: 2}}}}, {well}]"))
+    upload_model(stub.UploadModel, study)
+    vectors = [{"values": [role]} for role in (0, 1, 0, 1)]
+    plans = stub.ResolvePlans(pb.ResolvePlansRequest(problem=study.spec.problem, vectors=vectors)).plans
+    refusal = "PRODS is a group in the deck. Give the well another name."
+    assert [plan.rejection for plan in plans] == ["", refusal, "", refusal]
+
+
 @pytest.mark.parametrize(
     ("vectors", "field"),
     [
