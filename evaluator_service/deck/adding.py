@@ -30,23 +30,12 @@ class Groups:
         self._schedule = facts.schedule
         homes: dict[bool, list[str]] = {True: [], False: []}
         for name, well in facts.wells.items():
-            records = [
-                e.record for e in self._schedule.by_well[name] if e.keyword in ("WELSPECS", "WELSPECL")
-            ]
-            named = [record.text(2) for record in records if record.text(2)]
-            homes[well.role is Role.PRODUCER].append(named[-1] if named else "FIELD")
+            homes[well.role is Role.PRODUCER].append(self._schedule.group_of(name))
         self._common = {kind: self._lowest_common(homes[kind] or homes[not kind]) for kind in homes}
 
     def _lowest_common(self, groups: list[str]) -> str:
-        lines = [self._line(group) for group in set(groups)] or [["FIELD"]]
+        lines = [self._schedule.ancestry(group) for group in set(groups)] or [["FIELD"]]
         return next(group for group in lines[0] if all(group in line for line in lines))
-
-    def _line(self, group: str) -> list[str]:
-        line: dict[str, None] = {}
-        while group not in line and group != "FIELD":
-            line[group] = None
-            group = self._schedule.parents.get(group, "FIELD")
-        return [*line, "FIELD"]
 
     def place(self, role: Role) -> tuple[str, str | None]:
         """A new well's group, and that group's parent if the group is new."""

@@ -99,12 +99,18 @@ class Deck:
         return self._write(ask_for_grid(self._facts, nosim=nosim), folder, inert_gas=inert_gas, link=True)
 
     def write_initialization(self, folder: Path, *, inert_gas: bool = False) -> Path:
-        """Like `write_probe`, but the schedule is one tiny step with no wells, which writes a restart file."""
-        reading = self._facts.reading
+        """Like `write_probe`, but the run is one tiny step, which writes a restart file.
+
+        From the start it has no wells. From a restart it needs SKIPREST, and writes a summary too.
+        """
+        facts, reading = self._facts, self._facts.reading
+        edits, step = list(ask_for_grid(facts, nosim=False)), "RPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n"
+        if facts.restart:
+            edits += facts.timeline.insert([(facts.timeline.snap(facts.restart.day), step)])
+            return self._write(edits, folder, inert_gas=inert_gas, link=True)
         rest = (reading.find("SUMMARY", "SUMMARY") or reading.find("SCHEDULE"))[0]
-        step = before(rest, "SCHEDULE\nRPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n")
-        gas = add_inert_gas(self._facts) if inert_gas else ()
-        return self._copy.write([*ask_for_grid(self._facts, nosim=False), *gas, step], folder, link=True)
+        gas = add_inert_gas(facts) if inert_gas else ()
+        return self._copy.write([*edits, *gas, before(rest, f"SCHEDULE\n{step}")], folder, link=True)
 
     def _write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool) -> Path:
         gas = add_inert_gas(self._facts) if inert_gas else ()

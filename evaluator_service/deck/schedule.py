@@ -74,6 +74,8 @@ class Schedule:
         self.list_entries: list[tuple[Entry, dict[str, tuple[str, ...]]]] = []
         """Each WLIST record, with the wells that each of its names covers."""
         self.group_entries: list[Entry] = []
+        self.downtime_entries: list[Entry] = []
+        """The records of GEFAC."""
         self.actions: list[Action] = []
         self.parents: dict[str, str] = {}
         """Each group's last parent."""
@@ -90,6 +92,19 @@ class Schedule:
         for action in self.actions:
             self._resolve(action)
 
+    def group_of(self, well: str) -> str:
+        """The last that one of the deck's wells joins."""
+        records = [e.record for e in self.by_well[well] if e.keyword in ("WELSPECS", "WELSPECL")]
+        return next((record.text(2) for record in reversed(records) if record.text(2)), "FIELD")
+
+    def ancestry(self, group: str) -> list[str]:
+        """A group, and those above it up to FIELD."""
+        line: dict[str, None] = {}
+        while group not in line and group != "FIELD":
+            line[group] = None
+            group = self.parents.get(group, "FIELD")
+        return [*line, "FIELD"]
+
     def _read(self, statements: Iterable[Statement]) -> None:
         action: Action | None = None
         for statement in statements:
@@ -105,7 +120,7 @@ class Schedule:
                 self.timeline.advance(statement)
             elif name == "TIME":
                 raise statement.keyword.error("This keyword is not supported. Use DATES or TSTEP.")
-            elif name in _GROUP_KEYWORDS or name in ("GRUPTREE", "WLIST") or names_wells(name):
+            elif name in _GROUP_KEYWORDS or name in ("GRUPTREE", "GEFAC", "WLIST") or names_wells(name):
                 for record in statement.records[: 1 if name in SEGMENTS else None]:
                     # In a keyword that is not known, a default need not mean every well.
                     if record.token(1) or (record.tokens and name in MOVABLE):
@@ -119,6 +134,8 @@ class Schedule:
             self.group_parents.add(record.text(2, "FIELD"))
         elif entry.keyword in _GROUP_KEYWORDS:
             self.group_entries.append(entry)
+        elif entry.keyword == "GEFAC":
+            self.downtime_entries.append(entry)
         elif entry.keyword == "WLIST":
             self._read_list(entry)
         else:

@@ -17,9 +17,12 @@ Row = Any
 """One of the records below, whose fields a kernel reads as attributes."""
 
 GRAVITY_BAR_M2_PER_KG = 9.80665e-5
+DARCY = 0.00852702
+"""From mD × m to cP × m3 / (day × bar)."""
 NO_LIMIT = np.inf
 PRODUCER, WATER_INJECTOR, GAS_INJECTOR = 0, 1, 2
 WATER, OIL, GAS = 0, 1, 2
+SHUT_WELL, SHUT_CONNECTION, SHUT_BELOW = 0, 1, 2
 
 # Columns of Fluids.by_pressure, Fluids.oil and Fluids.permeability. Fluidity is 1 / viscosity.
 WATER_SHRINKAGE, WATER_FLUIDITY, GAS_SHRINKAGE, GAS_FLUIDITY, SATURATED_RATIO, PORE_GROWTH = range(6)
@@ -55,18 +58,53 @@ flows. `flow` is the volume that reaches the node `target` in a step. `slot` is 
 SLOPE = _record("pull", "upper lower")
 """A face on which fluids trade places by weight. `pull` is transmissibility × gravity × height."""
 
-PERIOD = _record("from_day to_day water oil gas liquid volume bhp efficiency", "well role")
-"""A time in which a well is open under one set of limits. An injector's rate is its phase's."""
+BARRIER = _record("transmissibility threshold_bar", "link")
+"""A face that lets fluid through only for the difference in potential beyond a threshold."""
+
+PERIOD = _record(
+    "from_day to_day water oil gas liquid volume bhp efficiency opened_day datum_m", "cutoff lift well role"
+)
+"""A time in which a well is open under one set of limits. An injector's rate is its phase's.
+
+`opened_day` is when the deck last opened the well. `cutoff` and `lift` are places in Schedule's arrays of
+those, of which the first stands for none.
+"""
+
+CUTOFF = _record("least_oil least_gas water_cut gas_oil_ratio water_gas_ratio", "workover")
+"""A producer's economic limits."""
+
+CAP = _record("from_day to_day limit fraction water_weight oil_weight gas_weight volume_weight share", "role")
+"""A limit on what a group produces or injects, which is met by cutting back its wells of one role.
+
+It allows `limit`, plus `fraction` of what the group produces. The weights pick what counts.
+"""
 
 WELL = _record(
     """uptime water oil gas liquid volume bhp least most rate pressure free_rate
-    water_yield oil_yield gas_yield water_weight oil_weight gas_weight""",
-    "role first_link end_link reach mode",
+    water_yield oil_yield gas_yield water_weight oil_weight gas_weight
+    own_bhp own_limit potential share shut_day""",
+    "role first_link end_link reach mode period",
 )
 """A well in one step. Rates are volumes a day, positive out of the reservoir, from `least` to `most`.
 
 A yield is the amount in a unit of volume. The weights pick the phases that count toward its tightest limit.
+`own_bhp` is its limit apart from its tubing, and `own_limit` and `potential` are its greatest rate and its
+rate apart from any cap. `period` is the last in the step.
 """
+
+
+class Lifts(NamedTuple):
+    """Lift curves, each for one tubing-head pressure. Their three axes are a rate and two ratios."""
+
+    weights: Floats
+    """[lift, axis, numerator or denominator, phase]"""
+    lengths: Indices
+    """[lift, axis]"""
+    axes: Floats
+    """[lift, axis, row]"""
+    pressures: Floats
+    """[lift, rate, first ratio, second ratio]"""
+    datums_m: Floats
 
 
 class Fluids(NamedTuple):
@@ -105,8 +143,11 @@ class Schedule(NamedTuple):
     periods: Records
     connection_days: Floats
     """[connection, 2]: from when and until when it is open."""
-    capacities: Floats
-    """[step, 4]: the field's most water, oil, gas and liquid a day."""
+    caps: Records
+    members: Indices
+    """[cap, well]: whether the well is in the cap's group."""
+    cutoffs: Records
+    lifts: Lifts
 
 
 class Scratch(NamedTuple):

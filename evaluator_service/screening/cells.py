@@ -1,22 +1,19 @@
-"""The simulator's own cells, faces and initial state, read from a run of one tiny step."""
+"""The simulator's own cells, their faces and their state."""
 
 from __future__ import annotations
 
-import tempfile
-import threading
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from evaluator_service.deck import Deck
+from evaluator_service.deck.facts import Facts
 from evaluator_service.screening.arrays import Floats, Indices
-from evaluator_service.simulators import SimulationFailed, Simulator, read_grid
-from fieldplan.summary import case_files, read_arrays
+from fieldplan.deck.keywords import names
 from fieldplan.units import UnitSystem
 
-_INIT = "PORV DEPTH DX DY DZ PERMX PERMY PERMZ NTG TRANX TRANY TRANZ TRANNNC PVTNUM SATNUM"
-_OUTPUT = {"F?INIT": _INIT, "F?EGRID": "NNC1 NNC2", r"F?UNRST|[XF]\d{4}": "PRESSURE SWAT SGAS RS"}
+END_POINTS = sorted(names("SWL SWCR SWU SGCR SGU SOWCR SOGCR KRW KRG KRO KRWR KRGR KRORW KRORG"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,31 +40,22 @@ class Cells:
     """The cell on one side of each face that lets fluid through, between neighbours or not."""
     second: Indices
     transmissibility: Floats
+    compartment: Indices
+    thresholds_bar: Floats
+    """[compartment, compartment]. With no thresholds there is one compartment."""
+    end_points: dict[str, Floats]
+    """Those that the deck scales. A negative one is the table's own."""
+    aquifer_cells: list[int]
+    """Those that stand for a numerical aquifer."""
 
 
 def transmissibility_unit(units: UnitSystem) -> float:
     return units.rate().size / units.pressure.size
 
 
-def initialize(deck: Deck, simulator: Simulator, scratch: Path) -> Cells:
-    """A dry run writes no initial state, so the simulator takes one tiny step with no wells."""
-    scratch.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = deck.write_initialization(Path(folder), inert_gas=simulator.needs_inert_gas)
-        simulator.run(path, threading.Event())
-        output = {
-            name: values
-            for extension, names in _OUTPUT.items()
-            for file in sorted(case_files(path, extension))
-            for name, values in read_arrays(file, names.split())
-        }
-        try:
-            return _cells(read_grid(path).active, output, deck.units)
-        except KeyError as error:
-            raise SimulationFailed(f"The simulator's output for the initial state lacks {error}.") from None
-
-
-def _cells(active: Indices, output: dict[str, Indices], units: UnitSystem) -> Cells:
+def read_cells(active: Indices, output: Mapping[str, Indices], facts: Facts) -> Cells:
+    """`output` has the simulator's arrays by name. Raises KeyError if one is missing."""
+    units = facts.runspec.units
     is_active = active.T.ravel()
     count = int(is_active.sum())
     flat_number = np.where(is_active, np.cumsum(is_active) - 1, -1)
@@ -86,11 +74,21 @@ def _cells(active: Indices, output: dict[str, Indices], units: UnitSystem) -> Ce
         faces.append((flat_number[output["NNC1"] - 1], flat_number[output["NNC2"] - 1], values("TRANNNC")))
     first, second, transmissibility = (np.concatenate(part) for part in zip(*faces, strict=True))
     is_open = (first >= 0) & (second >= 0) & (first != second) & (transmissibility > 0)
+    depth, aquifer_cells = values("DEPTH") * units.length.size, []
+    for statement in facts.reading.find("AQUNUM"):
+        for record in (each for each in statement.records if each.tokens):
+            aquifer_cells.append(int(number[tuple(record.integer(item) - 1 for item in (2, 3, 4))]))
+            # Older Flow writes the depth of the grid's cell.
+            if (own_depth := record.number(9)) is not None:
+                depth[aquifer_cells[-1]] = own_depth * units.length.size
+    is_scaled = bool(facts.reading.find("ENDSCALE", "RUNSPEC"))
+    has_thresholds = bool(facts.reading.find("THPRES"))
+    thresholds = values("THRESHPR") * units.pressure.size if has_thresholds else np.zeros(1)
     return Cells(
         number=number,
         position=position,
         pore_volume=values("PORV")[is_active] * units.liquid.size,
-        depth=values("DEPTH") * units.length.size,
+        depth=depth,
         size=np.column_stack([values("DX"), values("DY"), values("DZ") * values("NTG", 1)])
         * units.length.size,
         permeability_md=np.column_stack([values(f"PERM{name}") for name in "XYZ"]),
@@ -103,6 +101,10 @@ def _cells(active: Indices, output: dict[str, Indices], units: UnitSystem) -> Ce
         first=first[is_open],
         second=second[is_open],
         transmissibility=transmissibility[is_open] * transmissibility_unit(units),
+        compartment=(values("EQLNUM", 1).astype(np.int64) - 1) * has_thresholds,
+        thresholds_bar=thresholds.reshape(math.isqrt(len(thresholds)), -1),
+        end_points={name: values(name) for name in END_POINTS if is_scaled and name in output},
+        aquifer_cells=aquifer_cells,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from evaluator_service.screening.arrays import Floats, Indices
+from evaluator_service.screening.arrays import DARCY, Floats, Indices
 from evaluator_service.screening.cells import Cells
 
 Box = tuple[int, int, int]
@@ -19,8 +19,6 @@ BLOCK_LIMITS = 2_500, 8_000
 """A grid may have a block for so many of its cells, within these limits."""
 _SEALING = 0.02
 """A face that lets through less than this share of what the rock on both sides would is a barrier."""
-DARCY = 0.00852702
-"""From mD × m to cP × m3 / (day × bar)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +45,9 @@ def coarsen(cells: Cells) -> Blocks:
     oil = 1 - cells.water_saturation - cells.gas_saturation
     zone = np.where(cells.gas_saturation > 0.1, 2, oil > 0.1)
     is_tight = _is_tight(cells)
-    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, is_tight])
+    alone = np.zeros(len(zone))
+    alone[cells.aquifer_cells] = np.arange(len(cells.aquifer_cells)) + 1
+    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, cells.compartment, is_tight, alone])
     joinable = is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1)
     barriers = _barriers(cells, axes, is_open)
     shape = np.array(cells.number.shape)
@@ -112,7 +112,9 @@ def _barriers(cells: Cells, axes: Indices, is_open: Indices) -> list[tuple[Indic
 def _is_tight(cells: Cells) -> Indices:
     """Rock that flow passes by. Mixed with the rest, its oil would seem to be swept."""
     permeability = cells.permeability_md[:, :2].mean(axis=1)
-    return np.asarray(permeability < 0.1 * np.average(permeability, weights=cells.pore_volume))
+    weights = cells.pore_volume.copy()
+    weights[cells.aquifer_cells] = 0
+    return np.asarray(permeability < 0.1 * np.average(permeability, weights=weights))
 
 
 def _blocks(cells: Cells, of_cell: Indices, axes: Indices) -> Blocks:

@@ -1,4 +1,4 @@
-"""Reads the deck's fluid and rock tables, and samples them at even steps."""
+"""Reads the deck's fluid tables, and samples them at even steps."""
 
 from __future__ import annotations
 
@@ -6,28 +6,30 @@ import numpy as np
 
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Fluids
+from evaluator_service.screening.tables import Tables, filled, numbers
 from fieldplan.deck.includes import Reading
-from fieldplan.deck.records import Record, as_number
 from fieldplan.errors import InputError
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
-_PRESSURE_ROWS, _RATIO_ROWS, _SATURATION_ROWS = 160, 32, 201
+_PRESSURE_ROWS, _RATIO_ROWS = 160, 32
 _DENSITY_KG_PER_M3 = {UnitSystem.FIELD: 16.018463, UnitSystem.METRIC: 1.0, UnitSystem.LAB: 1000.0}
 _WATER_KG_PER_M3, _AIR_KG_PER_M3 = 999.014, 1.22
 
 
-def read_fluids(reading: Reading, units: UnitSystem, regions: tuple[int, int], most_bar: float) -> Fluids:
-    """For so many fluid regions and rock regions. Raises InputError if a table is missing."""
-    tables = _Tables(reading, units)
+def read_fluids(
+    reading: Reading, units: UnitSystem, regions: int, most_bar: float, permeability: Floats
+) -> Fluids:
+    """For so many fluid regions. Raises InputError if a table is missing."""
+    tables = _FluidTables(reading, units)
     bars = np.linspace(0, most_bar, _PRESSURE_ROWS)
     pressures = bars / units.pressure.size
-    live = [tables.live_oil(region) for region in range(regions[0])] if tables.has("PVTO") else []
+    live = [tables.live_oil(region) for region in range(regions)] if tables.has("PVTO") else []
     saturated = [
         _extended(pressures, *np.array([(rows[0, 0], ratio) for ratio, rows in oil]).T) for oil in live
     ]
     ratios = np.linspace(0, np.max(saturated), _RATIO_ROWS) if live else np.array([0.0, 1.0])
-    by_pressure = np.zeros((regions[0], _PRESSURE_ROWS, 6))
-    oil = np.zeros((regions[0], _PRESSURE_ROWS, len(ratios), 2))
+    by_pressure = np.zeros((regions, _PRESSURE_ROWS, 6))
+    oil = np.zeros((regions, _PRESSURE_ROWS, len(ratios), 2))
     gas_unit = units.gas.size / units.liquid.size
     for region, table in enumerate(by_pressure):
         table[:, [arrays.WATER_SHRINKAGE, arrays.WATER_FLUIDITY]] = tables.liquid("PVTW", region, pressures)
@@ -39,7 +41,6 @@ def read_fluids(reading: Reading, units: UnitSystem, regions: tuple[int, int], m
         else:
             shrinkage, fluidity = tables.dead_oil(region, pressures).T
             oil[region] = np.column_stack([1 / shrinkage, fluidity])[:, None]
-    permeability = np.array([tables.permeability(region) for region in range(regions[1])])
     immobile = (permeability[:, :, [arrays.KRW, arrays.KROW, arrays.KRG]] <= 0).sum(axis=1) - 1
     return Fluids(
         by_pressure=by_pressure,
@@ -47,9 +48,9 @@ def read_fluids(reading: Reading, units: UnitSystem, regions: tuple[int, int], m
         rows_per_bar=float(1 / bars[1]),
         rows_per_ratio=float(1 / (ratios[1] * gas_unit)),
         ratio_rise_per_day=_ratio_rise(reading) * gas_unit / units.time.size,
-        surface_density=np.array([tables.density(region) for region in range(regions[0])]),
+        surface_density=np.array([tables.density(region) for region in range(regions)]),
         permeability=permeability,
-        immobile=np.ascontiguousarray(immobile.clip(0) / (_SATURATION_ROWS - 1)),
+        immobile=np.ascontiguousarray(immobile.clip(0) / (permeability.shape[1] - 1)),
     )
 
 
@@ -97,45 +98,15 @@ def _live_oil(branches: list[tuple[float, Floats]], pressures: Floats, ratios: F
     return table
 
 
-def _numbers(record: Record) -> Floats:
-    """NaN stands for a default."""
-    values = [None if token is None else as_number(token) for token in record.items]
-    return np.array([np.nan if value is None else value for value in values])
-
-
-def _filled(rows: Floats) -> Floats:
-    """A default within a table lies on the line between its neighbours."""
-    for column in rows.T[1:]:
-        given = ~np.isnan(column)
-        column[:] = np.interp(rows[:, 0], rows[given, 0], column[given]) if given.any() else 0.0
-    return rows
-
-
-class _Tables:
+class _FluidTables(Tables):
     """In the deck's units, unless a method says otherwise."""
 
     def __init__(self, reading: Reading, units: UnitSystem) -> None:
-        self._reading, self._units = reading, units
-
-    def has(self, name: str) -> bool:
-        return bool(self._reading.find(name, "PROPS"))
-
-    def _records(self, name: str) -> tuple[Record, ...]:
-        found = self._reading.find(name, "PROPS")
-        if not found or not found[-1].records:
-            raise InputError(f"The deck has no {name}.")
-        return found[-1].records
-
-    def _record(self, name: str, region: int) -> Record:
-        """An empty record repeats the one before it."""
-        records = self._records(name)
-        return next((record for record in records[region::-1] if record.tokens), records[0])
-
-    def _rows(self, name: str, region: int, columns: int) -> Floats:
-        return _filled(_numbers(self._record(name, region)).reshape(-1, columns))
+        super().__init__(reading)
+        self._units = units
 
     def liquid(self, name: str, region: int, pressures: Floats) -> Floats:
-        record = self._record(name, region)
+        record = self.record(name, region)
         above = pressures - (record.number(1) or 0.0)
         usual = 4e-5 * self._units.pressure.size
         compressibility = usual if record.number(3) is None else record.number(3)
@@ -146,28 +117,28 @@ class _Tables:
     def dead_oil(self, region: int, pressures: Floats) -> Floats:
         if self.has("PVCDO"):
             return self.liquid("PVCDO", region, pressures)
-        return _sampled(self._rows("PVDO", region, 3), pressures)
+        return _sampled(self.rows("PVDO", region, 3), pressures)
 
     def live_oil(self, region: int) -> list[tuple[float, Floats]]:
         """Each dissolved ratio with its rows, of which the first is at the bubble point."""
         tables: list[list[tuple[float, Floats]]] = [[]]
-        for record in self._records("PVTO"):
+        for record in self.records("PVTO"):
             if record.tokens:
-                numbers = _numbers(record)
-                tables[-1].append((numbers[0], _filled(numbers[1:].reshape(-1, 3))))
+                values = numbers(record)
+                tables[-1].append((values[0], filled(values[1:].reshape(-1, 3))))
             else:
                 tables.append([])
         return next(table for table in tables[region::-1] if table)
 
     def gas(self, region: int, pressures: Floats) -> Floats:
-        if not self._reading.find("GAS", "RUNSPEC"):
+        if not self.reading.find("GAS", "RUNSPEC"):
             return np.ones((len(pressures), 2))
-        return _sampled(self._rows("PVDG", region, 3), pressures)
+        return _sampled(self.rows("PVDG", region, 3), pressures)
 
     def pore_growth(self, region: int, pressures: Floats) -> Floats:
         if not self.has("ROCK"):
             return np.ones(len(pressures))
-        record = self._record("ROCK", region)
+        record = self.record("ROCK", region)
         reference = record.number(1) or ATMOSPHERE_BAR / self._units.pressure.size
         strain = (record.number(2) or 0.0) * (pressures - reference)
         return 1 + strain + strain**2 / 2
@@ -175,29 +146,9 @@ class _Tables:
     def density(self, region: int) -> list[float]:
         """Of water, oil and gas, in kg/m3."""
         if self.has("GRAVITY"):
-            api, water, gas = map(self._record("GRAVITY", region).number, (1, 2, 3))
+            api, water, gas = map(self.record("GRAVITY", region).number, (1, 2, 3))
             oil = 141.5 / (131.5 + (api or 45.5))
             return [(water or 1) * _WATER_KG_PER_M3, oil * _WATER_KG_PER_M3, (gas or 0.7773) * _AIR_KG_PER_M3]
-        record, unit = self._record("DENSITY", region), _DENSITY_KG_PER_M3[self._units]
+        record, unit = self.record("DENSITY", region), _DENSITY_KG_PER_M3[self._units]
         usual = {2: _WATER_KG_PER_M3, 1: 600.0, 3: 1.0}
         return [(record.number(item) or 0.0) * unit or default for item, default in usual.items()]
-
-    def permeability(self, region: int) -> Floats:
-        """The columns of Fluids.permeability."""
-        gas = oil_in_gas = np.array([[0.0, 0.0], [1.0, 1.0]])
-        if self.has("SWOF"):
-            water = self._rows("SWOF", region, 4)
-            oil_in_water = np.column_stack([1 - water[:, 0], water[:, 2]])[::-1]
-            if self.has("SGOF"):
-                gas = self._rows("SGOF", region, 4)
-                oil_in_gas = np.column_stack([1 - water[0, 0] - gas[:, 0], gas[:, 2]])[::-1]
-        else:
-            water = self._rows("SWFN", region, 3)
-            if self.has("SOF3"):
-                oil_in_water = self._rows("SOF3", region, 3)
-                gas, oil_in_gas = self._rows("SGFN", region, 3), oil_in_water[:, ::2]
-            else:
-                oil_in_water = self._rows("SOF2", region, 2)
-        saturations = np.linspace(0, 1, _SATURATION_ROWS)
-        curves = (water, gas, oil_in_water, oil_in_gas)
-        return np.column_stack([np.interp(saturations, rows[:, 0], rows[:, 1]) for rows in curves]).round(12)

@@ -4,33 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.adding import Groups
 from evaluator_service.grid import Grid
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
-from evaluator_service.screening.cells import Cells
-from evaluator_service.screening.coarsening import coarsen
-from evaluator_service.screening.fluids import read_fluids
+from evaluator_service.screening.groups import Cap, GroupRules, platform_caps
+from evaluator_service.screening.lifts import read_lifts
+from evaluator_service.screening.limits import Cutoff
 from evaluator_service.screening.reservoir import Reservoir
-from evaluator_service.screening.scope import field_limits
+from evaluator_service.screening.start import Start
 from evaluator_service.screening.steps import step_days
 from evaluator_service.screening.wells import WellLife, new_life, read_life, revised_life
 from evaluator_service.simulators import SimulationFailed
-from fieldplan.plan import Plan, Platform, Role, Well
-from fieldplan.profile import Profile
+from fieldplan.plan import Plan, Role, Well
+from fieldplan.profile import TOTALS, Profile
 
 _ROLES = {
     Role.PRODUCER: arrays.PRODUCER,
     Role.WATER_INJECTOR: arrays.WATER_INJECTOR,
     Role.GAS_INJECTOR: arrays.GAS_INJECTOR,
 }
-_PRESSURE_RANGE = 2.5
-"""The tables reach this many times the highest initial pressure, and are extended beyond."""
+_HISTORY_ROWS = 40
+"""Of a restart's base case. Every row would be priced again for each plan."""
 
 
 class _PlacedWell(NamedTuple):
@@ -38,40 +38,50 @@ class _PlacedWell(NamedTuple):
     """The fields of arrays.PERIOD, less the well."""
     connections: list[tuple[float, ...]]
     """From day, to day, block, factor, and depth below the datum."""
+    groups: list[str]
 
 
 class _Run(NamedTuple):
     state: Records
     days: Floats
-    amounts: Floats
+    totals: Floats
+    """[day, total], in m3 and in a profile's order."""
 
 
 class ScreeningModel:
     """Any number of threads may use one."""
 
-    def __init__(self, deck: Deck, grid: Grid, cells: Cells) -> None:
+    def __init__(self, deck: Deck, grid: Grid, start: Start) -> None:
         self._deck, self._grid = deck, grid
-        facts = deck.facts
-        regions = int(cells.fluid_region.max()) + 1, int(cells.rock_region.max()) + 1
-        fluids = read_fluids(facts.reading, deck.units, regions, _PRESSURE_RANGE * cells.pressure.max())
-        is_at_rest = bool(facts.reading.find("EQUIL", "SOLUTION"))
-        self._reservoir = Reservoir(cells, coarsen(cells), fluids, is_at_rest=is_at_rest)
-        self._oil_in_place = float(self._reservoir.initial_state["oil"].sum()) / deck.units.liquid.size
+        facts, units = deck.facts, deck.units
+        self._reservoir = Reservoir(start, facts)
+        self._sizes = np.array(
+            [(units.gas if "gas" in name else units.liquid).size for name in TOTALS.values()]
+        )
+        self._origin = self._history(start.history)
+        oil_m3 = self._origin.state["oil"].sum() + self._origin.totals[-1, 0]
+        self._oil_in_place = float(oil_m3) / units.liquid.size
+        self._rules, self._homes = GroupRules(facts), Groups(facts)
         self._lives = {
-            well.name: read_life(facts.schedule.by_well[name], deck.units)
-            for name, well in facts.wells.items()
+            name: read_life(facts.schedule.by_well[own], units) for name, own in facts.spellings.items()
         }
-        self._deck_wells = {name: self._place(life) for name, life in self._lives.items()}
-        self._field_limits = field_limits(facts)
+        limits = [each for life in self._lives.values() for *_, each in life.periods]
+        cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits)]))
+        lifts = list(dict.fromkeys([None, *(each.lift for each in limits)]))
+        self._cutoffs, self._lifts = np.array(cutoffs, arrays.CUTOFF), read_lifts(facts.reading, units, lifts)
+        self._cutoff_places = {each: place for place, each in enumerate(cutoffs)}
+        self._lift_places = {each: place for place, each in enumerate(lifts)}
+        self._deck_wells = {
+            name: self._place(life, self._groups_of(name)) for name, life in self._lives.items()
+        }
         # A search changes a well or two at a time, and never what comes before the first of them.
         self._planned = lru_cache(4096)(self._plan_well)
         self._until = lru_cache(8)(self._run_until)
 
     def screen(self, plan: Plan) -> Profile:
-        deck, platform = self._deck, plan.platform
-        wells = dict(self._deck_wells)
-        has_capacity = platform and (platform.oil_capacity_m3_per_day or platform.liquid_capacity_m3_per_day)
-        first_day = deck.forecast_day if has_capacity else deck.end_day
+        deck, wells, capacities = self._deck, dict(self._deck_wells), platform_caps(plan.platform)
+        # What an economic limit has shut is not handed from one run to the next.
+        first_day = deck.forecast_day if capacities or len(self._cutoffs) > 1 else deck.end_day
         for well in plan.wells:
             if well.name in self._lives:
                 first_day = deck.forecast_day
@@ -79,31 +89,49 @@ class ScreeningModel:
             if well.role is not Role.NONE:
                 first_day = min(first_day, max(well.open_day, deck.forecast_day))
                 wells[well.name] = self._planned(well)
-        past = self._until(first_day)
-        future = self._run(past.state, list(wells.values()), first_day, deck.end_day, platform)
-        totals = np.cumsum(np.vstack([np.zeros(5), past.amounts, future.amounts]), axis=0).T
-        if not np.isfinite(totals).all():
+        run = self._run(self._until(first_day), list(wells.values()), deck.end_day, capacities)
+        if not np.isfinite(run.totals).all():
             raise SimulationFailed("The screening model found no solution for this plan.")
-        liquid, gas = deck.units.liquid.size, deck.units.gas.size
+        oil, gas, water, water_injected, gas_injected = (run.totals / self._sizes).T
         return Profile(
-            units=deck.units,
-            start_date=deck.start_date,
-            days=np.concatenate([past.days, future.days[1:]]),
-            oil_produced=totals[0] / liquid,
-            gas_produced=totals[1] / gas,
-            water_produced=totals[2] / liquid,
-            water_injected=totals[3] / liquid,
-            gas_injected=totals[4] / gas,
-            initial_oil_in_place=self._oil_in_place,
+            deck.units,
+            deck.start_date,
+            run.days,
+            oil,
+            gas,
+            water,
+            water_injected,
+            gas_injected,
+            self._oil_in_place,
         )
+
+    def _history(self, profile: Profile | None) -> _Run:
+        state, restart = self._reservoir.initial_state, self._deck.facts.restart
+        if profile is None or restart is None:
+            return _Run(state, np.zeros(1), np.zeros((1, len(TOTALS))))
+        day = self._deck.facts.timeline.snap(restart.day)
+        # Without its base case's summary, a profile starts at the restart.
+        days = (
+            np.linspace(profile.days[0], day, _HISTORY_ROWS) if profile.days[0] < day - 1 else np.array([day])
+        )
+        totals = [np.interp(days, profile.days, getattr(profile, name)) for name in TOTALS.values()]
+        return _Run(state, days, np.column_stack(totals) * self._sizes)
+
+    def _groups_of(self, name: str) -> list[str]:
+        facts = self._deck.facts
+        return facts.schedule.ancestry(facts.schedule.group_of(facts.spellings[name]))
 
     def _plan_well(self, well: Well) -> _PlacedWell:
         if well.name not in self._lives:
-            return self._place(new_life(well, self._grid))
+            group, parent = self._homes.place(well.role)
+            return self._place(
+                new_life(well, self._grid), self._deck.facts.schedule.ancestry(parent or group)
+            )
         life, old = self._lives[well.name], self._deck.wells[well.name]
-        return self._place(revised_life(life, old, well, self._grid, self._deck.forecast_day))
+        life = revised_life(life, old, well, self._grid, self._deck.forecast_day)
+        return self._place(life, self._groups_of(well.name))
 
-    def _place(self, life: WellLife) -> _PlacedWell:
+    def _place(self, life: WellLife, groups: list[str]) -> _PlacedWell:
         found = [
             (start, end, each.multiplier, place)
             for start, end, each in life.connections
@@ -112,25 +140,26 @@ class ScreeningModel:
         datum = (
             min((row[3].cell_depth for row in found), default=0.0) if life.datum_m is None else life.datum_m
         )
-        return _PlacedWell(
-            [(start, end, *limits[1:], _ROLES[limits.role]) for start, end, limits in life.periods],
-            [
-                (start, end, place.block, place.factor * multiplier, place.block_depth - datum)
-                for start, end, multiplier, place in found
-            ],
-        )
+        periods: list[tuple[float, ...]] = []
+        for first, last, limits in life.periods:
+            rates = limits.water, limits.oil, limits.gas, limits.liquid, limits.volume, limits.bhp
+            rest = self._cutoff_places[limits.cutoff], self._lift_places[limits.lift], _ROLES[limits.role]
+            periods += [
+                (start, end, *rates, limits.efficiency * uptime, limits.opened_day, datum, *rest)
+                for start, end, uptime in self._rules.uptimes(groups, first, last)
+            ]
+        connections: list[tuple[float, ...]] = [
+            (start, end, place.block, place.factor * multiplier, place.block_depth - datum)
+            for start, end, multiplier, place in found
+        ]
+        return _PlacedWell(periods, connections, groups)
 
     def _run_until(self, day: float) -> _Run:
-        return self._run(self._reservoir.initial_state, list(self._deck_wells.values()), 0.0, day, None)
+        return self._run(self._origin, list(self._deck_wells.values()), day, [])
 
-    def _run(
-        self,
-        state: Records,
-        wells: Sequence[_PlacedWell],
-        start: float,
-        end: float,
-        platform: Platform | None,
-    ) -> _Run:
+    def _run(self, past: _Run, wells: Sequence[_PlacedWell], end: float, capacities: list[Cap]) -> _Run:
+        """Carries a run on to a later day."""
+        start = float(past.days[-1])
         wells = [well for well in wells if well.periods and well.connections]
         rows = [
             (*row[:-1], index, row[-1])
@@ -138,28 +167,30 @@ class ScreeningModel:
             for row in well.periods
             if row[1] > start
         ]
-        changes = [day for row in rows for day in row[:2]] + [day for day, _ in self._field_limits]
+        # What may be injected depends on what is produced, so the caps on producers come first.
+        caps = [cap for cap in (*self._rules.caps, *capacities) if cap.to_day > start and cap.from_day < end]
+        caps.sort(key=lambda cap: cap.role)
+        changes = [day for row in rows for day in row[:2]] + [d for cap in caps for d in cap.row[:2]]
         openings = [well.periods[0][0] for well in wells]
         days = np.array(step_days(start, end, self._deck.end_day - start, openings, changes))
         table = np.array([row for well in wells for row in well.connections]).reshape(-1, 5)
         counts = np.array([len(well.connections) for well in wells], np.int64)
         connections = np.zeros(len(table), arrays.LINK)
         connections["first"], connections["transmissibility"], connections["drop"] = table[:, 2:].T
-        connections["second"] = len(state) + np.repeat(np.arange(len(wells)), counts)
+        connections["second"] = len(past.state) + np.repeat(np.arange(len(wells)), counts)
         records = np.zeros(len(wells), arrays.WELL)
         records["end_link"] = np.cumsum(counts)
         records["first_link"] = records["end_link"] - counts
+        members = np.array([cap.group in well.groups for cap in caps for well in wells], bool)
         schedule = Schedule(
-            days, np.array(rows, arrays.PERIOD), table[:, :2].copy(), self._capacities(days, platform)
+            days=days,
+            periods=np.array(rows, arrays.PERIOD),
+            connection_days=table[:, :2].copy(),
+            caps=np.array([cap.row for cap in caps], arrays.CAP),
+            members=members.reshape(len(caps), len(wells)),
+            cutoffs=self._cutoffs,
+            lifts=self._lifts,
         )
-        state, amounts = self._reservoir.run(state, records, connections, schedule)
-        return _Run(state, days, amounts)
-
-    def _capacities(self, days: Floats, platform: Platform | None) -> Floats:
-        capacities = np.full((len(days) - 1, 4), inf)
-        for day, limits in self._field_limits:
-            capacities[(days[:-1] + days[1:]) / 2 > day] = limits
-        if platform:
-            oil, liquid = platform.oil_capacity_m3_per_day, platform.liquid_capacity_m3_per_day
-            capacities = np.minimum(capacities, [inf, oil or inf, inf, liquid or inf])
-        return capacities
+        state, amounts = self._reservoir.run(past.state, records, connections, schedule)
+        totals = past.totals[-1] + np.cumsum(amounts, axis=0)
+        return _Run(state, np.concatenate([past.days, days[1:]]), np.vstack([past.totals, totals]))

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from evaluator_service.deck.facts import Facts
 from evaluator_service.screening import arrays
-from evaluator_service.screening.arrays import Floats, Fluids, Records, Schedule, Scratch
+from evaluator_service.screening.arrays import DARCY, Floats, Fluids, Records, Schedule, Scratch
 from evaluator_service.screening.cells import Cells
-from evaluator_service.screening.coarsening import DARCY, Blocks
-from evaluator_service.screening.kernels.march import march
+from evaluator_service.screening.coarsening import Blocks, coarsen
+from evaluator_service.screening.fluids import read_fluids
+from evaluator_service.screening.kernels.march import describe, march
+from evaluator_service.screening.rock import read_rock
 from evaluator_service.screening.sparsity import lay_out, renumber
+from evaluator_service.screening.start import Start
+from evaluator_service.screening.tanks import attach_tanks
 from evaluator_service.screening.wells import Connection
+
+_PRESSURE_RANGE = 2.5
+"""The tables reach this many times the highest initial pressure, and are extended beyond."""
 
 
 class Place(NamedTuple):
@@ -30,32 +37,46 @@ class Place(NamedTuple):
 class Reservoir:
     """Never changed once it is built, so any number of threads may run it."""
 
-    def __init__(self, cells: Cells, blocks: Blocks, fluids: Fluids, *, is_at_rest: bool) -> None:
-        """`is_at_rest` says that nothing flows in the initial state."""
-        place = renumber(blocks.count, blocks.first, blocks.second)
-        self._cells, self._fluids = cells, fluids
-        self._blocks = blocks = replace(
-            blocks,
-            of_cell=place[blocks.of_cell],
-            first=place[blocks.first],
-            second=place[blocks.second],
-            extent=blocks.extent[np.argsort(place)],
+    def __init__(self, start: Start, facts: Facts) -> None:
+        """Raises InputError if the deck lacks a table."""
+        self._cells = cells = start.cells
+        blocks = coarsen(cells)
+        permeability, rock = read_rock(facts.reading, cells, blocks)
+        self._fluids = fluids = read_fluids(
+            facts.reading,
+            facts.runspec.units,
+            int(cells.fluid_region.max()) + 1,
+            _PRESSURE_RANGE * cells.pressure.max(),
+            permeability,
         )
-        self._pattern, slots = lay_out(blocks.count, blocks.first, blocks.second)
         nodes = _nodes(cells, blocks, fluids)
-        faces = np.zeros(len(slots), arrays.LINK)
-        faces["first"], faces["second"], faces["slot"] = blocks.first, blocks.second, slots
-        faces["transmissibility"] = blocks.transmissibility
-        faces["drop"] = nodes["depth"][blocks.first] - nodes["depth"][blocks.second]
-        self._faces = faces = faces[np.argsort(slots)]
-        self._slopes = _slopes(faces, nodes["depth"])
-        no_time = Schedule(np.zeros(1), np.zeros(0, arrays.PERIOD), np.zeros((0, 2)), np.zeros((0, 4)))
-        self.initial_state, _ = self.run(nodes, np.zeros(0, arrays.WELL), faces[:0], no_time)
-        if is_at_rest:
+        nodes["rock_region"] = rock
+        describe(nodes, fluids)
+        links = np.zeros(len(blocks.first), arrays.LINK)
+        links["first"], links["second"] = blocks.first, blocks.second
+        links["transmissibility"] = blocks.transmissibility
+        first, second = nodes[blocks.first], nodes[blocks.second]
+        links["drop"] = first["depth"] - second["depth"]
+        if facts.reading.find("EQUIL", "SOLUTION") and not facts.restart:
             # This takes up capillary pressure, and the error of one density for a face at a contact.
-            first, second = self.initial_state[faces["first"]], self.initial_state[faces["second"]]
-            head = (first["density"] + second["density"]) / 2 * arrays.GRAVITY_BAR_M2_PER_KG * faces["drop"]
-            faces["rest_bar"] = first["pressure"] - second["pressure"] - head
+            head = (first["density"] + second["density"]) / 2 * arrays.GRAVITY_BAR_M2_PER_KG * links["drop"]
+            links["rest_bar"] = first["pressure"] - second["pressure"] - head
+        for aquifer in start.aquifers:
+            tanks, pipes = attach_tanks(aquifer, blocks.of_cell[aquifer.cells], nodes, fluids)
+            nodes, links = _joined(nodes, tanks), _joined(links, pipes)
+        place = renumber(len(nodes), links["first"], links["second"])
+        self._block_of_cell, self._extent_of_cell = place[blocks.of_cell], blocks.extent[blocks.of_cell]
+        self.initial_state = nodes[np.argsort(place)]
+        links["first"], links["second"] = place[links["first"]], place[links["second"]]
+        self._pattern, links["slot"] = lay_out(len(nodes), links["first"], links["second"])
+        order = np.argsort(links["slot"])
+        self._faces = links[order]
+        thresholds = np.pad(_thresholds(cells, blocks), (0, len(links) - len(blocks.first)))[order]
+        self._barriers = np.zeros(np.count_nonzero(thresholds), arrays.BARRIER)
+        self._barriers["link"] = held = np.flatnonzero(thresholds)
+        self._barriers["threshold_bar"] = thresholds[held]
+        self._barriers["transmissibility"] = self._faces["transmissibility"][held]
+        self._slopes = _slopes(self._faces[thresholds == 0], self.initial_state["depth"])
 
     def place(self, connection: Connection) -> Place | None:
         """None in an inactive cell.
@@ -67,11 +88,11 @@ class Reservoir:
         index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
         if index < 0:
             return None
-        block = int(self._blocks.of_cell[index])
+        block = int(self._block_of_cell[index])
         across = [other for other in range(3) if other != axis]
         (k1, k2), (d1, d2) = cells.permeability_md[index, across].tolist(), cells.size[index, across].tolist()
         if min(k1, k2, d1, d2) > 0:
-            e1, e2 = self._blocks.extent[block, across].tolist()
+            e1, e2 = self._extent_of_cell[index, across].tolist()
             radial = 2 * math.pi * DARCY * (kh_md_m or math.sqrt(k1 * k2) * float(cells.size[index, axis]))
             radius = _peaceman_radius(k1, k2, d1, d2)
             own = radial / factor if factor else max(math.log(radius / (diameter_m / 2)) + skin, 0.1)
@@ -90,7 +111,18 @@ class Reservoir:
         wells["end_link"] += len(self._faces)
         scratch = Scratch.sized(len(state), len(wells), len(links), len(self._pattern.rows))
         amounts = np.zeros((len(schedule.days) - 1, 5))
-        march(nodes, links, self._slopes, wells, self._fluids, self._pattern, schedule, scratch, amounts)
+        march(
+            nodes,
+            links,
+            self._slopes,
+            self._barriers,
+            wells,
+            self._fluids,
+            self._pattern,
+            schedule,
+            scratch,
+            amounts,
+        )
         return nodes[: len(state)], amounts
 
 
@@ -140,8 +172,14 @@ def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
         nodes[name] = blocks.mean(values, cells.pore_volume)
     nodes["most_ratio"] = arrays.NO_LIMIT
     nodes["fluid_region"][blocks.of_cell] = cells.fluid_region
-    nodes["rock_region"][blocks.of_cell] = cells.rock_region
     return nodes
+
+
+def _thresholds(cells: Cells, blocks: Blocks) -> Floats:
+    """For each face between blocks."""
+    regions = np.zeros(blocks.count, np.int64)
+    regions[blocks.of_cell] = cells.compartment
+    return np.asarray(cells.thresholds_bar[regions[blocks.first], regions[blocks.second]])
 
 
 def _slopes(faces: Records, depth: Floats) -> Records:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
-from evaluator_service.screening.cells import initialize
 from evaluator_service.screening.scope import find_obstacle
+from evaluator_service.screening.start import initialize
 from evaluator_service.simulators import SimulationFailed, Simulator
 from fieldplan.errors import InputError
 from fieldplan.plan import Plan
@@ -51,10 +51,10 @@ class Screener:
 
     def _build(self, deck: Deck) -> ScreeningModel | str:
         try:
-            cells = initialize(deck, self._simulator, self._scratch)
+            start = initialize(deck, self._simulator, self._scratch)
             # Importing numba takes longer than all else that describes a problem.
             from evaluator_service.screening.model import ScreeningModel
 
-            return ScreeningModel(deck, self._grid, cells)
+            return ScreeningModel(deck, self._grid, start)
         except (SimulationFailed, InputError, ValueError, ImportError) as error:
             return f"The screening model could not be built: {error}"

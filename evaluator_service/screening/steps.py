@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable
 
 _FIRST_SHARE, _LONGEST_SHARE = 1 / 80, 1 / 14
@@ -20,12 +21,14 @@ def step_days(
     openings, changes = sorted({*openings, end}), sorted(set(changes))
     days = [start]
     while (day := days[-1]) < end:
-        opened = max((each for each in openings if start < each <= day), default=start)
+        opened = (_between(openings, start, day) or [start])[-1]
         length = min(shortest + _GROWTH * (day - opened), horizon * _LONGEST_SHARE)
         latest = min(day + _STRETCH * length, end)
-        stops = [
-            each for each in openings if day + shortest / _STRETCH < each <= latest or each == end == latest
-        ][:1]
-        stops = stops or [each for each in changes if day + length / 2 < each <= latest][-1:]
+        stops = _between(openings, day + shortest / _STRETCH, latest) or [end] * (latest == end)
+        stops = stops or _between(changes, day + length / 2, latest)[-1:]
         days.append(stops[0] if stops else day + length)
     return days
+
+
+def _between(days: list[float], after: float, until: float) -> list[float]:
+    return days[bisect_right(days, after) : bisect_right(days, until)]

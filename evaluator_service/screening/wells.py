@@ -10,44 +10,13 @@ from typing import NamedTuple
 
 from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_rows
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.wells import Column, DeckWell, completed_cells, role_of, status_of, with_heads
+from evaluator_service.deck.wells import Column, DeckWell, completed_cells, status_of, with_heads
 from evaluator_service.grid import Grid
 from evaluator_service.screening.cells import transmissibility_unit
+from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, read_control, read_cutoff
 from fieldplan.deck.records import Record
-from fieldplan.plan import Cell, Control, Role, Well
-from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
-
-_INJECTOR_BHP_BAR = 6895.0
-TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
-
-
-class Limits(NamedTuple):
-    """In m3 a day and bar. `volume` is a rate in the reservoir."""
-
-    role: Role = Role.PRODUCER
-    water: float = inf
-    oil: float = inf
-    gas: float = inf
-    liquid: float = inf
-    volume: float = inf
-    bhp: float = ATMOSPHERE_BAR
-    efficiency: float = 1.0
-
-    @classmethod
-    def none(cls, role: Role) -> Limits:
-        return cls(role, bhp=ATMOSPHERE_BAR if role is Role.PRODUCER else _INJECTOR_BHP_BAR)
-
-    def under(self, control: Control) -> Limits:
-        given = {
-            "oil": control.oil_rate_m3_per_day,
-            "liquid": control.liquid_rate_m3_per_day,
-            "gas" if self.role is Role.GAS_INJECTOR else "water": control.rate_m3_per_day,
-            "bhp": control.bhp_bar,
-        }
-        return self.changed({name: value for name, value in given.items() if value is not None})
-
-    def changed(self, limits: dict[str, float]) -> Limits:
-        return self._replace(**limits)  # type: ignore[arg-type]
+from fieldplan.plan import Cell, Control, Well
+from fieldplan.units import UnitSystem
 
 
 class Connection(NamedTuple):
@@ -78,13 +47,14 @@ def read_life(entries: Sequence[Entry], units: UnitSystem) -> WellLife:
     days = [(day, list(group)) for day, group in groupby(with_heads(entries), lambda pair: pair[0].day)]
     for index, (day, group) in enumerate(days):
         for entry, head in group:
-            state.read(entry.record, head)
+            state.read(entry.record, head, day)
         opened = {each: day for cell, each in state.connections.items() if cell not in state.shut}
         connections += [(since.pop(each), day, each) for each in list(since) if each not in opened]
         since = opened | since
         if state.limits and state.is_open and opened:
             until = days[index + 1][0] if index + 1 < len(days) else inf
-            periods.append((day, until, state.limits._replace(efficiency=state.efficiency)))
+            limits = state.limits._replace(efficiency=state.efficiency, opened_day=state.opened_day)
+            periods.append((day, until, limits._replace(cutoff=state.cutoff)))
     connections += [(day, inf, each) for each, day in since.items()]
     return WellLife(tuple(periods), tuple(connections), state.datum_m)
 
@@ -94,14 +64,17 @@ class _State:
         self._units = units
         self.limits: Limits | None = None
         self.is_open = False
+        self.opened_day = 0.0
         self.efficiency = 1.0
+        self.cutoff = Cutoff()
         self.datum_m: float | None = None
         self.connections: dict[Cell, Connection] = {}
         self.shut: set[Cell] = set()
 
-    def read(self, record: Record, head: Column) -> None:
+    def read(self, record: Record, head: Column, day: float) -> None:
         if status := status_of(record):
             self.is_open = status == "OPEN"
+            self.opened_day = day
         match record.keyword:
             case "WELSPECS":
                 depth = record.number(5)
@@ -120,38 +93,11 @@ class _State:
             case "WEFAC":
                 self.efficiency = 1.0 if (share := record.number(2)) is None else share
             case "WELTARG" if self.limits:
-                self.limits = self._with(self.limits, record, {TARGETS[record.word(2)]: 3})
+                self.limits = self.limits.with_items(record, self._units, **{TARGETS[record.word(2)]: 3})
             case "WCONPROD" | "WCONINJE" | "WCONHIST" | "WCONINJH":
-                self.limits = self._control(record)
-
-    def _with(self, limits: Limits, record: Record, items: dict[str, int]) -> Limits:
-        units = self._units
-        sizes = {"bhp": units.pressure.size, "gas": units.rate(gas=True).size}
-        given = {name: record.number(item) for name, item in items.items()}
-        return limits.changed(
-            {
-                name: value * sizes.get(name, units.rate().size)
-                for name, value in given.items()
-                if value is not None
-            }
-        )
-
-    def _control(self, record: Record) -> Limits:
-        role = role_of(record)
-        limits, phase = Limits.none(role), "gas" if role is Role.GAS_INJECTOR else "water"
-        if record.keyword == "WCONPROD":
-            return self._with(
-                limits, record, {"oil": 4, "water": 5, "gas": 6, "liquid": 7, "volume": 8, "bhp": 9}
-            )
-        if record.keyword == "WCONINJE":
-            return self._with(limits, record, {phase: 5, "volume": 6, "bhp": 7})
-        if record.keyword == "WCONINJH":
-            return self._with(limits.changed({phase: 0.0}), record, {phase: 4})
-        seen = self._with(Limits(water=0.0, oil=0.0, gas=0.0), record, {"oil": 4, "water": 5, "gas": 6})
-        name = TARGETS.get(record.word(3), "")
-        if name in ("water", "oil", "gas"):
-            return limits.changed({name: getattr(seen, name)})
-        return limits._replace(liquid=seen.oil + seen.water)
+                self.limits = read_control(record, self._units)
+            case "WECON":
+                self.cutoff = read_cutoff(record, self._units)
 
     def _complete(self, record: Record, head: Column) -> None:
         length = self._units.length.size

@@ -1,13 +1,17 @@
 """Tiny decks, written from metric numbers in either system of units."""
 
+import tempfile
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pytest
 
 from evaluator_service.problems.deck import DeckModel
 from evaluator_service.simulators import Host
 from fieldplan.plan import Control, Direction, Role, Well
+from fieldplan.profile import TOTALS
 from fieldplan.v1 import problem_pb2
 
 SWC, SOR = 0.2, 0.2
@@ -35,7 +39,9 @@ def deck_text(
     contact_m=3000,
     runspec="",
     grid="",
+    props="",
     regions="",
+    solution="",
     schedule="TSTEP\n 40*50 /\n",
 ):
     """Cells of 50 × 50 × 5 m, 200 mD and 20 % porosity, at 200 bar. Rock region 2 holds its oil back."""
@@ -81,7 +87,7 @@ TABDIMS
 EQLDIMS
  1 /
 WELLDIMS
- 5 10 2 5 /
+ 5 10 5 5 /
 UNIFOUT
 {runspec}
 GRID
@@ -112,12 +118,14 @@ PVTW
 {oil}
 SWOF
 {"".join(swof)}
+{props}
 REGIONS
 {regions}
 SOLUTION
 EQUIL
  {2002.5 * metre} {200 * bar} {contact_m * metre} 0 {1000 * metre} 0 {int(live)} 0 0 /
 {dissolved}
+{solution}
 SUMMARY
 SCHEDULE
 {schedule}
@@ -137,16 +145,30 @@ class Field:
 
     def simulate(self, plan):
         deck, simulator = self.model.decks[0], self.model.simulator
-        (folder := self.folder / "run").mkdir()
+        folder = Path(tempfile.mkdtemp(dir=self.folder))
         path = deck.write_case(plan, self.model.grid, folder, inert_gas=simulator.needs_inert_gas)
         return simulator.simulate(path, deck.end_day, threading.Event())
 
 
 def open_field(folder, text, simulator=""):
-    (folder / "model").mkdir()
+    (folder / "model").mkdir(exist_ok=True)
     (folder / "model" / "CASE.DATA").write_text(text)
     model = problem_pb2.Model(deck="CASE.DATA", simulator=simulator)
     return Field(DeckModel.open(model, folder / "model", Host.load(), folder), folder)
+
+
+def compare(field, plan, tolerance, **looser):
+    """Each total at each step, within a share of its last value."""
+    screened, real = field.screen(plan), field.simulate(plan)
+    assert screened.initial_oil_in_place == pytest.approx(real.initial_oil_in_place, rel=1e-3)
+    assert (screened.units, screened.start_date) == (real.units, real.start_date)
+    for name in TOTALS.values():
+        expected = np.interp(screened.days, real.days, getattr(real, name))
+        # A trickle of water is judged beside the oil.
+        scale = max(expected[-1], real.oil_produced[-1])
+        assert getattr(screened, name) == pytest.approx(expected, abs=looser.get(name, tolerance) * scale), (
+            name
+        )
 
 
 def column(i, j, layers=(1, 2, 3)):

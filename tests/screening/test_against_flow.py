@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from fieldplan.plan import Control, Plan, Platform, Role, Well
-from fieldplan.profile import TOTALS
-from tests.screening.small_field import column, deck_text, injector, open_field, producer
+from tests.screening.small_field import column, compare, deck_text, injector, open_field, producer
 
 FLOOD = Plan(
     (
@@ -105,17 +103,6 @@ CASES = {
 }
 # Without gravity, the first of these would be 4 % out.
 TOLERANCES = {"water under the oil": 0.02, "solution gas drive": 0.1, "gas injection": 0.1}
-
-
-def compare(field, plan, tolerance):
-    screened, real = field.screen(plan), field.simulate(plan)
-    assert screened.initial_oil_in_place == pytest.approx(real.initial_oil_in_place, rel=1e-3)
-    assert (screened.units, screened.start_date) == (real.units, real.start_date)
-    for name in TOTALS.values():
-        expected = np.interp(screened.days, real.days, getattr(real, name))
-        # A trickle of water is judged beside the oil.
-        scale = max(expected[-1], real.oil_produced[-1])
-        assert getattr(screened, name) == pytest.approx(expected, abs=tolerance * scale), name
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from evaluator_service.screening import coarsening
-from evaluator_service.screening.cells import initialize
 from evaluator_service.screening.coarsening import coarsen
+from evaluator_service.screening.start import initialize
 from fieldplan.plan import Plan
+from tests.screening.mature_field import AQUIFERS, keyword
 from tests.screening.small_field import column, deck_text, injector, open_field, producer
 
 WALL = "EQUALS\n MULTX {} 5 5 1 {} 1 4 /\n/\n"
@@ -14,7 +15,7 @@ WALL = "EQUALS\n MULTX {} 5 5 1 {} 1 4 /\n/\n"
 
 def cells_of(folder, text):
     model = open_field(folder, text).model
-    return initialize(model.decks[0], model.simulator, folder)
+    return initialize(model.decks[0], model.simulator, folder).cells
 
 
 @pytest.fixture
@@ -39,6 +40,14 @@ def test_no_block_holds_both_the_oil_zone_and_the_water_zone(tmp_path, coarse):
     cells = cells_of(tmp_path, deck_text((12, 12, 4), contact_m=2005))
     of_cell = coarsen(cells).of_cell[cells.number]
     assert not np.intersect1d(of_cell[:, :, 0], of_cell[:, :, 1:]).size
+
+
+def test_the_cells_of_a_numerical_aquifer_stay_apart(tmp_path, coarse):
+    chain = keyword("AQUNUM", *(f"1 {i} 12 4 1e4 5000 0.3 300 2030" for i in (11, 12)))
+    grid = chain + keyword("AQUCON", "1 1 1 1 12 1 4 I-")
+    cells = cells_of(tmp_path, deck_text((12, 12, 4), runspec=AQUIFERS, grid=grid))
+    of_cell = coarsen(cells).of_cell
+    assert np.bincount(of_cell)[of_cell[cells.number[10:, 11, 3]]].tolist() == [1, 1]
 
 
 def test_blocks_in_a_row_conduct_as_darcy_says(tmp_path, coarse):

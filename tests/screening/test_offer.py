@@ -49,11 +49,15 @@ def count_runs(monkeypatch, field, failures=()):
     [
         ({"runspec": "VAPOIL"}, "vaporized oil (VAPOIL at CASE.DATA:"),
         ({"runspec": "POLYMER"}, "chemical"),
-        ({"schedule": WELL.format("WCONPROD\n W OPEN THP 6* 20 1 /")}, "WCONPROD at CASE.DATA:"),
+        ({"schedule": WELL.format("WCONPROD\n W OPEN THP 6* 20 1 /")}, "lift table of W (VFPPROD number 1)"),
         ({"schedule": WELL.format("WCONPROD\n W OPEN ORAT WUOPR /")}, "formula"),
-        ({"schedule": WELL.format("WECON\n W 10 /")}, "WECON"),
-        ({"schedule": WELL.format("GCONINJE\n FIELD WATER VREP 3* 1 /")}, "group controls"),
-        ({"schedule": WELL.format("GCONPROD\n G ORAT 10 /")}, "group controls"),
+        ({"schedule": WELL.format("GEFAC\n G GUEFF /")}, "formula"),
+        ({"schedule": WELL.format("WECON\n W 10 5* YES /")}, "WECON at CASE.DATA:"),
+        ({"schedule": WELL.format("WECON\n W 2* 0.9 2* PLUG /")}, "WECON at CASE.DATA:"),
+        ({"schedule": WELL.format("WECON\n W 10 6* NEXT /")}, "WECON at CASE.DATA:"),
+        ({"schedule": WELL.format("GCONINJE\n G WATER VREP 3* 1 4* H /")}, "GCONINJE at CASE.DATA:"),
+        ({"schedule": WELL.format("GCONPROD\n G ORAT 10 3* WELL /")}, "GCONPROD at CASE.DATA:"),
+        ({"schedule": WELL.format("GRUPTARG\n G ORAT 10 /")}, "GRUPTARG at CASE.DATA:"),
     ],
 )
 def test_what_is_beyond_the_model_is_named(tmp_path, options, words):
@@ -62,11 +66,11 @@ def test_what_is_beyond_the_model_is_named(tmp_path, options, words):
 
 
 def test_a_problem_beyond_the_model_says_so_once(tmp_path):
-    field = open_field(tmp_path, deck_text(runspec="ENDSCALE\n/"))
+    field = open_field(tmp_path, deck_text(schedule=WELL.format("WECON\n W 10 5* YES /")))
     problem = DeckProblem(problem_pb2.Problem(), field.model)
     assert not problem.description.has_screening
-    assert sum("end-point scaling" in note for note in problem.description.notes) == 1
-    with pytest.raises(SimulationFailed, match="end-point scaling"):
+    assert sum("WECON at CASE.DATA" in note for note in problem.description.notes) == 1
+    with pytest.raises(SimulationFailed, match="WECON at CASE"):
         problem.screen(Plan(), 0)
 
 

@@ -18,10 +18,10 @@ from evaluator_service.screening.arrays import (
 )
 from evaluator_service.screening.kernels.cholesky import solve_dense
 from evaluator_service.screening.kernels.compiling import inlined, kernel
+from evaluator_service.screening.kernels.tubing import follow_lift_curve
 
 AT_BHP, AT_MOST, AT_LEAST = 0, 1, 2
 _MOST_SWITCHES = 30
-_TINY = 1e-30
 
 
 @inlined
@@ -41,18 +41,19 @@ def set_limits(wells: Records, schedule: Schedule, step: int) -> None:
     for index in range(len(schedule.periods)):
         period = schedule.periods[index]
         uptime = (min(period.to_day, end) - max(period.from_day, start)) / (end - start) * period.efficiency
-        if uptime <= 0:
-            continue
         well = wells[period.well]
+        if uptime <= 0 or period.opened_day < well.shut_day:
+            continue
         if period.role != well.role:
             if uptime < well.uptime:
                 continue
             well.role, well.uptime, well.rate = period.role, 0.0, 0.0
-        well.uptime += uptime
+        well.uptime, well.period = well.uptime + uptime, index
         share = uptime / well.uptime
         well.water, well.oil = _blend(well.water, period.water, share), _blend(well.oil, period.oil, share)
         well.gas, well.liquid = _blend(well.gas, period.gas, share), _blend(well.liquid, period.liquid, share)
-        well.volume, well.bhp = _blend(well.volume, period.volume, share), _blend(well.bhp, period.bhp, share)
+        well.volume = _blend(well.volume, period.volume, share)
+        well.bhp = well.own_bhp = _blend(well.own_bhp, period.bhp, share)
 
 
 @inlined
@@ -100,12 +101,15 @@ def connect_wells(
         density += well.gas_yield * surface[region, GAS]
         for place in range(well.first_link, well.end_link):
             links[place].head_bar = density * GRAVITY_BAR_M2_PER_KG * links[place].drop
+        if schedule.periods[well.period].lift:
+            follow_lift_curve(nodes, links, well, schedule, density)
         well.least, well.most = 0.0, well.volume * well.uptime
         well.water_weight, well.oil_weight, well.gas_weight = 1.0, 1.0, 0.0
         _tighten(well, well.water, 1.0, 0.0, 0.0)
         _tighten(well, well.oil, 0.0, 1.0, 0.0)
         _tighten(well, well.gas, 0.0, 0.0, 1.0)
         _tighten(well, well.liquid, 1.0, 1.0, 0.0)
+        well.own_limit = well.most
         if well.role != PRODUCER:
             well.least, well.most = -well.most, 0.0
 
@@ -159,32 +163,3 @@ def settle_wells(wells: Records, scratch: Scratch) -> None:
             is_settled = is_settled and well.mode == mode
         if is_settled:
             return
-
-
-@kernel
-def share_capacity(wells: Records, schedule: Schedule, step: int) -> bool:
-    """Cuts all producers back alike if the field passes a capacity, and says whether it did."""
-    water = oil = gas = 0.0
-    for index in range(len(wells)):
-        well = wells[index]
-        rate = max(well.rate, 0.0)
-        water, oil, gas = (
-            water + rate * well.water_yield,
-            oil + rate * well.oil_yield,
-            gas + rate * well.gas_yield,
-        )
-    share, tightest = 1.0, -1
-    rates = (water, oil, gas, water + oil)
-    for kind in range(4):
-        if schedule.capacities[step, kind] < share * rates[kind]:
-            share, tightest = schedule.capacities[step, kind] / (rates[kind] + _TINY), kind
-    if tightest < 0:
-        return False
-    for index in range(len(wells)):
-        well = wells[index]
-        if well.role == PRODUCER:
-            well.most, well.mode = well.rate * share, AT_MOST
-            well.water_weight = 1.0 if tightest != OIL and tightest != GAS else 0.0
-            well.oil_weight = 1.0 if tightest != WATER and tightest != GAS else 0.0
-            well.gas_weight = 1.0 if tightest == GAS else 0.0
-    return True

@@ -36,6 +36,22 @@ def find_reaches(links: Records, wells: Records, pattern: Pattern, scratch: Scra
 
 
 @kernel
+def set_barriers(nodes: Records, links: Records, barriers: Records) -> bool:
+    """Opens and shuts them by the latest pressures, and says whether one changed."""
+    has_changed = False
+    for index in range(len(barriers)):
+        barrier = barriers[index]
+        link = links[barrier.link]
+        first, second = nodes[link.first], nodes[link.second]
+        head = (first.density + second.density) * (GRAVITY_BAR_M2_PER_KG / 2) * link.drop
+        drive, threshold = first.pressure - second.pressure - head, barrier.threshold_bar
+        rest_bar = threshold if drive > threshold else -threshold if drive < -threshold else 0.0
+        has_changed = has_changed or rest_bar != link.rest_bar
+        link.rest_bar, link.transmissibility = rest_bar, barrier.transmissibility if rest_bar else 0.0
+    return has_changed
+
+
+@kernel
 def assemble(
     nodes: Records, links: Records, faces: int, pattern: Pattern, scratch: Scratch, days: float
 ) -> None:

@@ -1,0 +1,121 @@
+"""What holds a well back, read from the deck's records or taken from a plan."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+from evaluator_service.deck.wells import role_of
+from evaluator_service.screening import arrays
+from fieldplan.deck.records import Record
+from fieldplan.plan import Control, Role
+from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
+
+_INJECTOR_BHP_BAR = 6895.0
+TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
+TARGETS |= {"THP": "thp", "VFP": "lift_table", "LIFT": "lift_quantity"}
+WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
+
+
+class Cutoff(NamedTuple):
+    """The fields of arrays.CUTOFF."""
+
+    least_oil: float = 0.0
+    least_gas: float = 0.0
+    water_cut: float = inf
+    gas_oil_ratio: float = inf
+    water_gas_ratio: float = inf
+    workover: int = arrays.SHUT_WELL
+
+
+class Lift(NamedTuple):
+    """Picks one of the deck's lift curves."""
+
+    keyword: str
+    table: int
+    thp_bar: float
+    quantity: float
+    """Of artificial lift, in the table's own unit."""
+
+
+class Limits(NamedTuple):
+    """In m3 a day and bar. `volume` is a rate in the reservoir."""
+
+    role: Role = Role.PRODUCER
+    water: float = inf
+    oil: float = inf
+    gas: float = inf
+    liquid: float = inf
+    volume: float = inf
+    bhp: float = ATMOSPHERE_BAR
+    efficiency: float = 1.0
+    opened_day: float = 0.0
+    thp: float = 0.0
+    lift_table: float = 0
+    lift_quantity: float = 0.0
+    cutoff: Cutoff = Cutoff()
+
+    @classmethod
+    def none(cls, role: Role) -> Limits:
+        return cls(role, bhp=ATMOSPHERE_BAR if role is Role.PRODUCER else _INJECTOR_BHP_BAR)
+
+    @property
+    def lift(self) -> Lift | None:
+        if not (self.thp and self.lift_table):
+            return None
+        keyword = "VFPPROD" if self.role is Role.PRODUCER else "VFPINJ"
+        return Lift(keyword, int(self.lift_table), self.thp, self.lift_quantity)
+
+    def under(self, control: Control) -> Limits:
+        given = {
+            "oil": control.oil_rate_m3_per_day,
+            "liquid": control.liquid_rate_m3_per_day,
+            "gas" if self.role is Role.GAS_INJECTOR else "water": control.rate_m3_per_day,
+            "bhp": control.bhp_bar,
+        }
+        return self._changed({name: value for name, value in given.items() if value is not None})
+
+    def with_items(self, record: Record, units: UnitSystem, **items: int) -> Limits:
+        """Takes each named limit from that item of the record, unless it is a default."""
+        sizes = dict.fromkeys(("bhp", "thp"), units.pressure.size)
+        sizes |= {"gas": units.rate(gas=True).size, "lift_table": 1, "lift_quantity": 1}
+        given = {name: record.number(item) for name, item in items.items()}
+        return self._changed(
+            {
+                name: value * sizes.get(name, units.rate().size)
+                for name, value in given.items()
+                if value is not None
+            }
+        )
+
+    def _changed(self, limits: dict[str, float]) -> Limits:
+        return self._replace(**limits)  # type: ignore[arg-type]
+
+
+def read_control(record: Record, units: UnitSystem) -> Limits:
+    """From WCONPROD, WCONINJE, WCONHIST or WCONINJH."""
+    role = role_of(record)
+    limits, phase = Limits.none(role), "gas" if role is Role.GAS_INJECTOR else "water"
+    if record.keyword == "WCONPROD":
+        limits = limits.with_items(record, units, oil=4, water=5, gas=6, liquid=7, volume=8, bhp=9)
+        return limits.with_items(record, units, thp=10, lift_table=11, lift_quantity=12)
+    if record.keyword == "WCONINJE":
+        return limits.with_items(record, units, **{phase: 5}, volume=6, bhp=7, thp=8, lift_table=9)
+    if record.keyword == "WCONINJH":
+        return limits._changed({phase: 0.0}).with_items(record, units, **{phase: 4})
+    seen = Limits(water=0.0, oil=0.0, gas=0.0).with_items(record, units, oil=4, water=5, gas=6)
+    name = TARGETS.get(record.word(3), "")
+    if name in ("water", "oil", "gas"):
+        return limits._changed({name: getattr(seen, name)})
+    return limits._replace(liquid=seen.oil + seen.water)
+
+
+def read_cutoff(record: Record, units: UnitSystem) -> Cutoff:
+    """From WECON, in which a zero is no limit."""
+    oil, gas, water_cut, gas_oil, water_gas = (record.number(item) or 0.0 for item in range(2, 7))
+    least = oil * units.rate().size, gas * units.rate(gas=True).size
+    if record.word(7) not in WORKOVERS:
+        return Cutoff(*least)
+    ratio = units.gas.size / units.liquid.size
+    most = water_cut or inf, gas_oil * ratio or inf, water_gas / ratio or inf
+    return Cutoff(*least, *most, WORKOVERS[record.word(7)])
