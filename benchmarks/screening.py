@@ -17,6 +17,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -179,6 +180,15 @@ def report(field: Field, label: str, vectors: list[Vector]) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
+def report_threads(field: Field, vectors: list[Vector], most: int) -> None:
+    plans = [field.problem.plan(vector) for vector in vectors] * 20
+    for threads in sorted({1, most}):
+        with ThreadPoolExecutor(threads) as pool:
+            before = time.monotonic()
+            list(pool.map(lambda plan: field.problem.screen(plan, 0), plans))
+        print(f"Threads: {threads}. Plans a second: {len(plans) / (time.monotonic() - before):.0f}.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -190,6 +200,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=3000, help=f"of each of the {SEARCHES} local searches")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
+    parser.add_argument("--threads", type=int, help="also screen the random plans on so many at once")
     options = parser.parse_args()
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
     field = Field(options.study, options.store, options.simulators)
@@ -210,9 +221,11 @@ def main() -> None:
         "| Field | Plans | NPV, millions | Rank correlation | Error, millions | Simulator | Screening | Times faster |"
     )
     print("|---" * 8 + "|")
-    plans("random", random_plans)
+    drawn = plans("random", random_plans)
     if set(options.sets) != {"random"}:
         plans("neighbours", neighbours, plans("good", good_plans, options.steps)[-1])
+    if options.threads:
+        report_threads(field, drawn, options.threads)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ class Runs:
         self._host_slots = threading.BoundedSemaphore(host.slots)
         self._lock = threading.Lock()
         self._queues: dict[str, ThreadPoolExecutor] = {}
+        self._cores = ThreadPoolExecutor(host.cores, thread_name_prefix="screen")
         self._accepting = True
         metrics.SLOTS.set(host.slots)
 
@@ -55,10 +56,20 @@ class Runs:
     ) -> None:
         """Passes each candidate's evaluation to `answer` exactly once, from any thread."""
 
+        def evaluate(part: Sequence[evaluator_pb2.Candidate]) -> list[evaluator_pb2.Evaluation]:
+            return [self._evaluate(problem, each, fidelity, cancelled) for each in part]
+
         def work(in_one_slot: Sequence[evaluator_pb2.Candidate]) -> None:
             with self._host_slots, metrics.BUSY_SLOTS.track_inprogress():
                 metrics.QUEUED_RUNS.dec()
-                evaluations = [self._evaluate(problem, each, fidelity, cancelled) for each in in_one_slot]
+                # Screening needs no licence, so a slot's batch spreads over that slot's share of the cores.
+                width = max(min(self._host.cores // self._host.slots, len(in_one_slot)), 1)
+                others = [
+                    self._cores.submit(contextvars.copy_context().run, evaluate, in_one_slot[first::width])
+                    for first in range(1, width)
+                ]
+                evaluations = evaluate(in_one_slot[::width])
+                evaluations += [each for other in others for each in other.result()]
             for first in range(0, len(evaluations), _EVALUATIONS_PER_ANSWER):
                 answer(evaluations[first : first + _EVALUATIONS_PER_ANSWER])
 
@@ -69,7 +80,7 @@ class Runs:
                     metrics.QUEUED_RUNS.inc()
                     self._queue(problem.model, fidelity).submit(contextvars.copy_context().run, work, group)
                 return
-        answer([self._evaluate(problem, each, fidelity, cancelled) for each in candidates])
+        answer(evaluate(candidates))
 
     def drain(self) -> None:
         """Takes no more runs, and waits for those in hand."""
@@ -78,6 +89,7 @@ class Runs:
         metrics.SLOTS.set(0)
         for queue in self._queues.values():
             queue.shutdown()
+        self._cores.shutdown()
 
     def _queue(self, model: problem_pb2.Model, fidelity: int) -> ThreadPoolExecutor:
         """One for each simulator, as wide as its own slots, and one for what needs no simulator."""

@@ -109,8 +109,11 @@ def _verdict(rows: Rows, auto_budget: int, peer_budget: int) -> str:
     lead = (mean(ours) - mean(peers[best])) / abs(mean(peers[best]))
     standing = f"{abs(lead):.2%} {'above' if lead > 0 else 'below'}" if abs(lead) > 1e-9 else "level with"
     cpu_share = _mean_seconds(ours)[0] / _mean_seconds(peers[best])[0]
+    # Other work can only lengthen a study, so the peer's quickest seed is the fairest to it.
+    wall_share = _mean_seconds(ours)[1] / min(curve.wall_seconds[-1] for curve in peers[best])
     missing = ", ".join(f"`{method}`" for method in peers if method not in finished)
     return (
         f"`auto` at {auto_budget} runs is {standing} the best other method at {peer_budget} runs, `{best}`, "
-        f"in {cpu_share:.0%} of its CPU time." + (f" Left out as unfinished: {missing}." if missing else "")
+        f"in {cpu_share:.1%} of its CPU time and {wall_share:.1%} of its quickest seed's wall time."
+        + (f" Left out as unfinished: {missing}." if missing else "")
     )

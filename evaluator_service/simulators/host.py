@@ -29,6 +29,7 @@ _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 class Host:
     slots: int
     """How many runs the host takes at once, over all its simulators."""
+    cores: int
     work_folder: Path | None
     allow_python: bool
     shared_folders: tuple[Path, ...]
@@ -54,9 +55,11 @@ class Host:
         default = os.environ.get(DEFAULT_VARIABLE, "").strip()
         if default and default not in named:
             raise InputError(_unknown(default, list(named)), field=DEFAULT_VARIABLE)
-        total = slots or settings.slots or _usable_cores()
+        cores = _usable_cores()
+        total = slots or settings.slots or cores
         return cls(
             slots=total,
+            cores=cores,
             work_folder=work_folder,
             allow_python=settings.allow_python,
             shared_folders=shared,

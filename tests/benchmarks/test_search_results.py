@@ -59,8 +59,15 @@ def test_the_table_keeps_partial_studies_out_of_means_and_says_so():
     assert "| 200.0 (190.0 to 210.0), 2 of 3 seeds | 900 | 900 |" in text
     assert "| 100.0 | 500.0 | not reached |" in text
     assert "| `random` | 300 |  | not run | not run | not run |" in text
-    assert "10.00% below the best other method at 300 runs, `local`, in 3% of its CPU time" in text
+    assert "10.00% below the best other method at 300 runs, `local`, in 3.3% of its CPU time" in text
     assert "unfinished: `hybrid-ga`, `cma-es`, `tpe`, `random`" in text
+
+
+def test_a_peer_that_was_held_up_does_not_flatter_the_wall_time():
+    quick, held_up = curve("local", 300, 1, 300, 200), curve("local", 300, 2, 300, 200)
+    held_up.wall_seconds = [2 * seconds for seconds in held_up.wall_seconds]
+    text = section("offshore", [curve("auto", 50, 1, 50, 200), quick, held_up])
+    assert "16.7% of its quickest seed's wall time" in text
 
 
 def test_the_table_warns_when_baselines_differ():

@@ -1,5 +1,6 @@
 import hashlib
 import os
+import threading
 import time
 from itertools import repeat
 
@@ -8,7 +9,9 @@ import pytest
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
+from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.scratch import Scratch
+from evaluator_service.simulators import host
 from fieldplan.client import upload_model
 from fieldplan.rpc.channel import open_channel
 from fieldplan.study.file import StudyFile
@@ -79,6 +82,26 @@ def test_batches_of_vectors_run_on_real_flow_once_the_model_is_there(stub, tmp_p
         assert (run.outcome.profile.days[-1], run.outcome.profile.oil_produced[-1]) == pytest.approx(
             (30, 6000), rel=1e-4
         )
+
+
+def test_one_slot_screens_its_batch_on_all_cores(tmp_path, monkeypatch):
+    monkeypatch.setattr(host, "_usable_cores", lambda: 3)
+    together, screen = threading.Barrier(3, timeout=30), DeckProblem.screen
+
+    def screen_with_two_others(*arguments):
+        together.wait()
+        return screen(*arguments)
+
+    monkeypatch.setattr(DeckProblem, "screen", screen_with_two_others)
+    study = StudyFile.load(tiny_study(tmp_path, "wells: [{name: P1, region: {i: 1-3, j: 1}}]"))
+    candidates = [pb.Candidate(trial_id=site, vector={"values": [site]}) for site in range(3)]
+    request = pb.EvaluateRequest(problem=study.spec.problem, fidelity=1, candidates=candidates)
+    with LocalStack(workers=1) as stack, open_channel(stack.evaluator_address) as channel:
+        stub = evaluator_pb2_grpc.EvaluatorStub(channel)
+        upload_model(stub.UploadModel, study)
+        runs = [run for response in stub.Evaluate(iter([request])) for run in response.evaluations]
+    assert sorted((run.trial_id, run.plan.wells[0].cells[0].i) for run in runs) == [(0, 1), (1, 2), (2, 3)]
+    assert [run.outcome.profile.oil_produced[-1] for run in runs] == pytest.approx([6000] * 3, rel=0.02)
 
 
 def test_a_well_that_the_deck_refuses_is_rejected_each_time_and_no_other_is(stub, tmp_path):
