@@ -15,7 +15,7 @@ from evaluator_service.deck.moving import find_shift, picked_cells, revise_compl
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.wells import MAX_WELL_CELLS, Column
-from evaluator_service.deck.wildcards import capturing_entries, record_edits
+from evaluator_service.deck.wildcards import capturing_entries, group_capturing_entries, record_edits
 from evaluator_service.grid import Grid
 from fieldplan.errors import InputError, within
 from fieldplan.plan import LIMITS, Plan, Role, Well
@@ -73,6 +73,8 @@ class PlanEditor:
             self._check_cells(well)
             texts = new_well_texts(well, facts, self._groups, self._grid)
             self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
+            group, parent = self._groups.place(well.role)
+            self._capturing.update(group_capturing_entries(facts, group, texts[0][0]) if parent else ())
             self._conditions |= dict.fromkeys(capturing_conditions(facts, well.name))
             self._texts += texts
             self._added.append(well)

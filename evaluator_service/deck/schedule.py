@@ -28,7 +28,7 @@ class Entry:
     record: Record
     day: float
     wells: tuple[str, ...] = ()
-    """The deck's wells that it applies to."""
+    """The deck's wells that it applies to, or for one of `Schedule.group_wildcards` its groups."""
     action: Action | None = None
     """The action that holds it, which runs at a time not known beforehand."""
 
@@ -74,6 +74,8 @@ class Schedule:
         self.list_entries: list[tuple[Entry, dict[str, tuple[str, ...]]]] = []
         """Each WLIST record, with the wells that each of its names covers."""
         self.group_entries: list[Entry] = []
+        self.group_wildcards: list[Entry] = []
+        """Records of any keyword that name groups by a wildcard."""
         self.downtime_entries: list[Entry] = []
         """The records of GEFAC."""
         self.actions: list[Action] = []
@@ -109,6 +111,9 @@ class Schedule:
         action: Action | None = None
         for statement in statements:
             name, day = statement.name, self.timeline.end_day
+            # The simulators' keywords about groups start with G.
+            if name.startswith("G") or name == "PRORDER":
+                self._note_group_wildcards(statement, day, action)
             if name in _ACTIONS:
                 action = Action(statement, day, _conditions(statement))
                 self.actions.append(action)
@@ -125,6 +130,20 @@ class Schedule:
                     # In a keyword that is not known, a default need not mean every well.
                     if record.token(1) or (record.tokens and name in MOVABLE):
                         self._read_entry(Entry(statement.inclusion, record, day, action=action))
+
+    def _note_group_wildcards(self, statement: Statement, day: float, action: Action | None) -> None:
+        for record in statement.records:
+            if _is_pattern(pattern := record.text(1)):
+                self._count_comparisons(record, len(self.parents))
+                groups = tuple(group for group in self.parents if matches(pattern, group))
+                self.group_wildcards.append(Entry(statement.inclusion, record, day, groups, action))
+
+    def _count_comparisons(self, record: Record, count: int) -> None:
+        self._comparisons += count
+        if self._comparisons > MAX_COMPARISONS:
+            raise record.error(
+                f"Wildcards times wells come to over {MAX_COMPARISONS:,}. Use fewer wildcards."
+            )
 
     def _read_entry(self, entry: Entry) -> None:
         record = entry.record
@@ -152,10 +171,7 @@ class Schedule:
     def _covered(self, entry: Entry, pattern: str, lists: dict[str, dict[str, None]]) -> tuple[str, ...]:
         if pattern in self.by_well:
             return (pattern,)
-        self._comparisons += len(self.by_well) + len(lists)
-        if self._comparisons > MAX_COMPARISONS:
-            message = f"Wildcards times wells come to over {MAX_COMPARISONS:,}. Use fewer wildcards."
-            raise entry.record.error(message)
+        self._count_comparisons(entry.record, len(self.by_well) + len(lists))
         if is_list(pattern):
             chosen = [wells for name, wells in lists.items() if fnmatchcase(name[1:], pattern[1:])]
             return tuple({well: None for wells in chosen for well in wells})

@@ -1,4 +1,4 @@
-"""Spells out wildcards and well lists where they cover a changed well, or would capture a new one."""
+"""Spells out wildcards and well lists where they cover a changed well, or would capture a new well or group."""
 
 from __future__ import annotations
 
@@ -30,6 +30,24 @@ def capturing_entries(facts: Facts, name: str, open_day: float) -> list[Entry]:
             if entry.action:
                 raise InputError(f"{entry.record} would capture the new well {name}. Use another name.")
             found.append(entry)
+    return found
+
+
+def group_capturing_entries(facts: Facts, group: str, first_day: float) -> list[Entry]:
+    """The deck's records that would apply to a new group, on top of what it has from its parent."""
+    found = [
+        entry
+        for entry in facts.schedule.group_wildcards
+        if (entry.action or entry.day > first_day) and matches(entry.pattern, group)
+    ]
+    hides_groups = facts.restart is not None and not facts.restart.skips
+    for entry in found:
+        # Simulators differ on whether a wildcard covers FIELD.
+        if entry.action or hides_groups or matches(entry.pattern, "FIELD"):
+            raise InputError(
+                f"The wildcard in {entry.record} would capture {group}, the group that new wells are put in. "
+                "Name the groups there one by one."
+            )
     return found
 
 

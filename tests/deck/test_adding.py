@@ -5,8 +5,9 @@ import math
 import pytest
 from pytest import approx
 
+from fieldplan.errors import InputError
 from fieldplan.plan import Control, Direction, Plan, Platform, Role, Well
-from tests.deck.cases import HEAD, PLAIN, STEP, STEPS, WELLS, column, new_producer, run_flow, swap
+from tests.deck.cases import HEAD, PLAIN, STEP, STEPS, WELLS, column, line_of, new_producer, run_flow, swap
 
 DATES = "DATES\n  11 JAN 2030 /\n  21 'JAN' 2030 / a remark\n  31 JAN 2030 /\n/\n"
 ACTIONS = swap(HEAD, "UNIFOUT", "ACTDIMS\n  4 /\nUNIFOUT")
@@ -103,11 +104,14 @@ def test_a_file_included_twice_is_edited_for_each_time(simulate):
     assert output["WOPR:P9"] == approx([0, 0, 40, 40], rel=1e-4)
 
 
+PLATFORM = "GRUPTREE\n PRODS PLAT /\n OTHER PLAT /\n/\nWELSPECS\n P2 OTHER 3 5 1* OIL /\n/\n"
+
+
 @pytest.mark.parametrize(
     ("tree", "group"),
     [
         ("", "PRODS"),
-        ("GRUPTREE\n PRODS PLAT /\n OTHER PLAT /\n/\nWELSPECS\n P2 OTHER 3 5 1* OIL /\n/\n", "PLAT"),
+        (PLATFORM, "PLAT"),
     ],
     ids=["one group", "several groups"],
 )
@@ -116,6 +120,21 @@ def test_a_new_well_shares_the_group_limit_of_the_decks_producers(simulate, tree
     output = simulate(swap(HEAD, "3 3 2 2 /", "3 3 4 2 /") + WELLS + tree + limit + STEPS, new_producer())
     assert output["FOPR"] == approx([150] * 3, rel=1e-3)
     assert min(output["WOPR:P9"]) > 1
+
+
+def test_a_later_wildcard_on_groups_passes_the_new_wells_group_by(simulate):
+    text = swap(HEAD, "3 3 2 2 /", "3 3 4 2 /") + WELLS + PLATFORM + STEP + "GEFAC\n 'PL*' 0.5 /\n/\n" + STEP
+    # 100 from each of the deck's two producers and 40 from the new one, and then half of that.
+    assert simulate(text, new_producer())["FOPR"] == approx([240, 120], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "later", ["GEFAC\n '*' 0.5 /\n/\n", "ACTIONX\n A 1 /\n FOPR > 1 /\n/\nGEFAC\n 'PL*' 0.5 /\n/\nENDACTIO\n"]
+)
+def test_a_wildcard_on_groups_that_cannot_be_spelled_out_is_refused(open_deck, later):
+    text = HEAD + WELLS + PLATFORM + STEP + later + STEP
+    with pytest.raises(InputError, match=rf"GEFAC at .*:{line_of(text, 'GEFAC') + 1} would capture PLANP"):
+        open_deck(text).check_plan(Plan((new_producer(),)))
 
 
 def test_a_deck_with_no_wells_no_welldims_and_no_summary(simulate):
