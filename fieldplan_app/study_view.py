@@ -105,6 +105,8 @@ def print_variables(study: optimizer_pb2.Study) -> None:
         f"searched by {search.algorithm} in {search.budget:,} simulator runs"
         f"{f', {runs} for each plan' if runs > 1 else ''}."
     )
+    if study.description.fidelity_count > 1:
+        click.echo("The screening model covers this deck.")
 
 
 def print_plan(priced: PricedPlan) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.schedule import matches
 from evaluator_service.screening.groups import GroupRules, only_cuts_rates
 from evaluator_service.screening.lifts import find_table
 from evaluator_service.screening.limits import TARGETS, WORKOVERS, Lift
@@ -56,6 +57,9 @@ def _obstacles(facts: Facts) -> Iterator[str]:
     for entry in facts.schedule.group_entries:
         if not only_cuts_rates(entry.record):
             yield f"this group control ({entry.record})"
+    for entry in facts.schedule.downtime_entries:
+        if matches(entry.pattern, "FIELD"):
+            yield f"downtime of the whole field ({entry.record})"
     try:
         GroupRules(facts)
         lifts: dict[Lift | None, str] = {}
@@ -75,6 +79,8 @@ def _is_followed(record: Record) -> bool:
         return record.word(2) in ("WATER", "WAT", "GAS")
     if keyword in ("WELOPEN", "WPIMULT"):
         return not any(record.integer(item) > 0 for item in (6, 7))
+    if keyword == "WGRUPCON":
+        return record.word(2, "YES").startswith("Y")
     if keyword == "WECON":
         is_plain = (record.word(8, "NO")[0], record.text(9).strip("'"), record.word(10, "RATE")) == (
             "N",

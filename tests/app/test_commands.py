@@ -143,7 +143,9 @@ def test_check_finds_mistakes_in_the_search_and_the_deck(tmp_path, body, deck, w
 
 def test_a_study_with_no_baseline(tmp_path):
     study = tiny_study(tmp_path, f"wells: [{NEW_PRODUCER % 'skin: 1'}]")
-    assert "47 sites" in fieldplan("check", study).out
+    checked = fieldplan("check", study).out
+    assert "47 sites" in checked
+    assert "The screening model covers this deck." in checked
     assert "Add `proposed`" in fieldplan("evaluate", study).err
     result = fieldplan("run", study, "--budget", 1, "--out", tmp_path / "out", "--json").json
     assert (result["baseline"], result["best"]["npv"]) == (None, pytest.approx(100 * 30 * 240, rel=1e-5))

@@ -124,6 +124,9 @@ CASES = {
         schedule(keyword("GCONPROD", "SITE LRAT 3* 130 RATE"))[0],
         Plan((producer(column(5, 9), liquid_rate_m3_per_day=200, bhp_bar=150),)),
     ),
+    "guide rates under a cap": schedule(
+        keyword("WGRUPCON", "N YES 3 LIQ", "S YES 2 LIQ") + keyword("GCONPROD", "SITE LRAT 3* 130 RATE")
+    ),
     "a cap on injection": schedule(REPLACEMENT + keyword("GCONINJE", "SITE WATER RATE 150")),
     "voidage replacement": schedule(REPLACEMENT + keyword("GCONINJE", "FIELD WATER VREP 3* 0.9")),
     "voidage replacement under a platform's capacity": (

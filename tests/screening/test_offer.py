@@ -57,6 +57,8 @@ def count_runs(monkeypatch, field, failures=()):
         ({"schedule": WELL.format("WECON\n W 10 6* NEXT /")}, "WECON at CASE.DATA:"),
         ({"schedule": WELL.format("GCONINJE\n G WATER VREP 3* 1 4* H /")}, "GCONINJE at CASE.DATA:"),
         ({"schedule": WELL.format("GCONPROD\n G ORAT 10 3* WELL /")}, "GCONPROD at CASE.DATA:"),
+        ({"schedule": WELL.format("WGRUPCON\n W NO /")}, "WGRUPCON at CASE.DATA:"),
+        ({"schedule": WELL.format("GEFAC\n '*' 0.9 /")}, "downtime of the whole field"),
         ({"schedule": WELL.format("GRUPTARG\n G ORAT 10 /")}, "GRUPTARG at CASE.DATA:"),
     ],
 )

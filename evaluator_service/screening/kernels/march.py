@@ -70,7 +70,9 @@ def march(
             order_nodes(links, scratch)
             miss = transport(nodes, links, wells, fluids, scratch, days, amounts[step])
             has_changed = set_barriers(nodes, links, barriers)
-            is_last = (miss < _TOLERANCE and not has_changed) or attempt == _MOST_PASSES - 1
+            is_last = (
+                miss < _TOLERANCE and not (has_changed and attempt == 0)
+            ) or attempt == _MOST_PASSES - 1
             if is_last:
                 segregate(nodes, slopes, fluids, days)
             describe_cells(nodes, cells, fluids, is_last)
