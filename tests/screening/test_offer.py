@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evaluator_service.deck import Deck
-from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.problems.deck import DeckModel, DeckProblem
 from evaluator_service.screening.scope import find_obstacle
 from evaluator_service.screening.steps import step_days
-from evaluator_service.simulators import SimulationFailed
+from evaluator_service.simulators import Host, SimulationFailed
 from fieldplan.errors import UnavailableError
 from fieldplan.plan import Plan
 from fieldplan.v1 import problem_pb2
@@ -115,6 +115,17 @@ def test_threads_share_one_model_and_do_not_disturb_each_other(tmp_path, monkeyp
     assert together == [field.screen(plan).totals for plan in plans] * 3
     assert len({totals["FOPT"] for totals in together}) == 9
     assert len(runs) == 1
+
+
+def test_each_realization_has_its_own_model(tmp_path):
+    (tmp_path / "CASE.DATA").write_text(deck_text(grid="INCLUDE\n pores.inc /"))
+    for name, porosity in (("pores.inc", 0.2), ("tight.inc", 0.1)):
+        (tmp_path / name).write_text(f"PORO\n 243*{porosity} /\n")
+    realizations = [{"name": "base"}, {"name": "tight", "files": {"pores.inc": "tight.inc"}}]
+    message = problem_pb2.Model(deck="CASE.DATA", realizations=realizations)
+    screener = DeckModel.open(message, tmp_path, Host.load(), tmp_path).screener
+    in_place = [screener.screen(Plan(), index).initial_oil_in_place for index in (1, 0)]
+    assert in_place == pytest.approx([243 * 12_500 * pores * 0.8 / 1.25 for pores in (0.1, 0.2)], rel=1e-3)
 
 
 def test_a_failed_build_is_reported_and_not_tried_again(tmp_path, monkeypatch):
