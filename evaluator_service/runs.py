@@ -108,7 +108,9 @@ class Runs:
     ) -> evaluator_pb2.Evaluation:
         evaluation = evaluator_pb2.Evaluation(trial_id=candidate.trial_id, realization=candidate.realization)
         structlog.contextvars.bind_contextvars(trial_id=candidate.trial_id)
-        started = time.monotonic()
+        # Screenings that share the cores wait for each other, which would count as cost and cut the effort.
+        clock = time.thread_time if fidelity else time.monotonic
+        started = clock()
         try:
             if not self._accepting or cancelled.is_set():
                 raise Cancelled("The evaluator is shutting down, or the call was cancelled.")
@@ -133,7 +135,7 @@ class Runs:
         except Exception as error:
             log.exception("run crashed")
             evaluation.failure = f"The evaluator failed: {type(error).__name__}. See its log."
-        evaluation.duration_seconds = time.monotonic() - started
+        evaluation.duration_seconds = clock() - started
         if not fidelity:
             count_run(evaluation)
             reason = evaluation.failure or evaluation.postponed or None

@@ -379,7 +379,7 @@ class Evaluation(_message.Message):
     violation_reason: _builtins.str
     """Which constraint it breaks."""
     duration_seconds: _builtins.float
-    """The run's wall time."""
+    """The run's wall time. At a cheaper level, this is processor time."""
     simulator: _builtins.str
     """The simulator's name and version."""
     killed: _builtins.bool

@@ -2,7 +2,8 @@ import hashlib
 import os
 import threading
 import time
-from itertools import repeat
+from itertools import count, repeat
+from types import SimpleNamespace
 
 import grpc
 import pytest
@@ -84,7 +85,7 @@ def test_batches_of_vectors_run_on_real_flow_once_the_model_is_there(stub, tmp_p
         )
 
 
-def test_one_slot_screens_its_batch_on_all_cores(tmp_path, monkeypatch):
+def test_one_slot_screens_its_batch_on_all_cores_and_counts_no_waiting_as_cost(tmp_path, monkeypatch):
     monkeypatch.setattr(host, "_usable_cores", lambda: 3)
     together, screen = threading.Barrier(3, timeout=30), DeckProblem.screen
 
@@ -92,6 +93,10 @@ def test_one_slot_screens_its_batch_on_all_cores(tmp_path, monkeypatch):
         together.wait()
         return screen(*arguments)
 
+    # A clock on the wall that leaps, as it seems to for a thread that waits its turn.
+    leaps = count(step=1e6)
+    clocks = SimpleNamespace(monotonic=lambda: next(leaps), thread_time=time.thread_time)
+    monkeypatch.setattr("evaluator_service.runs.time", clocks)
     monkeypatch.setattr(DeckProblem, "screen", screen_with_two_others)
     study = StudyFile.load(tiny_study(tmp_path, "wells: [{name: P1, region: {i: 1-3, j: 1}}]"))
     candidates = [pb.Candidate(trial_id=site, vector={"values": [site]}) for site in range(3)]
@@ -102,6 +107,7 @@ def test_one_slot_screens_its_batch_on_all_cores(tmp_path, monkeypatch):
         runs = [run for response in stub.Evaluate(iter([request])) for run in response.evaluations]
     assert sorted((run.trial_id, run.plan.wells[0].cells[0].i) for run in runs) == [(0, 1), (1, 2), (2, 3)]
     assert [run.outcome.profile.oil_produced[-1] for run in runs] == pytest.approx([6000] * 3, rel=0.02)
+    assert all(0 < run.duration_seconds < 1e6 for run in runs)
 
 
 def test_a_well_that_the_deck_refuses_is_rejected_each_time_and_no_other_is(stub, tmp_path):
