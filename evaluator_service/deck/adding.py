@@ -50,7 +50,7 @@ class Groups:
 
 def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) -> list[tuple[float, str]]:
     """The keywords of a new well, each with its day. The first opens it."""
-    _check_name(well.name, facts)
+    check_new_name(well.name, facts)
     if not well.cells:
         raise InputError(f"{well.name} is not in the deck and has no cells. Give its cells.")
     day = facts.timeline.snap(well.open_day)
@@ -75,10 +75,11 @@ def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) 
     return [(day, text), *((d, control_text(well.name, well.role, limits)) for d, limits in by_day.items())]
 
 
-def _check_name(name: str, facts: Facts) -> None:
+def check_new_name(name: str, facts: Facts) -> None:
     if not _NAME.fullmatch(name) or "--" in name:
         raise InputError(
-            f"{name[:40]!r} cannot name a well in a deck. Use up to 8 letters, digits and the signs _ . + -"
+            f"{name[:40]!r} cannot name a well in a deck. Use up to 8 letters, digits and the signs _ . + -, "
+            "and start with a letter or a digit."
         )
     for other in facts.wells:
         if other[:8].upper() == name.upper():

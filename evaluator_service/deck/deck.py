@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from types import MappingProxyType
 
-from evaluator_service.deck.adding import Groups
+from evaluator_service.deck.adding import Groups, check_new_name
 from evaluator_service.deck.edits import Edit, before
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.inert_gas import add_inert_gas
@@ -75,6 +75,10 @@ class Deck:
     def facts(self) -> Facts:
         """The deck's keywords and schedule, to read and never to change."""
         return self._facts
+
+    def check_new_name(self, name: str) -> None:
+        """Raises InputError unless a new well may have this name."""
+        check_new_name(name, self._facts)
 
     def check_plan(self, plan: Plan, grid: Grid | None = None) -> None:
         """Raises InputError, with the field `wells[N]` or `platform`, for what cannot be done safely.

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import difflib
-import re
 
 from evaluator_service.deck import Deck
-from fieldplan.errors import InputError
+from fieldplan.errors import InputError, within
 from fieldplan.plan import Role
 from fieldplan.v1 import problem_pb2
 
@@ -44,8 +43,5 @@ def check_name(name: str, roles: list[Role], deck: Deck) -> None:
         raise InputError(
             f"The deck has no well {name[:40]!r}. {hint}To add one, give it a `role`.", field="name"
         )
-    if not re.fullmatch(r"[A-Za-z0-9_](?!.*--)[A-Za-z0-9_.+-]{0,7}", name):
-        message = (
-            f"{name[:40]!r} cannot name a well in a deck. Use at most 8 letters, digits, `_`, `-` or `.`."
-        )
-        raise InputError(message, field="name")
+    with within("name"):
+        deck.check_new_name(name)

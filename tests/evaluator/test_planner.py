@@ -170,6 +170,8 @@ def test_the_baseline_of_a_moved_well_is_the_deck_s_own(planner):
         ("wells: [{name: P11}]", "Did you mean P1?"),
         ("wells: [{name: P1}, {name: P1}]", "stands twice"),
         ("wells: [{name: A'/B, role: producer}]", "cannot name a well"),
+        ("wells: [{name: _N, role: [none, producer]}]", "start with a letter or a digit"),
+        ("wells: [{name: PRODS, role: [none, producer]}]", "PRODS is a group in the deck"),
         ("wells: [{name: N, role: producer}]", "no limit as a producer"),
         ("wells: [{name: N, role: gas_injector}]", "no gas phase"),
         ("wells: [{name: I1, control: {rate: 5 Mscf/d}}]", "units of its own fluid"),

@@ -19,7 +19,8 @@ from fieldplan.study.file import StudyFile
 from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import evaluator_pb2_grpc, model_pb2, space_pb2
 from fieldplan_app.stack import LocalStack
-from tests.commands import tiny_study
+from tests.commands import NEW_PRODUCER, tiny_study
+from tests.deck.cases import HEAD, STEP, STEPS, WELLS, swap
 
 AGNESI = {"model": {"function": "agnesi"}}
 
@@ -111,12 +112,17 @@ def test_one_slot_screens_its_batch_on_all_cores_and_counts_no_waiting_as_cost(t
 
 
 def test_a_well_that_the_deck_refuses_is_rejected_each_time_and_no_other_is(stub, tmp_path):
-    well = "{name: PRODS, role: [none, producer], region: {i: 5, j: 3}, control: {bhp: 60 bar}}"
-    study = StudyFile.load(tiny_study(tmp_path, f"wells: [{{name: P1, region: {{i: 2, j: 2}}}}, {well}]"))
+    wells = (
+        "{name: P1, role: [producer, none], region: {i: 2, j: 2}}, " + NEW_PRODUCER % "region: {i: 5, j: 3}"
+    )
+    flowed = HEAD + swap(WELLS, "WCONPROD\n  'P*' OPEN ORAT 100 4* 50", "WCONHIST\n  'P*' OPEN ORAT 80 0 0")
+    deck = f"{flowed}{STEP}WCONPROD\n  'P*' OPEN ORAT 100 4* 50 /\n/\n{STEPS}"
+    study = StudyFile.load(tiny_study(tmp_path, f"wells: [{wells}]", deck=deck))
     upload_model(stub.UploadModel, study)
     vectors = [{"values": [role]} for role in (0, 1, 0, 1)]
     plans = stub.ResolvePlans(pb.ResolvePlansRequest(problem=study.spec.problem, vectors=vectors)).plans
-    refusal = "PRODS is a group in the deck. Give the well another name."
+    refusal = plans[1].rejection
+    assert "P1 cannot be taken out" in refusal
     assert [plan.rejection for plan in plans] == ["", refusal, "", refusal]
 
 
