@@ -20,7 +20,7 @@ _LOGARITHMIC_FROM_RUNS = 100
 
 
 def draw(path: Path, curves: Sequence[Curve]) -> None:
-    figure = Figure(figsize=(10, 6.5), layout="constrained")
+    figure = Figure(figsize=(10, 8), layout="constrained")
     for index, name in enumerate(FIELDS, start=1):
         _panel(figure.add_subplot(math.ceil(len(FIELDS) / 2), 2, index), name, curves)
     figure.savefig(path, dpi=80, metadata={"Software": None})
@@ -60,4 +60,4 @@ def _panel(axes: Axes, name: str, curves: Sequence[Curve]) -> None:
     axes.set(xlabel="real runs", ylabel="best NPV, million USD")
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.25)
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, frameon=False)
