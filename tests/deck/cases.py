@@ -43,6 +43,14 @@ def swap(text, *pairs):
     return text
 
 
+HISTORY = (
+    HEAD
+    + swap(WELLS, "WCONPROD\n  'P*' OPEN ORAT 100 4* 50", "WCONHIST\n  'P*' OPEN ORAT 80 0 0")
+    + "TSTEP\n 2*10 /\nWCONPROD\n  P1 OPEN ORAT 100 4* 50 /\n/\n"
+    + STEPS
+)
+
+
 def line_of(text, part):
     return text[: text.index(part)].count("\n") + 1
 

@@ -4,7 +4,19 @@ import pytest
 from pytest import approx
 
 from fieldplan.plan import Control, Direction, Plan, Role, Well
-from tests.deck.cases import GRID, HEAD, PLAIN, STEP, STEPS, WELLS, column, line_of, new_producer, swap
+from tests.deck.cases import (
+    GRID,
+    HEAD,
+    HISTORY,
+    PLAIN,
+    STEP,
+    STEPS,
+    WELLS,
+    column,
+    line_of,
+    new_producer,
+    swap,
+)
 
 WORKOVERS = (
     swap(HEAD, "WBHP\n", "COPR\n  P1 2 2 1 /\n/\nWBHP\n")
@@ -16,12 +28,6 @@ WORKOVERS = (
     + STEP
     + "WELOPEN\n  P1 SHUT 3* 7 7 /\n/\n"
     + STEP
-)
-HISTORY = (
-    HEAD
-    + swap(WELLS, "WCONPROD\n  'P*' OPEN ORAT 100 4* 50", "WCONHIST\n  'P*' OPEN ORAT 80 0 0")
-    + "TSTEP\n 2*10 /\nWCONPROD\n  P1 OPEN ORAT 100 4* 50 /\n/\n"
-    + STEPS
 )
 
 

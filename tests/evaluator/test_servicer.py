@@ -20,7 +20,7 @@ from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import evaluator_pb2_grpc, model_pb2, space_pb2
 from fieldplan_app.stack import LocalStack
 from tests.commands import NEW_PRODUCER, tiny_study
-from tests.deck.cases import HEAD, STEP, STEPS, WELLS, swap
+from tests.deck.cases import HISTORY, line_of
 
 AGNESI = {"model": {"function": "agnesi"}}
 
@@ -115,14 +115,12 @@ def test_a_well_that_the_deck_refuses_is_rejected_each_time_and_no_other_is(stub
     wells = (
         "{name: P1, role: [producer, none], region: {i: 2, j: 2}}, " + NEW_PRODUCER % "region: {i: 5, j: 3}"
     )
-    flowed = HEAD + swap(WELLS, "WCONPROD\n  'P*' OPEN ORAT 100 4* 50", "WCONHIST\n  'P*' OPEN ORAT 80 0 0")
-    deck = f"{flowed}{STEP}WCONPROD\n  'P*' OPEN ORAT 100 4* 50 /\n/\n{STEPS}"
-    study = StudyFile.load(tiny_study(tmp_path, f"wells: [{wells}]", deck=deck))
+    study = StudyFile.load(tiny_study(tmp_path, f"wells: [{wells}]", deck=HISTORY))
     upload_model(stub.UploadModel, study)
     vectors = [{"values": [role]} for role in (0, 1, 0, 1)]
     plans = stub.ResolvePlans(pb.ResolvePlansRequest(problem=study.spec.problem, vectors=vectors)).plans
-    refusal = plans[1].rejection
-    assert "P1 cannot be taken out" in refusal
+    history = f"WCONHIST at TINY.DATA:{line_of(HISTORY, 'ORAT 80')}"
+    refusal = f"P1 cannot be taken out: it has a production history ({history}). Keep its role."
     assert [plan.rejection for plan in plans] == ["", refusal, "", refusal]
 
 
