@@ -18,8 +18,10 @@ from evaluator_service.deck.uploaded import read_uploaded
 from evaluator_service.deck.wells import DeckWell
 from evaluator_service.deck.working_copy import WorkingCopy
 from evaluator_service.grid import Grid
+from fieldplan.deck.source import Source
 from fieldplan.plan import Plan
 from fieldplan.units import UnitSystem
+from fieldplan.v1 import forecast_pb2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +49,20 @@ class Deck:
         root: str,
         replacements: Mapping[str, str] = MappingProxyType({}),
         *,
+        forecast: forecast_pb2.Forecast | None = None,
+        sources: dict[Path, Source] | None = None,
         allow_python: bool = False,
         shared_folders: Sequence[Path] = (),
     ) -> Deck:
         """Reads the deck at `root` among the files in `folder`, which must stay there unchanged.
 
         `replacements` maps a path in the model to the path of the file that stands there. Nothing outside
-        `folder` and `shared_folders` is read. Raises InputError with the file's path in the model.
+        `folder` and `shared_folders` is read. `sources` is a cache of read files that decks may share.
+        Raises InputError with the file's path in the model.
         """
-        reading = read_uploaded(folder, root, replacements, shared_folders, allow_python=allow_python)
+        reading = read_uploaded(
+            folder, root, replacements, shared_folders, sources, allow_python=allow_python
+        )
         facts = Facts(reading)
         return cls(
             units=facts.runspec.units,
@@ -88,7 +95,14 @@ class Deck:
         PlanEditor(plan, self._facts, self._groups, grid, lenient=True)
 
     def write_case(
-        self, plan: Plan, grid: Grid | None, folder: Path, *, inert_gas: bool = False, link: bool = True
+        self,
+        plan: Plan,
+        grid: Grid | None,
+        folder: Path,
+        *,
+        inert_gas: bool = False,
+        link: bool = True,
+        also: Iterable[Edit] = (),
     ) -> Path:
         """Writes a working copy that carries out the plan into an empty folder, and returns its root deck.
 
@@ -96,11 +110,11 @@ class Deck:
         an oil-water deck. Raises InputError as `check_plan` does, before anything is written.
         """
         edits = PlanEditor(plan, self._facts, self._groups, grid, lenient=False).edits()
-        return self._write(edits, folder, inert_gas=inert_gas, link=link)
+        return self.write([*edits, *also], folder, inert_gas=inert_gas, link=link)
 
     def write_probe(self, folder: Path, *, inert_gas: bool = False, nosim: bool = False) -> Path:
         """Writes a working copy that asks for the EGRID and INIT files, and returns its root deck."""
-        return self._write(ask_for_grid(self._facts, nosim=nosim), folder, inert_gas=inert_gas, link=True)
+        return self.write(ask_for_grid(self._facts, nosim=nosim), folder, inert_gas=inert_gas, link=True)
 
     def write_initialization(self, folder: Path, *, inert_gas: bool = False) -> Path:
         """Like `write_probe`, but the run is one tiny step, which writes a restart file.
@@ -111,11 +125,12 @@ class Deck:
         edits, step = list(ask_for_grid(facts, nosim=False)), "RPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n"
         if facts.restart:
             edits += facts.timeline.insert([(facts.timeline.snap(facts.restart.day), step)])
-            return self._write(edits, folder, inert_gas=inert_gas, link=True)
+            return self.write(edits, folder, inert_gas=inert_gas, link=True)
         rest = (reading.find("SUMMARY", "SUMMARY") or reading.find("SCHEDULE"))[0]
         gas = add_inert_gas(facts) if inert_gas else ()
         return self._copy.write([*edits, *gas, before(rest, f"SCHEDULE\n{step}")], folder, link=True)
 
-    def _write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool) -> Path:
+    def write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool = True) -> Path:
+        """Writes a working copy with these edits, which asks for the totals, and returns its root deck."""
         gas = add_inert_gas(self._facts) if inert_gas else ()
         return self._copy.write([*edits, *ask_for_totals(self._facts), *gas], folder, link=link)

@@ -9,17 +9,24 @@ from pathlib import Path, PurePosixPath
 
 from fieldplan.deck.includes import Located, Reading
 from fieldplan.deck.paths import find_file, folded, is_absolute, model_path
+from fieldplan.deck.source import Source
 from fieldplan.errors import InputError
 from fieldplan.model_files import check_path
 
 
 def read_uploaded(
-    folder: Path, root: str, replacements: Mapping[str, str], shared: Sequence[Path], *, allow_python: bool
+    folder: Path,
+    root: str,
+    replacements: Mapping[str, str],
+    shared: Sequence[Path],
+    sources: dict[Path, Source] | None,
+    *,
+    allow_python: bool,
 ) -> Reading:
     check_path(root, "model.deck")
     locator = _UploadLocator(folder, root, replacements, shared)
     deck = locator.replacement(root) or locator.require(root, "model.deck")
-    reading = Reading(deck, locator, {}, allow_python=allow_python)
+    reading = Reading(deck, locator, {} if sources is None else sources, allow_python=allow_python)
     for path in replacements:
         if path not in locator.replaced:
             message = f"The deck does not include {path!r}. Name a file that it includes."

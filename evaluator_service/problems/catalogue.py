@@ -15,7 +15,8 @@ from google.protobuf.message import Message
 from evaluator_service.model_cache import ModelCache
 from evaluator_service.plan.constraints import check_constraints
 from evaluator_service.problems.contract import Problem
-from evaluator_service.problems.deck import DeckModel, DeckProblem
+from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.problems.function import FunctionProblem
 from evaluator_service.problems.template import TemplateProblem
 from evaluator_service.simulators import Host
@@ -27,7 +28,7 @@ T = TypeVar("T")
 MAX_REALIZATIONS = 1_000
 
 _FITTING_PARTS = {
-    "deck": {"model", "wells", "drilling", "platform", "constraints"},
+    "deck": {"model", "wells", "drilling", "platform", "constraints", "forecast"},
     "template": {"model", "constraints"},
     "function": {"model"},
 }
@@ -90,9 +91,10 @@ class Catalogue:
         if kind == "template":
             return TemplateProblem(model, folder, self._host.simulator(model.simulator))
         deck_model = self._deck_models.get(
-            model, lambda: DeckModel.open(model, folder, self._host, self._scratch)
+            problem_pb2.Problem(model=model, forecast=problem.forecast),
+            lambda: DeckModel.open(problem, folder, self._host, self._scratch),
         )
-        return DeckProblem(problem, deck_model)
+        return DeckProblem(problem, deck_model, self._scratch)
 
 
 def _check_realizations(model: problem_pb2.Model) -> None:

@@ -12,6 +12,7 @@ from evaluator_service.plan.variables import Variables, Vector
 from fieldplan.plan import Plan
 from fieldplan.profile import Profile
 from fieldplan.units import UnitSystem
+from fieldplan.v1 import reference_pb2
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Description:
     """Whether the problem is a ScreenedProblem whose screening model applies."""
     forecast_days: tuple[float, float] | None = None
     """The first and the last day of the forecast, where they are known before a run."""
+    fallback_simulator: str = ""
+    """The simulator that took the deck after the host's default refused it."""
+    needs_reference: bool = False
+    """Whether screening needs a real run's reference."""
 
 
 class Problem(Protocol):
@@ -53,5 +58,12 @@ class Problem(Protocol):
 
 
 class ScreenedProblem(Protocol):
-    def screen(self, plan: Plan, realization: int) -> Profile:
+    def run_for_reference(
+        self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
+    ) -> tuple[Profile, reference_pb2.Reference]:
+        """Like `run`, with what the run shows for the search. Every deck has it, with screening or without."""
+
+    def screen(
+        self, plan: Plan, realization: int, reference: reference_pb2.Reference | None = None
+    ) -> Profile:
         """A quick approximation of `run`. Raises SimulationFailed."""

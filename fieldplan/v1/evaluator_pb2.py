@@ -27,44 +27,49 @@ from fieldplan.v1 import model_pb2 as fieldplan_dot_v1_dot_model__pb2
 from fieldplan.v1 import outcome_pb2 as fieldplan_dot_v1_dot_outcome__pb2
 from fieldplan.v1 import plan_pb2 as fieldplan_dot_v1_dot_plan__pb2
 from fieldplan.v1 import problem_pb2 as fieldplan_dot_v1_dot_problem__pb2
+from fieldplan.v1 import reference_pb2 as fieldplan_dot_v1_dot_reference__pb2
 from fieldplan.v1 import space_pb2 as fieldplan_dot_v1_dot_space__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66ieldplan/v1/evaluator.proto\x12\x0c\x66ieldplan.v1\x1a\x1c\x66ieldplan/v1/field_map.proto\x1a\x18\x66ieldplan/v1/model.proto\x1a\x1a\x66ieldplan/v1/outcome.proto\x1a\x17\x66ieldplan/v1/plan.proto\x1a\x1a\x66ieldplan/v1/problem.proto\x1a\x18\x66ieldplan/v1/space.proto\"\x14\n\x12GetCapacityRequest\"$\n\x13GetCapacityResponse\x12\r\n\x05slots\x18\x01 \x01(\x05\"@\n\x16\x44\x65scribeProblemRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\"\xdd\x02\n\x17\x44\x65scribeProblemResponse\x12(\n\x05space\x18\x01 \x01(\x0b\x32\x19.fieldplan.v1.SearchSpace\x12,\n\x08\x62\x61seline\x18\x02 \x01(\x0b\x32\x1a.fieldplan.v1.ResolvedPlan\x12#\n\x05start\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Vector\x12\x19\n\x11realization_count\x18\x04 \x01(\x05\x12\x16\n\x0e\x66idelity_count\x18\x05 \x01(\x05\x12\r\n\x05notes\x18\x06 \x03(\t\x12\'\n\x05units\x18\x07 \x01(\x0e\x32\x18.fieldplan.v1.UnitSystem\x12\x12\n\nstart_date\x18\x08 \x01(\t\x12,\n\rblank_outcome\x18\t \x01(\x0b\x32\x15.fieldplan.v1.Outcome\x12\x18\n\x10history_end_date\x18\n \x01(\t\"\x87\x01\n\x13ResolvePlansRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12%\n\x07vectors\x18\x02 \x03(\x0b\x32\x14.fieldplan.v1.Vector\x12!\n\x05plans\x18\x03 \x03(\x0b\x32\x12.fieldplan.v1.Plan\"A\n\x14ResolvePlansResponse\x12)\n\x05plans\x18\x01 \x03(\x0b\x32\x1a.fieldplan.v1.ResolvedPlan\"P\n\x0cResolvedPlan\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\x11\n\trejection\x18\x03 \x01(\t\"\x8a\x01\n\x0f\x45valuateRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12&\n\x07problem\x18\x02 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12\x10\n\x08\x66idelity\x18\x03 \x01(\x05\x12+\n\ncandidates\x18\x04 \x03(\x0b\x32\x17.fieldplan.v1.Candidate\"\x89\x01\n\tCandidate\x12\x10\n\x08trial_id\x18\x01 \x01(\x03\x12\x13\n\x0brealization\x18\x02 \x01(\x05\x12&\n\x06vector\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.VectorH\x00\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.fieldplan.v1.PlanH\x00\x42\t\n\x07subject\"A\n\x10\x45valuateResponse\x12-\n\x0b\x65valuations\x18\x01 \x03(\x0b\x32\x18.fieldplan.v1.Evaluation\"\x9b\x02\n\nEvaluation\x12\x10\n\x08trial_id\x18\x01 \x01(\x03\x12\x13\n\x0brealization\x18\x02 \x01(\x05\x12 \n\x04plan\x18\x03 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12(\n\x07outcome\x18\x04 \x01(\x0b\x32\x15.fieldplan.v1.OutcomeH\x00\x12\x11\n\x07\x66\x61ilure\x18\x05 \x01(\tH\x00\x12\x13\n\tpostponed\x18\x06 \x01(\tH\x00\x12\x11\n\tviolation\x18\x07 \x01(\x01\x12\x18\n\x10violation_reason\x18\x08 \x01(\t\x12\x18\n\x10\x64uration_seconds\x18\t \x01(\x01\x12\x11\n\tsimulator\x18\n \x01(\t\x12\x0e\n\x06killed\x18\x0b \x01(\x08\x42\x08\n\x06result\"r\n\x11\x45xportPlanRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12 \n\x04plan\x18\x02 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12\x13\n\x0brealization\x18\x03 \x01(\x05\"]\n\x10\x44rawFieldRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12!\n\x05plans\x18\x02 \x03(\x0b\x32\x12.fieldplan.v1.Plan\"0\n\x12\x45xportPlanResponse\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\x32\xd3\x04\n\tEvaluator\x12R\n\x0bGetCapacity\x12 .fieldplan.v1.GetCapacityRequest\x1a!.fieldplan.v1.GetCapacityResponse\x12T\n\x0bUploadModel\x12 .fieldplan.v1.UploadModelRequest\x1a!.fieldplan.v1.UploadModelResponse(\x01\x12^\n\x0f\x44\x65scribeProblem\x12$.fieldplan.v1.DescribeProblemRequest\x1a%.fieldplan.v1.DescribeProblemResponse\x12U\n\x0cResolvePlans\x12!.fieldplan.v1.ResolvePlansRequest\x1a\".fieldplan.v1.ResolvePlansResponse\x12M\n\x08\x45valuate\x12\x1d.fieldplan.v1.EvaluateRequest\x1a\x1e.fieldplan.v1.EvaluateResponse(\x01\x30\x01\x12Q\n\nExportPlan\x12\x1f.fieldplan.v1.ExportPlanRequest\x1a .fieldplan.v1.ExportPlanResponse0\x01\x12\x43\n\tDrawField\x12\x1e.fieldplan.v1.DrawFieldRequest\x1a\x16.fieldplan.v1.FieldMapb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66ieldplan/v1/evaluator.proto\x12\x0c\x66ieldplan.v1\x1a\x1c\x66ieldplan/v1/field_map.proto\x1a\x18\x66ieldplan/v1/model.proto\x1a\x1a\x66ieldplan/v1/outcome.proto\x1a\x17\x66ieldplan/v1/plan.proto\x1a\x1a\x66ieldplan/v1/problem.proto\x1a\x1c\x66ieldplan/v1/reference.proto\x1a\x18\x66ieldplan/v1/space.proto\"\x14\n\x12GetCapacityRequest\"$\n\x13GetCapacityResponse\x12\r\n\x05slots\x18\x01 \x01(\x05\"@\n\x16\x44\x65scribeProblemRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\"\x92\x03\n\x17\x44\x65scribeProblemResponse\x12(\n\x05space\x18\x01 \x01(\x0b\x32\x19.fieldplan.v1.SearchSpace\x12,\n\x08\x62\x61seline\x18\x02 \x01(\x0b\x32\x1a.fieldplan.v1.ResolvedPlan\x12#\n\x05start\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Vector\x12\x19\n\x11realization_count\x18\x04 \x01(\x05\x12\x16\n\x0e\x66idelity_count\x18\x05 \x01(\x05\x12\r\n\x05notes\x18\x06 \x03(\t\x12\'\n\x05units\x18\x07 \x01(\x0e\x32\x18.fieldplan.v1.UnitSystem\x12\x12\n\nstart_date\x18\x08 \x01(\t\x12,\n\rblank_outcome\x18\t \x01(\x0b\x32\x15.fieldplan.v1.Outcome\x12\x18\n\x10history_end_date\x18\n \x01(\t\x12\x1a\n\x12\x66\x61llback_simulator\x18\x0b \x01(\t\x12\x17\n\x0fneeds_reference\x18\x0c \x01(\x08\"\x87\x01\n\x13ResolvePlansRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12%\n\x07vectors\x18\x02 \x03(\x0b\x32\x14.fieldplan.v1.Vector\x12!\n\x05plans\x18\x03 \x03(\x0b\x32\x12.fieldplan.v1.Plan\"A\n\x14ResolvePlansResponse\x12)\n\x05plans\x18\x01 \x03(\x0b\x32\x1a.fieldplan.v1.ResolvedPlan\"P\n\x0cResolvedPlan\x12 \n\x04plan\x18\x01 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\x11\n\trejection\x18\x03 \x01(\t\"\x99\x02\n\x0f\x45valuateRequest\x12\x10\n\x08study_id\x18\x01 \x01(\t\x12&\n\x07problem\x18\x02 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12\x10\n\x08\x66idelity\x18\x03 \x01(\x05\x12+\n\ncandidates\x18\x04 \x03(\x0b\x32\x17.fieldplan.v1.Candidate\x12\x41\n\nreferences\x18\x05 \x03(\x0b\x32-.fieldplan.v1.EvaluateRequest.ReferencesEntry\x1aJ\n\x0fReferencesEntry\x12\x0b\n\x03key\x18\x01 \x01(\x05\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.fieldplan.v1.Reference:\x02\x38\x01\"\xa2\x01\n\tCandidate\x12\x10\n\x08trial_id\x18\x01 \x01(\x03\x12\x13\n\x0brealization\x18\x02 \x01(\x05\x12&\n\x06vector\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.VectorH\x00\x12\"\n\x04plan\x18\x04 \x01(\x0b\x32\x12.fieldplan.v1.PlanH\x00\x12\x17\n\x0fwants_reference\x18\x05 \x01(\x08\x42\t\n\x07subject\"A\n\x10\x45valuateResponse\x12-\n\x0b\x65valuations\x18\x01 \x03(\x0b\x32\x18.fieldplan.v1.Evaluation\"\xc7\x02\n\nEvaluation\x12\x10\n\x08trial_id\x18\x01 \x01(\x03\x12\x13\n\x0brealization\x18\x02 \x01(\x05\x12 \n\x04plan\x18\x03 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12(\n\x07outcome\x18\x04 \x01(\x0b\x32\x15.fieldplan.v1.OutcomeH\x00\x12\x11\n\x07\x66\x61ilure\x18\x05 \x01(\tH\x00\x12\x13\n\tpostponed\x18\x06 \x01(\tH\x00\x12\x11\n\tviolation\x18\x07 \x01(\x01\x12\x18\n\x10violation_reason\x18\x08 \x01(\t\x12\x18\n\x10\x64uration_seconds\x18\t \x01(\x01\x12\x11\n\tsimulator\x18\n \x01(\t\x12\x0e\n\x06killed\x18\x0b \x01(\x08\x12*\n\treference\x18\x0c \x01(\x0b\x32\x17.fieldplan.v1.ReferenceB\x08\n\x06result\"r\n\x11\x45xportPlanRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12 \n\x04plan\x18\x02 \x01(\x0b\x32\x12.fieldplan.v1.Plan\x12\x13\n\x0brealization\x18\x03 \x01(\x05\"]\n\x10\x44rawFieldRequest\x12&\n\x07problem\x18\x01 \x01(\x0b\x32\x15.fieldplan.v1.Problem\x12!\n\x05plans\x18\x02 \x03(\x0b\x32\x12.fieldplan.v1.Plan\"0\n\x12\x45xportPlanResponse\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\x32\xd3\x04\n\tEvaluator\x12R\n\x0bGetCapacity\x12 .fieldplan.v1.GetCapacityRequest\x1a!.fieldplan.v1.GetCapacityResponse\x12T\n\x0bUploadModel\x12 .fieldplan.v1.UploadModelRequest\x1a!.fieldplan.v1.UploadModelResponse(\x01\x12^\n\x0f\x44\x65scribeProblem\x12$.fieldplan.v1.DescribeProblemRequest\x1a%.fieldplan.v1.DescribeProblemResponse\x12U\n\x0cResolvePlans\x12!.fieldplan.v1.ResolvePlansRequest\x1a\".fieldplan.v1.ResolvePlansResponse\x12M\n\x08\x45valuate\x12\x1d.fieldplan.v1.EvaluateRequest\x1a\x1e.fieldplan.v1.EvaluateResponse(\x01\x30\x01\x12Q\n\nExportPlan\x12\x1f.fieldplan.v1.ExportPlanRequest\x1a .fieldplan.v1.ExportPlanResponse0\x01\x12\x43\n\tDrawField\x12\x1e.fieldplan.v1.DrawFieldRequest\x1a\x16.fieldplan.v1.FieldMapb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fieldplan.v1.evaluator_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_GETCAPACITYREQUEST']._serialized_start=209
-  _globals['_GETCAPACITYREQUEST']._serialized_end=229
-  _globals['_GETCAPACITYRESPONSE']._serialized_start=231
-  _globals['_GETCAPACITYRESPONSE']._serialized_end=267
-  _globals['_DESCRIBEPROBLEMREQUEST']._serialized_start=269
-  _globals['_DESCRIBEPROBLEMREQUEST']._serialized_end=333
-  _globals['_DESCRIBEPROBLEMRESPONSE']._serialized_start=336
-  _globals['_DESCRIBEPROBLEMRESPONSE']._serialized_end=685
-  _globals['_RESOLVEPLANSREQUEST']._serialized_start=688
-  _globals['_RESOLVEPLANSREQUEST']._serialized_end=823
-  _globals['_RESOLVEPLANSRESPONSE']._serialized_start=825
-  _globals['_RESOLVEPLANSRESPONSE']._serialized_end=890
-  _globals['_RESOLVEDPLAN']._serialized_start=892
-  _globals['_RESOLVEDPLAN']._serialized_end=972
-  _globals['_EVALUATEREQUEST']._serialized_start=975
-  _globals['_EVALUATEREQUEST']._serialized_end=1113
-  _globals['_CANDIDATE']._serialized_start=1116
-  _globals['_CANDIDATE']._serialized_end=1253
-  _globals['_EVALUATERESPONSE']._serialized_start=1255
-  _globals['_EVALUATERESPONSE']._serialized_end=1320
-  _globals['_EVALUATION']._serialized_start=1323
-  _globals['_EVALUATION']._serialized_end=1606
-  _globals['_EXPORTPLANREQUEST']._serialized_start=1608
-  _globals['_EXPORTPLANREQUEST']._serialized_end=1722
-  _globals['_DRAWFIELDREQUEST']._serialized_start=1724
-  _globals['_DRAWFIELDREQUEST']._serialized_end=1817
-  _globals['_EXPORTPLANRESPONSE']._serialized_start=1819
-  _globals['_EXPORTPLANRESPONSE']._serialized_end=1867
-  _globals['_EVALUATOR']._serialized_start=1870
-  _globals['_EVALUATOR']._serialized_end=2465
+  _globals['_EVALUATEREQUEST_REFERENCESENTRY']._loaded_options = None
+  _globals['_EVALUATEREQUEST_REFERENCESENTRY']._serialized_options = b'8\001'
+  _globals['_GETCAPACITYREQUEST']._serialized_start=239
+  _globals['_GETCAPACITYREQUEST']._serialized_end=259
+  _globals['_GETCAPACITYRESPONSE']._serialized_start=261
+  _globals['_GETCAPACITYRESPONSE']._serialized_end=297
+  _globals['_DESCRIBEPROBLEMREQUEST']._serialized_start=299
+  _globals['_DESCRIBEPROBLEMREQUEST']._serialized_end=363
+  _globals['_DESCRIBEPROBLEMRESPONSE']._serialized_start=366
+  _globals['_DESCRIBEPROBLEMRESPONSE']._serialized_end=768
+  _globals['_RESOLVEPLANSREQUEST']._serialized_start=771
+  _globals['_RESOLVEPLANSREQUEST']._serialized_end=906
+  _globals['_RESOLVEPLANSRESPONSE']._serialized_start=908
+  _globals['_RESOLVEPLANSRESPONSE']._serialized_end=973
+  _globals['_RESOLVEDPLAN']._serialized_start=975
+  _globals['_RESOLVEDPLAN']._serialized_end=1055
+  _globals['_EVALUATEREQUEST']._serialized_start=1058
+  _globals['_EVALUATEREQUEST']._serialized_end=1339
+  _globals['_EVALUATEREQUEST_REFERENCESENTRY']._serialized_start=1265
+  _globals['_EVALUATEREQUEST_REFERENCESENTRY']._serialized_end=1339
+  _globals['_CANDIDATE']._serialized_start=1342
+  _globals['_CANDIDATE']._serialized_end=1504
+  _globals['_EVALUATERESPONSE']._serialized_start=1506
+  _globals['_EVALUATERESPONSE']._serialized_end=1571
+  _globals['_EVALUATION']._serialized_start=1574
+  _globals['_EVALUATION']._serialized_end=1901
+  _globals['_EXPORTPLANREQUEST']._serialized_start=1903
+  _globals['_EXPORTPLANREQUEST']._serialized_end=2017
+  _globals['_DRAWFIELDREQUEST']._serialized_start=2019
+  _globals['_DRAWFIELDREQUEST']._serialized_end=2112
+  _globals['_EXPORTPLANRESPONSE']._serialized_start=2114
+  _globals['_EXPORTPLANRESPONSE']._serialized_end=2162
+  _globals['_EVALUATOR']._serialized_start=2165
+  _globals['_EVALUATOR']._serialized_end=2760
 # @@protoc_insertion_point(module_scope)

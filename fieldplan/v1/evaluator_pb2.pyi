@@ -7,6 +7,7 @@ from collections import abc as _abc
 from fieldplan.v1 import outcome_pb2 as _outcome_pb2
 from fieldplan.v1 import plan_pb2 as _plan_pb2
 from fieldplan.v1 import problem_pb2 as _problem_pb2
+from fieldplan.v1 import reference_pb2 as _reference_pb2
 from fieldplan.v1 import space_pb2 as _space_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -101,6 +102,8 @@ class DescribeProblemResponse(_message.Message):
     START_DATE_FIELD_NUMBER: _builtins.int
     BLANK_OUTCOME_FIELD_NUMBER: _builtins.int
     HISTORY_END_DATE_FIELD_NUMBER: _builtins.int
+    FALLBACK_SIMULATOR_FIELD_NUMBER: _builtins.int
+    NEEDS_REFERENCE_FIELD_NUMBER: _builtins.int
     realization_count: _builtins.int
     """How many realizations each plan runs on; at least 1."""
     fidelity_count: _builtins.int
@@ -111,6 +114,12 @@ class DescribeProblemResponse(_message.Message):
     """The date of day 0 as YYYY-MM-DD, where it is known before a run."""
     history_end_date: _builtins.str
     """The date, as YYYY-MM-DD, on which a history or a restart ends. Empty if the forecast starts on day 0."""
+    fallback_simulator: _builtins.str
+    """The simulator that took the deck after the host's default refused it. Name it in `model.simulator` in every
+    later call, so that a study stays with it. Empty if the default or the named one took it.
+    """
+    needs_reference: _builtins.bool
+    """Whether the cheap level needs each realization's `reference` before it can be used."""
     @_builtins.property
     def space(self) -> _space_pb2.SearchSpace:
         """The variables."""
@@ -146,10 +155,12 @@ class DescribeProblemResponse(_message.Message):
         start_date: _builtins.str = ...,
         blank_outcome: _outcome_pb2.Outcome | None = ...,
         history_end_date: _builtins.str = ...,
+        fallback_simulator: _builtins.str = ...,
+        needs_reference: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "space", b"space", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fidelity_count", b"fidelity_count", "history_end_date", b"history_end_date", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fallback_simulator", b"fallback_simulator", "fidelity_count", b"fidelity_count", "history_end_date", b"history_end_date", "needs_reference", b"needs_reference", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -253,10 +264,32 @@ class EvaluateRequest(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class ReferencesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        @_builtins.property
+        def value(self) -> _reference_pb2.Reference: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _reference_pb2.Reference | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     STUDY_ID_FIELD_NUMBER: _builtins.int
     PROBLEM_FIELD_NUMBER: _builtins.int
     FIDELITY_FIELD_NUMBER: _builtins.int
     CANDIDATES_FIELD_NUMBER: _builtins.int
+    REFERENCES_FIELD_NUMBER: _builtins.int
     study_id: _builtins.str
     """The study's id, for the logs."""
     fidelity: _builtins.int
@@ -269,6 +302,10 @@ class EvaluateRequest(_message.Message):
     def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Candidate]:
         """The runs to make. At level 0 each takes one slot; at a cheaper level they take one together."""
 
+    @_builtins.property
+    def references(self) -> _containers.MessageMap[_builtins.int, _reference_pb2.Reference]:
+        """For a cheaper level, each realization's reference, by its index. They hold for the rest of the call."""
+
     def __init__(
         self,
         *,
@@ -276,10 +313,11 @@ class EvaluateRequest(_message.Message):
         problem: _problem_pb2.Problem | None = ...,
         fidelity: _builtins.int = ...,
         candidates: _abc.Iterable[Global___Candidate] | None = ...,
+        references: _abc.Mapping[_builtins.int, _reference_pb2.Reference] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "fidelity", b"fidelity", "problem", b"problem", "study_id", b"study_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "fidelity", b"fidelity", "problem", b"problem", "references", b"references", "study_id", b"study_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -295,10 +333,13 @@ class Candidate(_message.Message):
     REALIZATION_FIELD_NUMBER: _builtins.int
     VECTOR_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
+    WANTS_REFERENCE_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The caller's number for it, which the answer repeats."""
     realization: _builtins.int
     """The realization's index, from 0."""
+    wants_reference: _builtins.bool
+    """Whether the answer is to hold a `reference`. Only at level 0."""
     @_builtins.property
     def vector(self) -> _space_pb2.Vector:
         """A vector of the search space."""
@@ -314,10 +355,11 @@ class Candidate(_message.Message):
         realization: _builtins.int = ...,
         vector: _space_pb2.Vector | None = ...,
         plan: _plan_pb2.Plan | None = ...,
+        wants_reference: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "subject", b"subject", "vector", b"vector"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "realization", b"realization", "subject", b"subject", "trial_id", b"trial_id", "vector", b"vector"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "realization", b"realization", "subject", b"subject", "trial_id", b"trial_id", "vector", b"vector", "wants_reference", b"wants_reference"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["vector", "plan"]  # noqa: Y015
     _WhichOneofArgType_subject: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
@@ -366,6 +408,7 @@ class Evaluation(_message.Message):
     DURATION_SECONDS_FIELD_NUMBER: _builtins.int
     SIMULATOR_FIELD_NUMBER: _builtins.int
     KILLED_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The candidate's `trial_id`."""
     realization: _builtins.int
@@ -392,6 +435,10 @@ class Evaluation(_message.Message):
     def outcome(self) -> _outcome_pb2.Outcome:
         """The run reached its end."""
 
+    @_builtins.property
+    def reference(self) -> _reference_pb2.Reference:
+        """With `outcome`, if the candidate wanted one and the model is a deck."""
+
     def __init__(
         self,
         *,
@@ -406,10 +453,11 @@ class Evaluation(_message.Message):
         duration_seconds: _builtins.float = ...,
         simulator: _builtins.str = ...,
         killed: _builtins.bool = ...,
+        reference: _reference_pb2.Reference | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "reference", b"reference", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "realization", b"realization", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["outcome", "failure", "postponed"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015

@@ -22,10 +22,11 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from fieldplan.v1 import forecast_pb2 as fieldplan_dot_v1_dot_forecast__pb2
 from fieldplan.v1 import plan_pb2 as fieldplan_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66ieldplan/v1/problem.proto\x12\x0c\x66ieldplan.v1\x1a\x17\x66ieldplan/v1/plan.proto\"\xe6\x01\n\x07Problem\x12\"\n\x05model\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Model\x12*\n\x05wells\x18\x02 \x03(\x0b\x32\x1b.fieldplan.v1.WellDecisions\x12(\n\x08\x64rilling\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Drilling\x12\x31\n\x08platform\x18\x04 \x01(\x0b\x32\x1f.fieldplan.v1.PlatformDecisions\x12.\n\x0b\x63onstraints\x18\x05 \x01(\x0b\x32\x19.fieldplan.v1.Constraints\"\xb3\x01\n\x05Model\x12\x0e\n\x06sha256\x18\x01 \x01(\t\x12\x0e\n\x04\x64\x65\x63k\x18\x02 \x01(\tH\x00\x12\x12\n\x08\x66unction\x18\x03 \x01(\tH\x00\x12*\n\x08template\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.TemplateH\x00\x12/\n\x0crealizations\x18\x05 \x03(\x0b\x32\x19.fieldplan.v1.Realization\x12\x11\n\tsimulator\x18\x06 \x01(\tB\x06\n\x04kind\"\x9e\x01\n\x0bRealization\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x06weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x33\n\x05\x66iles\x18\x03 \x03(\x0b\x32$.fieldplan.v1.Realization.FilesEntry\x1a,\n\nFilesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\t\n\x07_weight\"\x96\x01\n\x08Template\x12\r\n\x05input\x18\x01 \x01(\t\x12\x17\n\x0fother_templates\x18\x02 \x03(\t\x12+\n\nparameters\x18\x03 \x03(\x0b\x32\x17.fieldplan.v1.Parameter\x12\x0f\n\x07results\x18\x04 \x01(\t\x12\r\n\x05units\x18\x05 \x01(\t\x12\x15\n\rduration_days\x18\x06 \x01(\x01\"\xe6\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04real\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.RangeH\x00\x12&\n\x07integer\x18\x03 \x01(\x0b\x32\x13.fieldplan.v1.RangeH\x00\x12\x31\n\x07options\x18\x04 \x01(\x0b\x32\x1e.fieldplan.v1.ParameterOptionsH\x00\x12\x11\n\x07\x66ormula\x18\x05 \x01(\tH\x00\x12.\n\x08proposed\x18\x06 \x01(\x0b\x32\x1c.fieldplan.v1.ParameterValueB\x08\n\x06values\"@\n\x10ParameterOptions\x12,\n\x06values\x18\x01 \x03(\x0b\x32\x1c.fieldplan.v1.ParameterValue\"!\n\x05Range\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\"=\n\x06Number\x12\x0f\n\x07options\x18\x01 \x03(\x01\x12\"\n\x05range\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Range\"#\n\x04Span\x12\r\n\x05\x66irst\x18\x01 \x01(\x05\x12\x0c\n\x04last\x18\x02 \x01(\x05\"\x1e\n\x06\x43olumn\x12\t\n\x01i\x18\x01 \x01(\x05\x12\t\n\x01j\x18\x02 \x01(\x05\"\xd2\x01\n\x06Region\x12\x1d\n\x01i\x18\x01 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12\x1d\n\x01j\x18\x02 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12#\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x14.fieldplan.v1.Column\x12\'\n\x07polygon\x18\x04 \x03(\x0b\x32\x16.fieldplan.v1.MapPoint\x12\x0e\n\x06\x66ipnum\x18\x05 \x03(\x05\x12,\n\x0e\x63olumn_polygon\x18\x06 \x03(\x0b\x32\x14.fieldplan.v1.Column\"\xc9\x02\n\x10\x43ontrolDecisions\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x31\n\x13oil_rate_m3_per_day\x18\x02 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x34\n\x16liquid_rate_m3_per_day\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x33\n\x15water_rate_m3_per_day\x18\x04 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x31\n\x13gas_rate_m3_per_day\x18\x07 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12%\n\x07\x62hp_bar\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12/\n\x11injection_bhp_bar\x18\x06 \x01(\x0b\x32\x14.fieldplan.v1.Number\"\xe4\x02\n\x08Proposal\x12\"\n\x04heel\x18\x01 \x01(\x0b\x32\x14.fieldplan.v1.Column\x12 \n\x04role\x18\x02 \x01(\x0e\x32\x12.fieldplan.v1.Role\x12\"\n\x06layers\x18\x03 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12*\n\tdirection\x18\x04 \x01(\x0e\x32\x17.fieldplan.v1.Direction\x12\x18\n\x0borientation\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\x08length_m\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\ndiameter_m\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\x04skin\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x30\n\x08\x63ontrols\x18\t \x03(\x0b\x32\x1e.fieldplan.v1.ControlDecisionsB\x0e\n\x0c_orientationB\x0b\n\t_length_mB\r\n\x0b_diameter_mB\x07\n\x05_skin\"\xae\x03\n\rWellDecisions\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12!\n\x05roles\x18\x03 \x03(\x0e\x32\x12.fieldplan.v1.Role\x12$\n\x06region\x18\x04 \x01(\x0b\x32\x14.fieldplan.v1.Region\x12\"\n\x06layers\x18\x05 \x03(\x0b\x32\x12.fieldplan.v1.Span\x12+\n\ndirections\x18\x06 \x03(\x0e\x32\x17.fieldplan.v1.Direction\x12\x14\n\x0corientations\x18\x07 \x03(\x05\x12&\n\x08length_m\x18\x08 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12(\n\ndiameter_m\x18\t \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\"\n\x04skin\x18\n \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x30\n\x08\x63ontrols\x18\x0b \x03(\x0b\x32\x1e.fieldplan.v1.ControlDecisions\x12(\n\x08proposed\x18\x0c \x03(\x0b\x32\x16.fieldplan.v1.Proposal\"\xa0\x01\n\x08\x44rilling\x12\x13\n\x0bstart_dates\x18\x01 \x03(\t\x12\"\n\x04rigs\x18\x02 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12+\n\rdays_per_well\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x16\n\x0eoptimize_order\x18\x04 \x01(\x08\x12\x16\n\x0estart_is_range\x18\x05 \x01(\x08\"\x86\x02\n\x11PlatformDecisions\x12$\n\x06region\x18\x01 \x01(\x0b\x32\x14.fieldplan.v1.Region\x12\x1f\n\x17\x61nchor_bearings_degrees\x18\x02 \x03(\x01\x12\x17\n\x0f\x61nchor_length_m\x18\x03 \x01(\x01\x12 \n\x18\x61nchor_clearance_degrees\x18\x04 \x01(\x01\x12\x35\n\x17oil_capacity_m3_per_day\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x38\n\x1aliquid_capacity_m3_per_day\x18\x06 \x01(\x0b\x32\x14.fieldplan.v1.Number\"\xe0\x01\n\x0b\x43onstraints\x12\x15\n\rmin_spacing_m\x18\x01 \x01(\x01\x12(\n\x1bplateau_oil_rate_m3_per_day\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10min_plateau_days\x18\x03 \x01(\x01\x12\x19\n\x0cmin_recovery\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x0cmax_recovery\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x1e\n\x1c_plateau_oil_rate_m3_per_dayB\x0f\n\r_min_recoveryB\x0f\n\r_max_recoveryb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66ieldplan/v1/problem.proto\x12\x0c\x66ieldplan.v1\x1a\x1b\x66ieldplan/v1/forecast.proto\x1a\x17\x66ieldplan/v1/plan.proto\"\x90\x02\n\x07Problem\x12\"\n\x05model\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Model\x12*\n\x05wells\x18\x02 \x03(\x0b\x32\x1b.fieldplan.v1.WellDecisions\x12(\n\x08\x64rilling\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Drilling\x12\x31\n\x08platform\x18\x04 \x01(\x0b\x32\x1f.fieldplan.v1.PlatformDecisions\x12.\n\x0b\x63onstraints\x18\x05 \x01(\x0b\x32\x19.fieldplan.v1.Constraints\x12(\n\x08\x66orecast\x18\x06 \x01(\x0b\x32\x16.fieldplan.v1.Forecast\"\xb3\x01\n\x05Model\x12\x0e\n\x06sha256\x18\x01 \x01(\t\x12\x0e\n\x04\x64\x65\x63k\x18\x02 \x01(\tH\x00\x12\x12\n\x08\x66unction\x18\x03 \x01(\tH\x00\x12*\n\x08template\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.TemplateH\x00\x12/\n\x0crealizations\x18\x05 \x03(\x0b\x32\x19.fieldplan.v1.Realization\x12\x11\n\tsimulator\x18\x06 \x01(\tB\x06\n\x04kind\"\x9e\x01\n\x0bRealization\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x06weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x33\n\x05\x66iles\x18\x03 \x03(\x0b\x32$.fieldplan.v1.Realization.FilesEntry\x1a,\n\nFilesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\t\n\x07_weight\"\x96\x01\n\x08Template\x12\r\n\x05input\x18\x01 \x01(\t\x12\x17\n\x0fother_templates\x18\x02 \x03(\t\x12+\n\nparameters\x18\x03 \x03(\x0b\x32\x17.fieldplan.v1.Parameter\x12\x0f\n\x07results\x18\x04 \x01(\t\x12\r\n\x05units\x18\x05 \x01(\t\x12\x15\n\rduration_days\x18\x06 \x01(\x01\"\xe6\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04real\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.RangeH\x00\x12&\n\x07integer\x18\x03 \x01(\x0b\x32\x13.fieldplan.v1.RangeH\x00\x12\x31\n\x07options\x18\x04 \x01(\x0b\x32\x1e.fieldplan.v1.ParameterOptionsH\x00\x12\x11\n\x07\x66ormula\x18\x05 \x01(\tH\x00\x12.\n\x08proposed\x18\x06 \x01(\x0b\x32\x1c.fieldplan.v1.ParameterValueB\x08\n\x06values\"@\n\x10ParameterOptions\x12,\n\x06values\x18\x01 \x03(\x0b\x32\x1c.fieldplan.v1.ParameterValue\"!\n\x05Range\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\"=\n\x06Number\x12\x0f\n\x07options\x18\x01 \x03(\x01\x12\"\n\x05range\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Range\"#\n\x04Span\x12\r\n\x05\x66irst\x18\x01 \x01(\x05\x12\x0c\n\x04last\x18\x02 \x01(\x05\"\x1e\n\x06\x43olumn\x12\t\n\x01i\x18\x01 \x01(\x05\x12\t\n\x01j\x18\x02 \x01(\x05\"\xd2\x01\n\x06Region\x12\x1d\n\x01i\x18\x01 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12\x1d\n\x01j\x18\x02 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12#\n\x05\x63\x65lls\x18\x03 \x03(\x0b\x32\x14.fieldplan.v1.Column\x12\'\n\x07polygon\x18\x04 \x03(\x0b\x32\x16.fieldplan.v1.MapPoint\x12\x0e\n\x06\x66ipnum\x18\x05 \x03(\x05\x12,\n\x0e\x63olumn_polygon\x18\x06 \x03(\x0b\x32\x14.fieldplan.v1.Column\"\xc9\x02\n\x10\x43ontrolDecisions\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x31\n\x13oil_rate_m3_per_day\x18\x02 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x34\n\x16liquid_rate_m3_per_day\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x33\n\x15water_rate_m3_per_day\x18\x04 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x31\n\x13gas_rate_m3_per_day\x18\x07 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12%\n\x07\x62hp_bar\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12/\n\x11injection_bhp_bar\x18\x06 \x01(\x0b\x32\x14.fieldplan.v1.Number\"\xe4\x02\n\x08Proposal\x12\"\n\x04heel\x18\x01 \x01(\x0b\x32\x14.fieldplan.v1.Column\x12 \n\x04role\x18\x02 \x01(\x0e\x32\x12.fieldplan.v1.Role\x12\"\n\x06layers\x18\x03 \x01(\x0b\x32\x12.fieldplan.v1.Span\x12*\n\tdirection\x18\x04 \x01(\x0e\x32\x17.fieldplan.v1.Direction\x12\x18\n\x0borientation\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\x08length_m\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\ndiameter_m\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\x04skin\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x30\n\x08\x63ontrols\x18\t \x03(\x0b\x32\x1e.fieldplan.v1.ControlDecisionsB\x0e\n\x0c_orientationB\x0b\n\t_length_mB\r\n\x0b_diameter_mB\x07\n\x05_skin\"\xae\x03\n\rWellDecisions\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12!\n\x05roles\x18\x03 \x03(\x0e\x32\x12.fieldplan.v1.Role\x12$\n\x06region\x18\x04 \x01(\x0b\x32\x14.fieldplan.v1.Region\x12\"\n\x06layers\x18\x05 \x03(\x0b\x32\x12.fieldplan.v1.Span\x12+\n\ndirections\x18\x06 \x03(\x0e\x32\x17.fieldplan.v1.Direction\x12\x14\n\x0corientations\x18\x07 \x03(\x05\x12&\n\x08length_m\x18\x08 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12(\n\ndiameter_m\x18\t \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\"\n\x04skin\x18\n \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x30\n\x08\x63ontrols\x18\x0b \x03(\x0b\x32\x1e.fieldplan.v1.ControlDecisions\x12(\n\x08proposed\x18\x0c \x03(\x0b\x32\x16.fieldplan.v1.Proposal\"\xa0\x01\n\x08\x44rilling\x12\x13\n\x0bstart_dates\x18\x01 \x03(\t\x12\"\n\x04rigs\x18\x02 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12+\n\rdays_per_well\x18\x03 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x16\n\x0eoptimize_order\x18\x04 \x01(\x08\x12\x16\n\x0estart_is_range\x18\x05 \x01(\x08\"\x86\x02\n\x11PlatformDecisions\x12$\n\x06region\x18\x01 \x01(\x0b\x32\x14.fieldplan.v1.Region\x12\x1f\n\x17\x61nchor_bearings_degrees\x18\x02 \x03(\x01\x12\x17\n\x0f\x61nchor_length_m\x18\x03 \x01(\x01\x12 \n\x18\x61nchor_clearance_degrees\x18\x04 \x01(\x01\x12\x35\n\x17oil_capacity_m3_per_day\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Number\x12\x38\n\x1aliquid_capacity_m3_per_day\x18\x06 \x01(\x0b\x32\x14.fieldplan.v1.Number\"\xe0\x01\n\x0b\x43onstraints\x12\x15\n\rmin_spacing_m\x18\x01 \x01(\x01\x12(\n\x1bplateau_oil_rate_m3_per_day\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10min_plateau_days\x18\x03 \x01(\x01\x12\x19\n\x0cmin_recovery\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x0cmax_recovery\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x1e\n\x1c_plateau_oil_rate_m3_per_dayB\x0f\n\r_min_recoveryB\x0f\n\r_max_recoveryb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,40 +35,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_REALIZATION_FILESENTRY']._loaded_options = None
   _globals['_REALIZATION_FILESENTRY']._serialized_options = b'8\001'
-  _globals['_PROBLEM']._serialized_start=70
-  _globals['_PROBLEM']._serialized_end=300
-  _globals['_MODEL']._serialized_start=303
-  _globals['_MODEL']._serialized_end=482
-  _globals['_REALIZATION']._serialized_start=485
-  _globals['_REALIZATION']._serialized_end=643
-  _globals['_REALIZATION_FILESENTRY']._serialized_start=588
-  _globals['_REALIZATION_FILESENTRY']._serialized_end=632
-  _globals['_TEMPLATE']._serialized_start=646
-  _globals['_TEMPLATE']._serialized_end=796
-  _globals['_PARAMETER']._serialized_start=799
-  _globals['_PARAMETER']._serialized_end=1029
-  _globals['_PARAMETEROPTIONS']._serialized_start=1031
-  _globals['_PARAMETEROPTIONS']._serialized_end=1095
-  _globals['_RANGE']._serialized_start=1097
-  _globals['_RANGE']._serialized_end=1130
-  _globals['_NUMBER']._serialized_start=1132
-  _globals['_NUMBER']._serialized_end=1193
-  _globals['_SPAN']._serialized_start=1195
-  _globals['_SPAN']._serialized_end=1230
-  _globals['_COLUMN']._serialized_start=1232
-  _globals['_COLUMN']._serialized_end=1262
-  _globals['_REGION']._serialized_start=1265
-  _globals['_REGION']._serialized_end=1475
-  _globals['_CONTROLDECISIONS']._serialized_start=1478
-  _globals['_CONTROLDECISIONS']._serialized_end=1807
-  _globals['_PROPOSAL']._serialized_start=1810
-  _globals['_PROPOSAL']._serialized_end=2166
-  _globals['_WELLDECISIONS']._serialized_start=2169
-  _globals['_WELLDECISIONS']._serialized_end=2599
-  _globals['_DRILLING']._serialized_start=2602
-  _globals['_DRILLING']._serialized_end=2762
-  _globals['_PLATFORMDECISIONS']._serialized_start=2765
-  _globals['_PLATFORMDECISIONS']._serialized_end=3027
-  _globals['_CONSTRAINTS']._serialized_start=3030
-  _globals['_CONSTRAINTS']._serialized_end=3254
+  _globals['_PROBLEM']._serialized_start=99
+  _globals['_PROBLEM']._serialized_end=371
+  _globals['_MODEL']._serialized_start=374
+  _globals['_MODEL']._serialized_end=553
+  _globals['_REALIZATION']._serialized_start=556
+  _globals['_REALIZATION']._serialized_end=714
+  _globals['_REALIZATION_FILESENTRY']._serialized_start=659
+  _globals['_REALIZATION_FILESENTRY']._serialized_end=703
+  _globals['_TEMPLATE']._serialized_start=717
+  _globals['_TEMPLATE']._serialized_end=867
+  _globals['_PARAMETER']._serialized_start=870
+  _globals['_PARAMETER']._serialized_end=1100
+  _globals['_PARAMETEROPTIONS']._serialized_start=1102
+  _globals['_PARAMETEROPTIONS']._serialized_end=1166
+  _globals['_RANGE']._serialized_start=1168
+  _globals['_RANGE']._serialized_end=1201
+  _globals['_NUMBER']._serialized_start=1203
+  _globals['_NUMBER']._serialized_end=1264
+  _globals['_SPAN']._serialized_start=1266
+  _globals['_SPAN']._serialized_end=1301
+  _globals['_COLUMN']._serialized_start=1303
+  _globals['_COLUMN']._serialized_end=1333
+  _globals['_REGION']._serialized_start=1336
+  _globals['_REGION']._serialized_end=1546
+  _globals['_CONTROLDECISIONS']._serialized_start=1549
+  _globals['_CONTROLDECISIONS']._serialized_end=1878
+  _globals['_PROPOSAL']._serialized_start=1881
+  _globals['_PROPOSAL']._serialized_end=2237
+  _globals['_WELLDECISIONS']._serialized_start=2240
+  _globals['_WELLDECISIONS']._serialized_end=2670
+  _globals['_DRILLING']._serialized_start=2673
+  _globals['_DRILLING']._serialized_end=2833
+  _globals['_PLATFORMDECISIONS']._serialized_start=2836
+  _globals['_PLATFORMDECISIONS']._serialized_end=3098
+  _globals['_CONSTRAINTS']._serialized_start=3101
+  _globals['_CONSTRAINTS']._serialized_end=3325
 # @@protoc_insertion_point(module_scope)

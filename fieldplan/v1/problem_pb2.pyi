@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from fieldplan.v1 import forecast_pb2 as _forecast_pb2
 from fieldplan.v1 import plan_pb2 as _plan_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -30,6 +31,7 @@ class Problem(_message.Message):
     DRILLING_FIELD_NUMBER: _builtins.int
     PLATFORM_FIELD_NUMBER: _builtins.int
     CONSTRAINTS_FIELD_NUMBER: _builtins.int
+    FORECAST_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def model(self) -> Global___Model:
         """What is simulated."""
@@ -50,6 +52,10 @@ class Problem(_message.Message):
     def constraints(self) -> Global___Constraints:
         """What a plan must keep to."""
 
+    @_builtins.property
+    def forecast(self) -> _forecast_pb2.Forecast:
+        """Where a deck's schedule ends. Not set: as the deck has it."""
+
     def __init__(
         self,
         *,
@@ -58,10 +64,11 @@ class Problem(_message.Message):
         drilling: Global___Drilling | None = ...,
         platform: Global___PlatformDecisions | None = ...,
         constraints: Global___Constraints | None = ...,
+        forecast: _forecast_pb2.Forecast | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["constraints", b"constraints", "drilling", b"drilling", "model", b"model", "platform", b"platform"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["constraints", b"constraints", "drilling", b"drilling", "forecast", b"forecast", "model", b"model", "platform", b"platform"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["constraints", b"constraints", "drilling", b"drilling", "model", b"model", "platform", b"platform", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constraints", b"constraints", "drilling", b"drilling", "forecast", b"forecast", "model", b"model", "platform", b"platform", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
