@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-import tempfile
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
-from evaluator_service.simulators import Host, SimulationFailed, Simulator, read_grid
+from evaluator_service.problems.probing import choose_simulator
+from evaluator_service.simulators import Host, Simulator
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Plan
 from fieldplan.v1 import problem_pb2
+
+_FALLEN_BACK: WeakValueDictionary[tuple[Path, bytes], DeckModel] = WeakValueDictionary()
+"""A study that fell back names its simulator from then on, and means the model that is already open."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,13 @@ class DeckModel:
     def open(cls, problem: problem_pb2.Problem, folder: Path, host: Host, scratch: Path) -> DeckModel:
         """Reads only the problem's model and forecast."""
         model = problem.model
-        simulator = host.simulator(model.simulator)
-        decks: list[Deck] = []
-        grids: list[Grid] = []
+        if known := _FALLEN_BACK.get(_key(problem, model.simulator, folder)):
+            return known
+        decks: dict[str, Deck] = {}
         for index, realization in enumerate(model.realizations or [problem_pb2.Realization()]):
-            with within(f"model.realizations[{index}]" if model.realizations else "model.deck"):
-                deck = Deck.open(
+            field = f"model.realizations[{index}]" if model.realizations else "model.deck"
+            with within(field):
+                deck = decks[field] = Deck.open(
                     folder,
                     model.deck,
                     dict(realization.files),
@@ -45,15 +49,17 @@ class DeckModel:
                     allow_python=host.allow_python,
                     shared_folders=host.shared_folders,
                 )
-                if decks and _frame(deck) != _frame(decks[0]):
+                if _frame(deck) != _frame(next(iter(decks.values()))):
                     remedy = "Keep the grid's size, the units, the dates and the wells the same in all."
                     raise InputError(f"This realization does not match the first. {remedy}")
-                decks.append(deck)
-                grid = _probe(deck, simulator, scratch)
-                grids = [
-                    replace(grids[0], active=np.logical_and(grids[0].active, grid.active)) if grids else grid
-                ]
-        return cls(decks, grids[0], simulator)
+        simulator, grids, note = choose_simulator(host.candidates(model.simulator), decks, scratch)
+        grid = replace(grids[0], active=np.logical_and.reduce([grid.active for grid in grids]))
+        opened = cls(
+            list(decks.values()), grid, simulator, (note,) if note else (), simulator.name if note else ""
+        )
+        if note:
+            _FALLEN_BACK[_key(problem, simulator.name, folder)] = opened
+        return opened
 
     def check_decisions(self, problem: problem_pb2.Problem) -> None:
         """Raises InputError where the realizations differ in something that the study decides."""
@@ -68,15 +74,7 @@ def _frame(deck: Deck) -> object:
     return (deck.dimensions, deck.units, deck.start_date, deck.forecast_day, deck.end_day, wells)
 
 
-def _probe(deck: Deck, simulator: Simulator, scratch: Path) -> Grid:
-    """Only the simulator knows which cells it keeps, so it is started without simulating."""
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = deck.write_probe(
-            Path(folder), inert_gas=simulator.needs_inert_gas, nosim=simulator.needs_nosim
-        )
-        try:
-            simulator.dry_run(path, threading.Event())
-            return read_grid(path)
-        except SimulationFailed as failure:
-            remedy = "Mend what it names; its line numbers count a few lines that Fieldplan adds"
-            raise InputError(f"The simulator refuses this deck. {remedy}:\n{failure}") from None
+def _key(problem: problem_pb2.Problem, simulator: str, folder: Path) -> tuple[Path, bytes]:
+    read = problem_pb2.Problem(model=problem.model, forecast=problem.forecast)
+    read.model.simulator = simulator
+    return folder, read.SerializeToString(deterministic=True)

@@ -41,10 +41,7 @@ def read_grid(deck: Path) -> Grid:
 def _read(deck: Path, extension: str, wanted: set[str]) -> Arrays:
     paths = case_files(deck, f"F?{extension}")
     if not paths:
-        raise SimulationFailed(
-            f"The simulator wrote no {extension} file for {deck.name}. "
-            "Put INIT in the GRID section, and remove NOGGF and GRIDFILE."
-        )
+        raise SimulationFailed(f"The simulator wrote no {extension} file for {deck.name}.")
     path = max(paths, key=lambda each: each.stat().st_mtime_ns)
     arrays: Arrays = {}
     try:

@@ -7,6 +7,14 @@ class SimulationFailed(FieldplanError):
     """The simulator could not finish this input, and would fail again. The message is its reason."""
 
 
+class Crashed(SimulationFailed):
+    """The simulator ended by a fault of its own, which a sound input may bring out too."""
+
+
+class TimedOut(SimulationFailed):
+    """The simulator was stopped at the host's timeout."""
+
+
 class Killed(UnavailableError):
     """Something else ended the simulator. If that keeps happening to one plan, the plan is the likely cause."""
 

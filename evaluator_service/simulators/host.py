@@ -35,6 +35,8 @@ class Host:
     shared_folders: tuple[Path, ...]
     _simulators: Mapping[str, Simulator]
     _default: str
+    _is_chosen: bool
+    """Whether someone named the default or the simulators."""
 
     @classmethod
     def load(cls, config: Path | None = None, *, slots: int | None = None) -> Host:
@@ -74,6 +76,7 @@ class Host:
                 for name, each in named.items()
             },
             _default=default or settings.default or next(iter(named), ""),
+            _is_chosen=bool(default or settings.default or settings.simulators),
         )
 
     def simulator(self, name: str) -> Simulator:
@@ -86,6 +89,12 @@ class Host:
         if name and name not in self._simulators:
             raise InputError(_unknown(name, list(self._simulators)), field="model.simulator")
         return self._simulators[name or self._default]
+
+    def candidates(self, name: str) -> list[Simulator]:
+        """Those to try on a deck, in turn: all that are installed if neither study nor host names one."""
+        first = self.simulator(name)
+        others = () if name or self._is_chosen else self._simulators.values()
+        return [first, *(other for other in others if other is not first)]
 
 
 def _check(

@@ -11,6 +11,7 @@ from pathlib import Path
 from evaluator_service.simulators.config import SimulatorConfig
 
 FLOW_KINDS = ("flow", "embedded")
+DRY_RUN = "--enable-dry-run=true"
 PLACEHOLDER = re.compile(r"(?<!\$)\{(input|stem)\}")
 
 _COMMANDS = {
@@ -57,7 +58,7 @@ def arguments(config: SimulatorConfig, input: Path, *, dry: bool) -> list[str]:
     if config.kind in FLOW_KINDS:
         given = {argument.partition("=")[0] for argument in written}
         filled += [option for option in _FLOW_OPTIONS if option.partition("=")[0] not in given]
-        filled += ["--enable-dry-run=true"] if dry else []
+        filled += [DRY_RUN] if dry else []
     return filled
 
 

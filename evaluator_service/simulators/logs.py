@@ -11,6 +11,7 @@ from pathlib import Path
 from fieldplan.summary import case_files
 
 TAIL_BYTES = 64_000
+TURNED_OFF = "Simulation turned off"
 _REASON_LINES = 7
 _REASON_CHARACTERS = 750
 _CLOSING_LINES = 40
@@ -20,6 +21,7 @@ _ERROR = re.compile(
 )
 _NOISE = re.compile(
     r"\[[\w.-]+:\d+\]|In <memory string>|Problem with keyword$|Failed to create valid|A fatal error has|\W*$"
+    rf"|\W*{TURNED_OFF}"
 )
 """MPI's stack traces, which name the host, and lines of Flow's that say nothing."""
 _LEAD_IN = re.compile(r"^(Error: *)?(Unrecoverable errors while loading input: *)?")

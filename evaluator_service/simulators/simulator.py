@@ -69,7 +69,7 @@ class Simulator:
         if not ending.clean or ending.disk_filled:
             raise ending.error()
         if not case_files(deck, "F?INIT") or not case_files(deck, "F?EGRID"):
-            raise ending.error("The simulator wrote no EGRID or no INIT file. Put INIT in the GRID section.")
+            raise ending.error("The simulator wrote no EGRID or no INIT file.")
 
     def run(self, input: Path, cancelled: threading.Event) -> None:
         """Runs an input of any format, judged by status and licence patterns."""
@@ -132,7 +132,7 @@ class Simulator:
             raise UnavailableError(
                 f"The simulator {self.name!r} could not be started ({error.strerror}). {remedy}"
             ) from None
-        return Ending(self._config, status, Log.read(input, console))
+        return Ending(self._config, status, Log.read(input, console), dry)
 
     def _flow_version(self) -> str:
         if self._config.kind == "embedded":

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from evaluator_service.simulators import kinds
 from evaluator_service.simulators.config import SimulatorConfig
-from evaluator_service.simulators.errors import Killed, SimulationFailed
-from evaluator_service.simulators.logs import Log
+from evaluator_service.simulators.errors import Crashed, Killed, SimulationFailed, TimedOut
+from evaluator_service.simulators.logs import TURNED_OFF, Log
 from fieldplan.errors import FieldplanError, UnavailableError
 
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -43,6 +43,8 @@ class Ending:
     status: int | None
     """Negative for a signal, and None after a timeout."""
     log: Log
+    dry: bool = False
+    """Whether it was told not to simulate."""
 
     @property
     def clean(self) -> bool:
@@ -95,18 +97,23 @@ class Ending:
         reason = self.log.reason()
         if self.status in _NOT_STARTED or self.log.find(_MPI_NOT_STARTED):
             return UnavailableError(f"The simulator could not be started. Check its installation.\n{reason}")
-        return SimulationFailed(f"{self._headline(symptom)[:240]}\n{reason}".strip())
+        kind, headline = self._failure(symptom)
+        return kind(f"{headline[:240]}\n{reason}".strip())
 
-    def _headline(self, symptom: str) -> str:
+    def _failure(self, symptom: str) -> tuple[type[SimulationFailed], str]:
         if self.status is None:
-            return f"The simulator was stopped at its timeout of {self.config.timeout:g} s."
-        if self.log.find(["Simulation turned off"]) and (self._signal or "summary" in symptom):
-            return "The deck turns the simulation off. Remove NOSIM."
+            return TimedOut, f"The simulator was stopped at its timeout of {self.config.timeout:g} s."
+        # Flow says this at the end of every dry run. After it, the wheel crashes if it is asked for a step.
+        turned_off = not self.dry and self.log.find([TURNED_OFF])
+        if turned_off and (self._signal or "summary" in symptom):
+            if kinds.DRY_RUN in kinds.template(self.config):
+                return SimulationFailed, f"The host's `command` has {kinds.DRY_RUN}. Remove it."
+            return SimulationFailed, "The deck turns the simulation off. Remove NOSIM."
         if self._signal:
-            return f"The simulator crashed ({_name(self._signal)})."
+            return Crashed, f"The simulator crashed ({_name(self._signal)})."
         if self.status:
-            return f"The simulator failed with status {self.status}."
-        return symptom or "The simulator reported errors."
+            return SimulationFailed, f"The simulator failed with status {self.status}."
+        return SimulationFailed, symptom or "The simulator reported errors."
 
 
 def _name(number: int) -> str:
