@@ -39,6 +39,7 @@ def _changes(old: optimizer_pb2.StudySpec, new: optimizer_pb2.StudySpec) -> list
         "model files (the deck or an include)": old.problem.model.sha256 == new.problem.model.sha256,
         "model settings": old.problem.model == new.problem.model
         or old.problem.model.sha256 != new.problem.model.sha256,
+        "forecast settings": old.problem.forecast == new.problem.forecast,
         "wells": old.problem.wells == new.problem.wells,
         "drilling": old.problem.drilling == new.problem.drilling,
         "platform settings": (old.problem.HasField("platform"), old.problem.platform)

@@ -58,7 +58,7 @@ def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) 
         raise InputError(
             f"{well.name} would open on day {well.open_day:g}, but the forecast runs from day "
             f"{facts.forecast_day:g} to day {facts.timeline.end_day:g}. "
-            "Open it in between, or lengthen the schedule."
+            "Open it in between, or lengthen the schedule with `forecast.until`."
         )
     by_day = limits_by_day(well, day, facts)
     if day not in by_day:

@@ -29,7 +29,7 @@ def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tupl
         raise InputError("The deck has no oil for an oil capacity to limit. Leave it out.")
     day = facts.forecast_day
     if day >= facts.timeline.end_day:
-        raise InputError("The deck has no forecast for a capacity to apply to. Lengthen the schedule.")
+        raise InputError("The deck has no forecast for a capacity to apply to. Add `forecast.until`.")
     if facts.restart and not facts.restart.skips:
         raise _refusal(
             facts.restart.record, "may bring field limits that the deck does not show", "Use SKIPREST"

@@ -16,7 +16,7 @@ from fieldplan.plan import Role, Well
 PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR: "GAS"}
 _INJECTION_RATE = 5
 _ITEMS = {
-    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "BHP": 9},
+    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "GRAT": 6, "BHP": 9},
     Role.WATER_INJECTOR: {"WRAT": _INJECTION_RATE, "BHP": 7},
     Role.GAS_INJECTOR: {"GRAT": _INJECTION_RATE, "BHP": 7},
 }
@@ -50,7 +50,7 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
             if day >= facts.timeline.end_day:
                 raise InputError(
                     f"{well.name}'s limits from day {day:g} would never apply: the deck ends on day "
-                    f"{facts.timeline.end_day:g}. Use an earlier date, or lengthen the schedule."
+                    f"{facts.timeline.end_day:g}. Use an earlier date, or lengthen the schedule with `forecast.until`."
                 )
             unit = units.pressure if name == "BHP" else units.rate(gas=is_gas)
             limits = by_day[day] = limits | {name: value / unit.size}
@@ -80,13 +80,25 @@ def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
         raise revision.refusal(f"is a {old_role} in the deck. Give it a rate or a bhp to be a {well.role}.")
     if not by_day:
         return
+    hold_limits(revision, well.role, by_day, facts)
+    if stays_shut(revision, min(by_day), facts):
+        last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
+        raise revision.refusal(
+            f"stays shut from day {min(by_day):g} on ({last}), so its limits would do nothing. "
+            "Open it in the deck, or by naming it under `forecast.wells`."
+        )
+
+
+def hold_limits(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
+    """Puts one of the deck's wells under these limits, in this role."""
+    old_role = facts.wells[revision.name].role
     for entry in revision.entries:
         is_other_fluid = entry.keyword == "WCONINJE" and entry.record.word(2) in ("OIL", "MULTI")
         if entry.keyword in keywords.OTHER_CONTROLS or is_other_fluid:
             raise revision.refusal(
                 f"cannot take limits, because of {entry.record}. Keep the deck's controls."
             )
-        if entry.keyword == "WECON" and entry.record.text(9).strip("'") and well.role is not old_role:
+        if entry.keyword == "WECON" and entry.record.text(9).strip("'") and role is not old_role:
             raise revision.refusal(
                 f"cannot change its role: {entry.record} opens a well after it. Remove that."
             )
@@ -96,20 +108,17 @@ def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
         raise revision.refusal(
             f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
         )
-    _require_flow(revision, min(by_day), facts)
-    if well.role is old_role:
-        _override(revision, well.role, by_day)
+    if role is old_role:
+        _override(revision, role, by_day)
     else:
-        _convert(revision, well.role, by_day, facts)
+        _convert(revision, role, by_day, facts)
 
 
-def _require_flow(revision: Revision, day: float, facts: Facts) -> None:
+def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
     later = [status_of(entry.record) for entry in revision.entries if entry.day > day or entry.action]
-    if {"OPEN", "AUTO"}.isdisjoint([_state(revision, day)[1], *later]) and revision.name not in facts.openers:
-        last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
-        raise revision.refusal(
-            f"stays shut from day {day:g} on ({last}), so its limits would do nothing. Open it in the deck."
-        )
+    return {"OPEN", "AUTO"}.isdisjoint(
+        [_state(revision, day)[1], *later]
+    ) and revision.name not in facts.openers
 
 
 def take_out(revision: Revision, facts: Facts) -> None:

@@ -11,9 +11,11 @@ from types import MappingProxyType
 from evaluator_service.deck.adding import Groups, check_new_name
 from evaluator_service.deck.edits import Edit, before
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.forecast import with_forecast
 from evaluator_service.deck.inert_gas import add_inert_gas
 from evaluator_service.deck.output import ask_for_grid, ask_for_totals
 from evaluator_service.deck.plan_edits import PlanEditor
+from evaluator_service.deck.splicing import rewriting
 from evaluator_service.deck.uploaded import read_uploaded
 from evaluator_service.deck.wells import DeckWell
 from evaluator_service.deck.working_copy import WorkingCopy
@@ -58,12 +60,16 @@ class Deck:
 
         `replacements` maps a path in the model to the path of the file that stands there. Nothing outside
         `folder` and `shared_folders` is read. `sources` is a cache of read files that decks may share.
-        Raises InputError with the file's path in the model.
+        With a `forecast`, the deck reads as if that stood in its schedule.
+        Raises InputError with the file's path in the model, or with a field of `forecast`.
         """
         reading = read_uploaded(
             folder, root, replacements, shared_folders, sources, allow_python=allow_python
         )
-        facts = Facts(reading)
+        facts, forecast_notes = Facts(reading), list[str]()
+        if forecast and forecast.ListFields():
+            facts, forecast_notes = with_forecast(facts, forecast)
+        facts.require_time()
         return cls(
             units=facts.runspec.units,
             start_date=facts.runspec.start.date(),
@@ -71,11 +77,11 @@ class Deck:
             end_day=facts.timeline.end_day,
             dimensions=facts.runspec.dimensions,
             phases=facts.runspec.phases,
-            notes=tuple(facts.notes()),
+            notes=(*facts.notes(), *forecast_notes),
             wells=MappingProxyType({well.name: well for well in facts.wells.values()}),
             _facts=facts,
             _groups=Groups(facts),
-            _copy=WorkingCopy(reading, folder),
+            _copy=WorkingCopy(facts.reading, folder),
         )
 
     @property
@@ -128,9 +134,12 @@ class Deck:
             return self.write(edits, folder, inert_gas=inert_gas, link=True)
         rest = (reading.find("SUMMARY", "SUMMARY") or reading.find("SCHEDULE"))[0]
         gas = add_inert_gas(facts) if inert_gas else ()
-        return self._copy.write([*edits, *gas, before(rest, f"SCHEDULE\n{step}")], folder, link=True)
+        return self._write([*edits, *gas, before(rest, f"SCHEDULE\n{step}")], folder, link=True)
 
     def write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool = True) -> Path:
         """Writes a working copy with these edits, which asks for the totals, and returns its root deck."""
         gas = add_inert_gas(self._facts) if inert_gas else ()
-        return self._copy.write([*edits, *ask_for_totals(self._facts), *gas], folder, link=link)
+        return self._write([*edits, *ask_for_totals(self._facts), *gas], folder, link=link)
+
+    def _write(self, edits: Iterable[Edit], folder: Path, *, link: bool) -> Path:
+        return self._copy.write([*edits, *rewriting(self._facts.reading)], folder, link=link)

@@ -17,17 +17,16 @@ from fieldplan.deck.records import Record, unquoted
 class Facts:
     """Wells go by their names as the deck's bytes spell them."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: Reading, forecast_day: float | None = None) -> None:
+        """`forecast_day` is given where the schedule was edited after it."""
         self.reading = reading
         self.runspec = read_runspec(reading)
         self.restart = read_restart(reading, self.runspec.units)
         self.schedule = Schedule(reading, self.runspec, self.restart)
         self.timeline = self.schedule.timeline
-        if self.timeline.end_day <= (self.restart.day if self.restart else 0):
-            raise require(reading, "SCHEDULE").keyword.error(
-                "There is no time to simulate. Add DATES or TSTEP."
-            )
-        self.forecast_day = find_forecast_day(self.schedule, self.restart)
+        self.forecast_day = (
+            find_forecast_day(self.schedule, self.restart) if forecast_day is None else forecast_day
+        )
         self.wells = {
             name: describe_well(name, self.schedule, self.runspec, self.restart, self.forecast_day)
             for name in self.schedule.by_well
@@ -43,6 +42,12 @@ class Facts:
         """The summary's requests for one connection of one well."""
         self.openers = dict(self._openers())
         """The wells that the simulator may open by itself, with the record that says so."""
+
+    def require_time(self) -> None:
+        if self.timeline.end_day <= (self.restart.day if self.restart else 0):
+            raise require(self.reading, "SCHEDULE").keyword.error(
+                "There is no time to simulate. Add DATES or TSTEP, or give the study a `forecast.until`."
+            )
 
     def is_inherited(self, name: str) -> bool:
         """Whether a well's state comes from the base case of a restart."""
@@ -63,7 +68,7 @@ class Facts:
             if source.has_skip:
                 yield f"{source.name} uses SKIP, which older Flow ignores. Working copies comment it out."
         if self.forecast_day >= self.timeline.end_day:
-            yield "The whole schedule is history. Add DATES or TSTEP after it to have a forecast to plan."
+            yield "The whole schedule is history. Give the study a `forecast.until` to have a forecast to plan."
         elif self.forecast_day:
             yield f"The forecast starts on day {self.forecast_day:g}. Nothing before it is changed."
         for statement in reading.find("DUALPORO", "RUNSPEC") + reading.find("DUALPERM", "RUNSPEC"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from fieldplan.deck.includes import Reading, Statement
 from fieldplan.deck.records import Record, readable
@@ -12,10 +12,11 @@ from fieldplan.errors import InputError
 from fieldplan.plan import Cell
 from fieldplan.units import UnitSystem
 
-_MONTH_NAMES = "JAN FEB MAR APR MAY,MAI JUN JUL,JLY AUG SEP OCT,OKT NOV DEC,DES"
+_MONTH_SPELLINGS = "JAN FEB MAR APR MAY,MAI JUN JUL,JLY AUG SEP OCT,OKT NOV DEC,DES"
+MONTH_NAMES = tuple(spellings[:3] for spellings in _MONTH_SPELLINGS.split())
 _MONTHS = {
     name: number
-    for number, spellings in enumerate(_MONTH_NAMES.split(), start=1)
+    for number, spellings in enumerate(_MONTH_SPELLINGS.split(), start=1)
     for name in (*spellings.split(","), str(number), f"{number:02}")
 }
 _PHASES = {
@@ -59,6 +60,9 @@ class Runspec:
 
     def holds(self, cell: Cell) -> bool:
         return all(1 <= index <= size for index, size in zip(cell, self.dimensions, strict=True))
+
+    def date_of(self, day: float) -> date:
+        return (self.start + timedelta(seconds=round(timedelta(days=day).total_seconds()))).date()
 
 
 def require(reading: Reading, name: str) -> Statement:

@@ -84,6 +84,8 @@ class Schedule:
         self.group_parents: set[str] = {"FIELD"}
         """The groups that ever hold groups, and so can hold no wells."""
         self.defined_days: dict[str, float] = {}
+        self.days: dict[Statement, float] = {}
+        """The day on which each keyword is reached."""
         self._lists: dict[str, dict[str, None]] = defaultdict(dict)
         self._ever_listed: dict[str, dict[str, None]] = defaultdict(dict)
         self._comparisons = 0
@@ -111,6 +113,7 @@ class Schedule:
         action: Action | None = None
         for statement in statements:
             name, day = statement.name, self.timeline.end_day
+            self.days[statement] = day
             # The simulators' keywords about groups start with G.
             if name.startswith("G") or name == "PRORDER":
                 self._note_group_wildcards(statement, day, action)

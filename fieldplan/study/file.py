@@ -16,6 +16,7 @@ from fieldplan.study.decisions import Whole
 from fieldplan.study.development import Constraints, Drilling, Platform
 from fieldplan.study.document import Document, Section
 from fieldplan.study.economics import load_terms, read_terms
+from fieldplan.study.forecast import Forecast
 from fieldplan.study.model import Model
 from fieldplan.study.wells import Well
 from fieldplan.v1 import optimizer_pb2, problem_pb2, terms_pb2
@@ -43,6 +44,7 @@ class Search(Section):
 class Study(Section):
     name: str | None = None
     model: Model
+    forecast: Forecast | None = None
     wells: list[Well] | None = None
     drilling: Drilling | None = None
     platform: Platform | None = None
@@ -70,6 +72,7 @@ class StudyFile:
             model, files = study.model.load(document.path.parent)
         problem = problem_pb2.Problem(
             model=model,
+            forecast=study.forecast.to_proto() if study.forecast else None,
             wells=[well.to_proto() for well in study.wells or ()],
             drilling=study.drilling.to_proto() if study.drilling else None,
             platform=study.platform.to_proto() if study.platform else None,
@@ -114,6 +117,7 @@ def _terms(document: Document, study: Study) -> terms_pb2.Terms:
 
 _KEYS = (
     (r"^(spec\.)?(problem\.?)?", ""),
+    (r"^model\b.*?\.forecast\.(?=until|wells)", "forecast."),
     (r"^(terms|case)\b.*", "economics"),
     (r"^search\.options", "search"),
     (r"^model\.template\.input", "model.template"),

@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -22,18 +24,102 @@ class Forecast(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class WellsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___ForecastLimits: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___ForecastLimits | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     UNTIL_DATE_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
     until_date: _builtins.str
-    """The last date, as YYYY-MM-DD."""
+    """The last date, as YYYY-MM-DD. Empty: where the deck ends."""
+    @_builtins.property
+    def wells(self) -> _containers.MessageMap[_builtins.str, Global___ForecastLimits]:
+        """Limits for the deck's wells, by name, from the end of history on."""
+
     def __init__(
         self,
         *,
         until_date: _builtins.str = ...,
+        wells: _abc.Mapping[_builtins.str, Global___ForecastLimits] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["until_date", b"until_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["until_date", b"until_date", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Forecast: _TypeAlias = Forecast  # noqa: Y015
+
+@_typing.final
+class ForecastLimits(_message.Message):
+    """A limit that is not set stays as the deck has it, or is derived from the well's history."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OIL_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    LIQUID_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    WATER_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    GAS_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
+    BHP_BAR_FIELD_NUMBER: _builtins.int
+    oil_rate_m3_per_day: _builtins.float
+    """A producer's greatest oil rate at surface conditions."""
+    liquid_rate_m3_per_day: _builtins.float
+    """A producer's greatest rate of oil and water at surface conditions."""
+    water_rate_m3_per_day: _builtins.float
+    """A water injector's greatest rate at surface conditions."""
+    gas_rate_m3_per_day: _builtins.float
+    """A gas injector's or a producer's greatest gas rate at surface conditions."""
+    bhp_bar: _builtins.float
+    """The least bottom-hole pressure of a producer, or the greatest of an injector; absolute."""
+    def __init__(
+        self,
+        *,
+        oil_rate_m3_per_day: _builtins.float | None = ...,
+        liquid_rate_m3_per_day: _builtins.float | None = ...,
+        water_rate_m3_per_day: _builtins.float | None = ...,
+        gas_rate_m3_per_day: _builtins.float | None = ...,
+        bhp_bar: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bhp_bar: _TypeAlias = _typing.Literal["bhp_bar"]  # noqa: Y015
+    _WhichOneofArgType__bhp_bar: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar"]  # noqa: Y015
+    _WhichOneofReturnType__gas_rate_m3_per_day: _TypeAlias = _typing.Literal["gas_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofArgType__gas_rate_m3_per_day: _TypeAlias = _typing.Literal["_gas_rate_m3_per_day", b"_gas_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__liquid_rate_m3_per_day: _TypeAlias = _typing.Literal["liquid_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofArgType__liquid_rate_m3_per_day: _TypeAlias = _typing.Literal["_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__oil_rate_m3_per_day: _TypeAlias = _typing.Literal["oil_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofArgType__oil_rate_m3_per_day: _TypeAlias = _typing.Literal["_oil_rate_m3_per_day", b"_oil_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__water_rate_m3_per_day: _TypeAlias = _typing.Literal["water_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofArgType__water_rate_m3_per_day: _TypeAlias = _typing.Literal["_water_rate_m3_per_day", b"_water_rate_m3_per_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bhp_bar) -> _WhichOneofReturnType__bhp_bar | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gas_rate_m3_per_day) -> _WhichOneofReturnType__gas_rate_m3_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__liquid_rate_m3_per_day) -> _WhichOneofReturnType__liquid_rate_m3_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__oil_rate_m3_per_day) -> _WhichOneofReturnType__oil_rate_m3_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__water_rate_m3_per_day) -> _WhichOneofReturnType__water_rate_m3_per_day | None: ...
+
+Global___ForecastLimits: _TypeAlias = ForecastLimits  # noqa: Y015

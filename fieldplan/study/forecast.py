@@ -1,0 +1,43 @@
+"""The `forecast` of a study file."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from fieldplan.study.document import Section
+from fieldplan.study.values import Date
+from fieldplan.study.wells import Limits
+from fieldplan.v1 import forecast_pb2
+
+
+def _fixed(written: object) -> object:
+    if written is None or written == {}:
+        raise ValueError("This well has no limit. Give it a rate or a `bhp`, or leave it out.")
+    for key, value in written.items() if isinstance(written, dict) else ():
+        if key == "injection_bhp":
+            raise ValueError("A well keeps its role here, so it has one pressure limit. Write `bhp`.")
+        if key == "changes" or isinstance(value, list | dict):
+            raise ValueError(
+                f"`{key}` is not one fixed value. To search for a limit or to change it on a date, "
+                "list the well under the study's `wells`, with a `control`."
+            )
+    return written
+
+
+class Forecast(Section):
+    until: Date | None = None
+    wells: dict[str, Annotated[Limits, BeforeValidator(_fixed)]] = Field(default_factory=dict)
+
+    @field_validator("wells", mode="before")
+    @classmethod
+    def _may_be_blank(cls, written: Any) -> Any:
+        return {} if written is None else written
+
+    def to_proto(self) -> forecast_pb2.Forecast:
+        forecast = forecast_pb2.Forecast(until_date=self.until.isoformat() if self.until else "")
+        for name, limits in self.wells.items():
+            values = {field.name: number.options[0] for field, number in limits.to_proto("").ListFields()}
+            forecast.wells[name].CopyFrom(forecast_pb2.ForecastLimits(**values))
+        return forecast
