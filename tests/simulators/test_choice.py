@@ -14,11 +14,11 @@ from tests.deck.cases import PLAIN, swap
 
 pytestmark = pytest.mark.skipif(not importlib.util.find_spec("opm"), reason="the wheel is not installed")
 
-# A cell that MINPV removes needs no saturation table. Only the newer Flow knows that.
+# A cell without pores needs no saturation table. Only the newer Flow knows that.
 TOO_NEW = swap(
     PLAIN,
     *("METRIC\n", "METRIC\nENDSCALE\n/\n"),
-    *("  144*0.25 /", "  143*0.25 1E-9 /\nMINPV\n  1 /"),
+    *("  144*0.25 /", "  143*0.25 0 /"),
     *("\nSOLUTION\n", "\nSWL\n  144*0.2 /\nREGIONS\nSATNUM\n  143*1 0 /\nSOLUTION\n"),
 )
 FAULTY = PLAIN.replace("144*20 /", "145*20 /")
