@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,13 @@ class Grid:
     """The last axis holds x, y and depth, for inactive cells too."""
     fipnum: NDArray[np.int32]
     """0 in inactive cells."""
+    well_cells: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
+    """For each deck well that differs between realizations, the cells that it has in any."""
+    common: Grid | None = None
+    """The cells that are active in all realizations, where these replace files of one deck and agree in wells.
+
+    Stored studies were planned on these alone. Their sites keep their numbers, and their plans their decks.
+    """
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -12,6 +12,7 @@ from fieldplan.errors import InputError
 PIECE_BYTES = 2**20
 MAX_MODEL_BYTES = 50 * 2**30
 MAX_MODEL_FILES = 100_000
+MAX_REALIZATIONS = 1_000
 
 
 class Piece(Protocol):

@@ -82,6 +82,8 @@ def variables_json(study: optimizer_pb2.Study) -> dict[str, Any]:
         "name": study.spec.name,
         "variables": variables,
         "has_baseline": study.description.HasField("baseline"),
+        "realizations": study.description.realization_count,
+        "screening": study.description.fidelity_count > 1,
     }
 
 

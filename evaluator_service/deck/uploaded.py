@@ -8,10 +8,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 from fieldplan.deck.includes import Located, Reading
+from fieldplan.deck.listing import ListedDeck
 from fieldplan.deck.paths import find_file, folded, is_absolute, model_path
 from fieldplan.deck.source import Source
 from fieldplan.errors import InputError
 from fieldplan.model_files import check_path
+
+
+class ListedFiles(dict[str, str]):
+    """Replacements for every file of a deck, with what messages call each. The deck reads no other upload."""
+
+    def __init__(self, deck: ListedDeck) -> None:
+        super().__init__((path, file.stored) for path, file in deck.files.items())
+        self.names = {path: file.name for path, file in deck.files.items()}
 
 
 def read_uploaded(
@@ -28,7 +37,7 @@ def read_uploaded(
     deck = locator.replacement(root) or locator.require(root, "model.deck")
     reading = Reading(deck, locator, {} if sources is None else sources, allow_python=allow_python)
     for path in replacements:
-        if path not in locator.replaced:
+        if path not in locator.replaced and not isinstance(replacements, ListedFiles):
             message = f"The deck does not include {path!r}. Name a file that it includes."
             raise InputError(message, field="model.realizations")
     return reading
@@ -43,6 +52,7 @@ class _UploadLocator:
         self._folder = folder.resolve()
         self._home = posixpath.dirname(root)
         self._replacements = replacements
+        self._names = replacements.names if isinstance(replacements, ListedFiles) else {}
         self._folded_keys = {folded(path): path for path in replacements}
         self._shared = [spelling for path in shared for spelling in (path.absolute(), path.resolve())]
         self.replaced: set[str] = set()
@@ -59,7 +69,7 @@ class _UploadLocator:
         if not is_absolute(name) and direct.split("/")[0] != ".." and direct != paths[0]:
             paths.insert(0, direct)
         for path in paths:
-            if located := self.replacement(path) or self._uploaded(path):
+            if located := self.replacement(path) or (None if self._names else self._uploaded(path)):
                 return located
         wanted = PurePosixPath(posixpath.normpath(name))
         for shared in self._shared:
@@ -75,8 +85,10 @@ class _UploadLocator:
         if key is None:
             return None
         self.replaced.add(key)
-        stand_in = self.require(self._replacements[key], "model.realizations")
-        return Located(path, stand_in.file, stand_in.name)
+        stand_in = self.require(
+            self._replacements[key], "model.decks" if self._names else "model.realizations"
+        )
+        return Located(path, stand_in.file, self._names.get(key, stand_in.name))
 
     def _uploaded(self, path: str) -> Located | None:
         file = self._confined(self._folder, PurePosixPath(path))

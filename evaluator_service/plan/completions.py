@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from evaluator_service.deck import DeckWell
 from evaluator_service.deck.wells import Column
@@ -44,6 +45,16 @@ def moved_cells(well: DeckWell, heel: Column, grid: Grid) -> Cells:
     active = tuple(cell for cell in shifted if grid.is_active(cell))
     whole = len(active) == len(shifted) or shift == (0, 0)
     return active if whole or len({cell[:2] for cell in shifted}) == 1 else ()
+
+
+def cells_in_any(well: DeckWell, cells: Cells, grid: Grid) -> Cells:
+    """Where a deck well lies in any realization, if a plan puts the first one's in `cells`."""
+    for heel in (well.cells[0][:2], cells[0][:2]):
+        if cells == moved_cells(well, heel, grid):
+            anywhere = replace(well, cells=grid.well_cells[well.name])
+            shifted = anywhere.shifted_cells(heel[0] - well.cells[0][0], heel[1] - well.cells[0][1])
+            return tuple(filter(grid.is_active, shifted))
+    return cells
 
 
 def shape_of(cells: Cells) -> tuple[Direction, int | None]:

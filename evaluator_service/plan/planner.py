@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
-from evaluator_service.plan.completions import Cells, moved_cells, shape_of
+from evaluator_service.plan.completions import Cells, cells_in_any, moved_cells, shape_of
 from evaluator_service.plan.constraints import check_plateau
 from evaluator_service.plan.controls import forecast_span, from_opening
 from evaluator_service.plan.drilling import DrillingChoices
@@ -36,6 +36,8 @@ class Planner:
         self._min_spacing_m = problem.constraints.min_spacing_m
         self.variables = Variables()
         self._wells: list[WellChoices] = []
+        self.wells_with_fields: list[tuple[str, WellChoices]] = []
+        """Each well, after the study's entry that it comes from."""
         self._proposals: list[tuple[str, Wish | None]] = []
         for index, decisions in enumerate(problem.wells):
             with within(f"wells[{index}]"):
@@ -160,14 +162,14 @@ class Planner:
             with within(place):
                 wish = choices.proposed(proposal, self._grid)
             self._wells.append(choices)
+            self.wells_with_fields.append((field, choices))
             self._proposals.append((f"{field}.{place}", wish))
 
     def _layout(self, planned: Iterable[str]) -> Layout:
         names = set(planned)
+        cells = {name: well.cells for name, well in self._deck.wells.items()} | dict(self._grid.well_cells)
         staying = {
-            name: tuple(cell for cell in well.cells if self._grid.is_active(cell))
-            for name, well in self._deck.wells.items()
-            if name not in names
+            name: tuple(filter(self._grid.is_active, cells[name])) for name in cells if name not in names
         }
         return Layout(self._grid, self._min_spacing_m, staying)
 
@@ -177,6 +179,8 @@ class Planner:
             return "does not fit in the active cells"
         in_deck = self._deck.wells.get(name)
         as_in_deck = in_deck is not None and cells == moved_cells(in_deck, in_deck.cells[0][:2], self._grid)
+        if in_deck and name in self._grid.well_cells:
+            cells = cells_in_any(in_deck, cells, self._grid)
         fault = layout.clash(cells, as_in_deck=as_in_deck)
         if not fault:
             layout.add(name, cells, as_in_deck=as_in_deck)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -35,7 +36,7 @@ class Sites:
     def __init__(self, decisions: problem_pb2.WellDecisions, in_deck: DeckWell | None, grid: Grid) -> None:
         self._grid = grid
         self._in_deck = in_deck
-        self.cells = lru_cache(maxsize=50_000)(self._cells)
+        self.cells = lru_cache(maxsize=50_000)(partial(self._cells, grid=grid))
         self.nearest = lru_cache(maxsize=5_000)(self._nearest)
         all_layers = range(1, grid.shape[2] + 1)
         self.usual_layers = tuple(sorted({cell[2] for cell in in_deck.cells}) if in_deck else all_layers)
@@ -60,11 +61,15 @@ class Sites:
         shapes = [
             Shape(layers, direction, orientation, shortest_m) for layers, direction, orientation in options
         ]
-        self.columns = [
-            column
-            for column in columns_in(decisions.region, grid, reached)
-            if any(self._cells(column, shape) for shape in shapes)
-        ]
+
+        def fitting(on: Grid) -> list[Column]:
+            columns = columns_in(decisions.region, on, reached)
+            return [column for column in columns if any(self._cells(column, shape, on) for shape in shapes)]
+
+        self.columns = fitting(grid)
+        if grid.common and not np.array_equal(grid.common.active, grid.active):
+            with suppress(InputError):
+                self.columns = list(dict.fromkeys([*fitting(grid.common), *self.columns]))
         if not self.columns:
             message = "The region is empty: the well fits in its active cells nowhere. Widen it, or shorten the well."
             raise InputError(message, field="region")
@@ -94,14 +99,14 @@ class Sites:
         shortest_m = min(decisions.length_m.options, default=decisions.length_m.range.min)
         return list(decisions.orientations or range(8)), shortest_m
 
-    def _cells(self, heel: Column, shape: Shape) -> Cells:
+    def _cells(self, heel: Column, shape: Shape, grid: Grid) -> Cells:
         layers = shape.layers or self.usual_layers
         if shape.direction is Direction.HORIZONTAL:
             middle = layers[(len(layers) - 1) // 2]
-            return horizontal_cells(heel, middle, shape.orientation, shape.length_m or 0, self._grid)
+            return horizontal_cells(heel, middle, shape.orientation, shape.length_m or 0, grid)
         if self._in_deck and not shape.layers and shape.direction in (None, self._in_deck.direction):
-            return moved_cells(self._in_deck, heel, self._grid)
-        return vertical_cells(heel, layers, self._grid)
+            return moved_cells(self._in_deck, heel, grid)
+        return vertical_cells(heel, layers, grid)
 
     def _nearest(self, column: Column, count: int) -> list[Column]:
         distances = np.hypot(*(self.points - self._grid.centre_m((*column, self._layer))[:2]).T)

@@ -86,6 +86,10 @@ class WellChoices:
                 raise InputError(message, field="controls")
         if self._diameter:
             check_diameter(max(decisions.diameter_m.options, default=decisions.diameter_m.range.max))
+        heels = {*sites.columns, *((p.heel.i, p.heel.j) for p in decisions.proposed if p.HasField("heel"))}
+        self.moves = self.in_deck is not None and heels != {self.in_deck.cells[0][:2]}
+        """Whether a deck well may get another place."""
+        self.recompletes = bool(decisions.layers or decisions.directions or self._diameter or self._skin)
         self.notes = [f"{decisions.name}: {caution}" for caution in self._cautions(decisions)]
 
     def read(self, vector: Vector) -> Wish:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from weakref import WeakValueDictionary
 
-import numpy as np
-
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
+from evaluator_service.plan.planner import Planner
+from evaluator_service.plan.realized import realize
+from evaluator_service.problems.agreement import Pair
+from evaluator_service.problems.ensemble_survey import EnsembleSurvey
 from evaluator_service.problems.probing import choose_simulator
+from evaluator_service.problems.realizations import Decks, Grids
 from evaluator_service.simulators import Host, Simulator
 from fieldplan.errors import InputError, within
-from fieldplan.plan import Plan
+from fieldplan.plan import Plan, Role
 from fieldplan.v1 import problem_pb2
 
 _FALLEN_BACK: WeakValueDictionary[tuple[Path, bytes], DeckModel] = WeakValueDictionary()
@@ -23,55 +27,102 @@ _FALLEN_BACK: WeakValueDictionary[tuple[Path, bytes], DeckModel] = WeakValueDict
 
 @dataclass(frozen=True)
 class DeckModel:
-    """A deck for each realization, and the cells that are active in all of them."""
+    """A deck for each realization. Plans are made for the first one's wells, on `grid`."""
 
-    decks: Sequence[Deck]
+    decks: Decks
     grid: Grid
     simulator: Simulator
-    notes: tuple[str, ...] = ()
-    fallback_simulator: str = ""
+    notes: tuple[str, ...]
+    fallback_simulator: str
+    _grids: Grids
 
     @classmethod
     def open(cls, problem: problem_pb2.Problem, folder: Path, host: Host, scratch: Path) -> DeckModel:
         """Reads only the problem's model and forecast."""
-        model = problem.model
-        if known := _FALLEN_BACK.get(_key(problem, model.simulator, folder)):
+        if known := _FALLEN_BACK.get(_key(problem, problem.model.simulator, folder)):
             return known
-        decks: dict[str, Deck] = {}
-        for index, realization in enumerate(model.realizations or [problem_pb2.Realization()]):
-            field = f"model.realizations[{index}]" if model.realizations else "model.deck"
-            with within(field):
-                deck = decks[field] = Deck.open(
-                    folder,
-                    model.deck,
-                    dict(realization.files),
-                    forecast=problem.forecast,
-                    allow_python=host.allow_python,
-                    shared_folders=host.shared_folders,
-                )
-                if _frame(deck) != _frame(next(iter(decks.values()))):
-                    remedy = "Keep the grid's size, the units, the dates and the wells the same in all."
-                    raise InputError(f"This realization does not match the first. {remedy}")
-        simulator, grids, note = choose_simulator(host.candidates(model.simulator), decks, scratch)
-        grid = replace(grids[0], active=np.logical_and.reduce([grid.active for grid in grids]))
+        candidates = host.candidates(problem.model.simulator)
+        decks = Decks(problem, folder, host)
+        survey = EnsembleSurvey(decks)
+        tried = [(decks.fields[n], decks.names[n] if len(decks) > 1 else "", decks[n]) for n in survey.tried]
+        simulator, grids, fallback_notes = choose_simulator(candidates, tried, scratch)
         opened = cls(
-            list(decks.values()), grid, simulator, (note,) if note else (), simulator.name if note else ""
+            decks,
+            survey.planning_grid(grids),
+            simulator,
+            (*fallback_notes, *survey.notes(grids)),
+            simulator.name if fallback_notes else "",
+            Grids(survey.grid_contents, dict(zip(survey.tried, grids, strict=True)), simulator, scratch),
         )
-        if note:
+        if fallback_notes:
             _FALLEN_BACK[_key(problem, simulator.name, folder)] = opened
         return opened
 
     def check_decisions(self, problem: problem_pb2.Problem) -> None:
         """Raises InputError where the realizations differ in something that the study decides."""
+        if len(self.decks) == 1 or not (problem.wells or problem.HasField("platform")):
+            return
+        first = self.decks[0]
+        planner = Planner(problem, first, self.grid)
+        baseline = planner.baseline()
+        try:
+            first.check_plan(baseline[0] if baseline else Plan(), self.grid)
+        except InputError:
+            # That is no difference between realizations, and is reported as for a single deck.
+            return
+        for index in range(1, len(self.decks)):
+            pair, deck = self._pair(index), self.decks[index]
+            for field, well in planner.wells_with_fields:
+                with within(field):
+                    _check_well(
+                        pair, well.name, list(well.role.options) != [Role.NONE], well.moves, well.recompletes
+                    )
+            if baseline:
+                fields = {f"wells[{n}]": field for n, (field, _) in enumerate(planner.wells_with_fields)}
+                with _in_realization(pair.names[1], fields):
+                    deck.check_plan(realize(baseline[0], first, self.grid, deck, self.grid), self.grid)
 
     def case(self, plan: Plan, realization: int) -> tuple[Deck, Plan, Grid]:
-        """A realization's deck, the plan as it applies there, and the grid to write it with."""
-        return self.decks[realization], plan, self.grid
+        """A realization's deck, the plan as it applies there, and the grid to write it with.
+
+        It may take a dry run, and raises what that does.
+        """
+        deck, common = self.decks[realization], self.grid.common
+        if len(self.decks) == 1 or not plan.drilled_wells:
+            return deck, plan, self.grid
+        if common and all(common.is_active(cell) for well in plan.wells for cell in well.cells):
+            return deck, plan, common
+        for well in plan.drilled_wells:
+            # A plan written by hand may hold wells that the study does not list.
+            self._pair(realization).check_presence(well.name)
+        grid = self._grids.of(realization, deck)
+        return deck, realize(plan, self.decks[0], self.grid, deck, grid), grid
+
+    def _pair(self, index: int) -> Pair:
+        return Pair((self.decks.names[0], self.decks.names[index]), (self.decks[0], self.decks[index]))
 
 
-def _frame(deck: Deck) -> object:
-    wells = {name: (well.cells, well.open_day) for name, well in deck.wells.items()}
-    return (deck.dimensions, deck.units, deck.start_date, deck.forecast_day, deck.end_day, wells)
+def _check_well(pair: Pair, name: str, is_kept: bool, moves: bool, recompletes: bool) -> None:
+    if is_kept:
+        pair.check_presence(name)
+        if name in pair.decks[0].wells:
+            pair.check_well(name, moves=moves, recompletes=recompletes)
+        else:
+            with _in_realization(pair.names[1], {}):
+                pair.decks[1].check_new_name(name)
+
+
+@contextmanager
+def _in_realization(name: str, fields: dict[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError.of(
+            [
+                replace(each, message=f"In {name}: {each.message}", field=fields.get(each.field, each.field))
+                for each in error.mistakes
+            ]
+        ) from None
 
 
 def _key(problem: problem_pb2.Problem, simulator: str, folder: Path) -> tuple[Path, bytes]:

@@ -41,7 +41,8 @@ class Source:
         """Changes that make every simulator read the file as it was read here: start, end and new text."""
         # Files that hold nothing but arrays are large, and are never edited.
         needed = self.recoded or self.safeguards or any(k.name in SHAPES for k in self.keywords)
-        self._texts = (data, text) if needed or len(data) < 2**20 else None
+        self.is_bulk = not needed and len(data) >= 2**20
+        self._texts = None if self.is_bulk else (data, text)
 
     @property
     def data(self) -> bytes:
@@ -78,6 +79,11 @@ class Source:
             message = "This is not a text file. Save it as plain text, such as UTF-8."
             raise InputError(message, file=self.name, line=line)
         return data, data != original
+
+
+def worth_sharing(sources: dict[Path, Source]) -> dict[Path, Source]:
+    """The large files of arrays. The rest are quickly read again, under each realization's own name for them."""
+    return {file: source for file, source in sources.items() if source.is_bulk}
 
 
 def _without_skipped(data: bytes, file: str) -> tuple[bytes, list[tuple[int, int]]]:

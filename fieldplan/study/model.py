@@ -9,10 +9,12 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, StrictFloat, StrictInt, StrictStr, model_validator
 
 from fieldplan.deck import collect_files
+from fieldplan.deck.ensemble import LISTING, collect_ensemble
 from fieldplan.errors import InputError
 from fieldplan.model_files import model_sha256
 from fieldplan.plan import parameter_to_proto
 from fieldplan.study.decisions import Options, Word
+from fieldplan.study.decks import find_decks, realization_names
 from fieldplan.study.document import Section
 from fieldplan.study.values import Duration
 from fieldplan.units import parse_fraction
@@ -69,6 +71,7 @@ class Parameter(Section):
 
 class Model(Section):
     deck: str | None = None
+    decks: Options[str] | None = None
     function: Word[str] | None = None
     template: str | None = None
     realizations: list[Realization] = Field(default_factory=list)
@@ -82,8 +85,10 @@ class Model(Section):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if sum(bool(kind) for kind in (self.deck, self.function, self.template)) != 1:
-            raise ValueError("Give exactly one of `deck`, `function` and `template`.")
+        if sum(bool(kind) for kind in (self.deck, self.decks, self.function, self.template)) != 1:
+            raise ValueError("Give exactly one of `deck`, `decks`, `function` and `template`.")
+        if self.decks and self.realizations:
+            raise ValueError("Each of `decks` is a realization already. Remove `realizations`.")
         for key in _TEMPLATE_KEYS:
             if key in self.model_fields_set and not self.template:
                 raise ValueError(f"`{key}` belongs to a `template`. Remove it.")
@@ -106,6 +111,11 @@ class Model(Section):
         if self.deck:
             found = collect_files(_existing(folder, self.deck, "model.deck"), stand_ins)
             model.deck, files, replacements = found.root, dict(found.files), list(found.realizations)
+        elif self.decks:
+            decks = find_decks(self.decks, folder)
+            files, names = collect_ensemble(decks), realization_names(decks)
+            model.deck, model.decks = os.fsencode(decks[0].name).decode(errors="replace"), LISTING
+            model.realizations.extend(problem_pb2.Realization(name=name) for name in names)
         elif self.template:
             files, replacements = self._load_template(self.template, folder, stand_ins, model.template)
         for realization, replaced in zip(self.realizations, replacements, strict=True):
@@ -144,5 +154,8 @@ class Model(Section):
 def _existing(folder: Path, written: str, field: str) -> Path:
     path = Path(os.path.normpath(folder.absolute() / os.path.expanduser(written.strip().replace("\\", "/"))))  # noqa: PTH111
     if not os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, this never raises
-        raise InputError(f"There is no file {path}. Give its path relative to the study file.", field=field)
+        remedy = "Give its path relative to the study file."
+        if field == "model.deck" and any(sign in written for sign in "*?["):
+            remedy = "For a pattern with a deck for each realization, write `decks`."
+        raise InputError(f"There is no file {path}. {remedy}", field=field)
     return path

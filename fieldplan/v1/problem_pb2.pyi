@@ -86,6 +86,7 @@ class Model(_message.Message):
     TEMPLATE_FIELD_NUMBER: _builtins.int
     REALIZATIONS_FIELD_NUMBER: _builtins.int
     SIMULATOR_FIELD_NUMBER: _builtins.int
+    DECKS_FIELD_NUMBER: _builtins.int
     sha256: _builtins.str
     """The uploaded files, as UploadModel named them. Empty for a test function."""
     deck: _builtins.str
@@ -94,6 +95,12 @@ class Model(_message.Message):
     """A test function: "agnesi", "shubert" or "composed"."""
     simulator: _builtins.str
     """A simulator that the evaluator's host has configured, by name. Empty: the host's default."""
+    decks: _builtins.str
+    """For realizations that each have a root deck of their own: the path of an uploaded JSON file with a list
+    of one object for each, {"root": NAME, "files": {PATH: {"stored": UPLOADED_PATH, "name": TEXT}}}.
+    PATH counts from the root deck's folder, with `_parent` for `..` and `_absolute` before an absolute one.
+    NAME is one of them, and messages call a file TEXT. `deck` is then only the first one's NAME.
+    """
     @_builtins.property
     def template(self) -> Global___Template:
         """Any simulator's input, with placeholders."""
@@ -111,10 +118,11 @@ class Model(_message.Message):
         template: Global___Template | None = ...,
         realizations: _abc.Iterable[Global___Realization] | None = ...,
         simulator: _builtins.str = ...,
+        decks: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["deck", b"deck", "function", b"function", "kind", b"kind", "template", b"template"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["deck", b"deck", "function", b"function", "kind", b"kind", "realizations", b"realizations", "sha256", b"sha256", "simulator", b"simulator", "template", b"template"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deck", b"deck", "decks", b"decks", "function", b"function", "kind", b"kind", "realizations", b"realizations", "sha256", b"sha256", "simulator", b"simulator", "template", b"template"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["deck", "function", "template"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015

@@ -45,7 +45,9 @@ def record_section(subject: Subject, history: History) -> Section:
     study = subject.study
     search, model = study.spec.search, study.spec.problem.model
     kinds = {
-        "deck": f"the deck {model.deck}",
+        "deck": f"{model.deck} and the other realizations' decks"
+        if model.decks and model.realizations[1:]
+        else f"the deck {model.deck}",
         "function": f"the test function {model.function}",
         "template": f"the template {model.template.input}",
     }

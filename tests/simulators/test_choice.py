@@ -90,8 +90,8 @@ def test_both_reasons_are_given_where_both_refuse(flow, tmp_path):
     assert done.status == 2
     assert "study.yaml:1: model.deck: No installed simulator takes this deck" in done.err
     _, of_flow, of_wheel = done.err.split("OPM Flow ")
-    assert "(`flow`) refuses it" in of_flow
-    assert "(`embedded`) refuses it" in of_wheel
+    assert "(`flow`) refuses this deck" in of_flow
+    assert "(`embedded`) refuses this deck" in of_wheel
     assert "PERMZ" in of_flow
     assert "PERMZ" in of_wheel
 
