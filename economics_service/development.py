@@ -61,7 +61,8 @@ class Production:
         if origin_day >= days[-1]:
             raise InputError(
                 f"The profile ends on {timeline.describe(days[-1])}, which leaves nothing after the "
-                f"valuation date, {terms.valuation_date}. Choose an earlier valuation date.",
+                f"valuation date, {terms.valuation_date}. In a study, carry the deck further with "
+                "`forecast.until`. Otherwise correct the date.",
                 field="days",
             )
         if origin_day > days[0]:

@@ -14,6 +14,7 @@ from pydantic.json_schema import CoreRef, GenerateJsonSchema
 
 from fieldplan.study.economics import Economics
 from fieldplan.study.file import Study
+from fieldplan.study.wells import Limits
 from optimizer_service.search.algorithms import ALGORITHMS
 from optimizer_service.search.auto.options import Options
 from optimizer_service.search.genetic.options import OPTION_NAMES
@@ -61,6 +62,11 @@ _WRITTEN_FORMS: dict[str, Callable[[Schema], Schema]] = {
     "expand_range": lambda listed: _any_of(listed, _WHOLE_RANGE),
     "_expand_span": lambda listed: _any_of(listed, _WHOLE_RANGE, _TEXT),
     "parse_span": lambda _: _any_of({"type": "integer", "minimum": 1}, _TEXT, _WHOLE_RANGE),
+    "_fixed": lambda _: {
+        **_keys(**{name: _TEXT for name in Limits.model_fields if name != "injection_bhp"}),
+        "required": [],
+        "minProperties": 1,
+    },
     "by_size": lambda _: _any_of(
         _TEXT, _keys(table={"type": "object", "additionalProperties": _TEXT}, beyond=_words("hold", "extend"))
     ),

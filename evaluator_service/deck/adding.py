@@ -87,6 +87,11 @@ def check_new_name(name: str, facts: Facts) -> None:
                 f"{name} is too like the deck's well {facts.wells[other].name}. "
                 "Spell it as the deck does to move that well, or use another name to add one."
             )
+    if facts.forecast_day >= facts.timeline.end_day:
+        raise InputError(
+            f"The deck ends with its history, on {facts.runspec.date_of(facts.forecast_day)}, which leaves no "
+            f"time for a new well. Give the study a `forecast.until` with a later date."
+        )
     if name == "FIELD" or name in facts.schedule.parents:
         raise InputError(f"{name} is a group in the deck. Give the well another name.")
 

@@ -10,8 +10,10 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.wells import is_control, role_of, status_of
+from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
+from fieldplan.units import UnitSystem
 
 PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR: "GAS"}
 _INJECTION_RATE = 5
@@ -109,7 +111,7 @@ def hold_limits(revision: Revision, role: Role, by_day: dict[float, Limits], fac
             f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
         )
     if role is old_role:
-        _override(revision, role, by_day)
+        _override(revision, role, by_day, facts)
     else:
         _convert(revision, role, by_day, facts)
 
@@ -119,25 +121,6 @@ def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
     return {"OPEN", "AUTO"}.isdisjoint(
         [_state(revision, day)[1], *later]
     ) and revision.name not in facts.openers
-
-
-def take_out(revision: Revision, facts: Facts) -> None:
-    """Keeps the well defined but shut, so that the vectors, lists and formulas which name it stay valid."""
-    old = facts.wells[revision.name]
-    if old.open_day < facts.forecast_day or facts.is_inherited(revision.name):
-        raise revision.refusal(f"cannot be taken out: {old.unmovable}. Keep its role.")
-    for entry in revision.entries:
-        record = entry.record
-        if entry.keyword in ("WCONINJ", "WCONINJP", "WELOPENL"):
-            raise revision.refusal(f"cannot be taken out, because {record} may open it. Keep its role.")
-        if entry.keyword in keywords.REOPENING:
-            revision.drop(entry)
-        elif status_of(record) not in ("", "SHUT") and (
-            status_of(record) != "STOP" or not entry.is_conditional
-        ):
-            revision.set(entry, {keywords.STATUS_ITEMS[entry.keyword]: "SHUT"})
-    if opener := facts.openers.get(revision.name):
-        raise revision.refusal(f"cannot be taken out, because {opener} may open it. Remove it from there.")
 
 
 def _in_force(by_day: dict[float, Limits], day: float) -> Limits:
@@ -163,7 +146,7 @@ def _state(revision: Revision, day: float) -> tuple[Entry | None, str]:
     return control, status
 
 
-def _override(revision: Revision, role: Role, by_day: dict[float, Limits]) -> None:
+def _override(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
     current = role
     ever_given = by_day[max(by_day)]
     for entry in revision.entries:
@@ -194,14 +177,24 @@ def _override(revision: Revision, role: Role, by_day: dict[float, Limits]) -> No
         if control.keyword in keywords.HISTORY:
             revision.additions.append((day, control_text(revision.name, role, limits, status)))
         elif control.day < day:
-            if role is Role.PRODUCER or control.record.token(_INJECTION_RATE):
+            if _takes_targets(revision.changes.get(control, [control.record])[0], limits, facts):
                 revision.additions.append((day, _targets_text(revision.name, limits)))
             else:
                 revision.additions.append((day, _restated(revision, control, day, limits, status)))
 
 
+def _takes_targets(control: Record, limits: Limits, facts: Facts) -> bool:
+    """Flow's WELTARG cannot give an injector a first rate, and reads any other first value in metric units."""
+    role = role_of(control)
+    if role is not Role.PRODUCER and not control.token(_INJECTION_RATE):
+        return False
+    return facts.runspec.units is UnitSystem.METRIC or all(
+        control.token(_ITEMS[role][name]) for name in limits
+    )
+
+
 def _restated(revision: Revision, control: Entry, day: float, limits: Limits, status: str) -> str:
-    """An injector's record again, with the targets set since: Flow's WELTARG cannot give it a first rate."""
+    """A well's control record again, with these limits and the targets set since."""
     items: dict[int, Item] = {_ITEMS[role_of(control.record)][name]: value for name, value in limits.items()}
     records = [control.record.changed(items | {keywords.STATUS_ITEMS[control.keyword]: status})]
     for entry in revision.entries[revision.entries.index(control) :]:

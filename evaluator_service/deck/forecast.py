@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date, datetime, time
 
+from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.edits import Edit, keyword_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.forecast_wells import ForecastWells
+from evaluator_service.deck.last_state import last_states
 from evaluator_service.deck.runspec import MONTH_NAMES
 from evaluator_service.deck.splicing import SplicedReading
 from evaluator_service.deck.timeline import SECONDS_PER_DAY
@@ -32,11 +34,18 @@ def with_forecast(facts: Facts, forecast: forecast_pb2.Forecast) -> tuple[Facts,
             raise InputError(f"The deck ends with its history, on {end}. Add `until`, with a later date.")
     with within("forecast.wells"):
         wells = ForecastWells(facts, forecast.wells)
-    return _spliced(facts, wells.edits()), notes + wells.notes
+    if edits := wells.edits():
+        facts = Facts(SplicedReading(facts.reading, edits), facts.forecast_day)
+    return facts, notes + wells.notes
 
 
-def _spliced(facts: Facts, edits: list[Edit]) -> Facts:
-    return Facts(SplicedReading(facts.reading, edits), facts.forecast_day) if edits else facts
+def ends_in_history(facts: Facts) -> bool:
+    """Whether the deck predicts nothing, though its last observed rates may hold for several keywords of time."""
+    first, last = facts.forecast_day, facts.timeline.end_day
+    entries = (entry for entries in facts.schedule.by_well.values() for entry in entries)
+    if any(entry.keyword in keywords.PREDICTION and first <= entry.day < last for entry in entries):
+        return False
+    return first >= last or any(not state.why_shut for state in last_states(facts).values())
 
 
 def _day_of(when: date, facts: Facts) -> float:
@@ -64,7 +73,8 @@ def _ending_on(facts: Facts, until: date) -> tuple[Facts, list[str]]:
     if day == end_day:
         return facts, []
     if day < end_day:
-        cut = _spliced(facts, facts.timeline.insert([(day, "-- Fieldplan ends the forecast here.\nEND\n")]))
+        ending = facts.timeline.insert([(day, "-- Fieldplan ends the forecast here.\nEND\n")])
+        cut = Facts(SplicedReading(facts.reading, ending), facts.forecast_day)
         note = f"The deck's schedule runs to {end}, and is cut short on {until}."
         lost = [well.name for well in facts.wells.values() if day <= well.open_day < end_day]
         return cut, [
@@ -79,7 +89,8 @@ def _ending_on(facts: Facts, until: date) -> tuple[Facts, list[str]]:
     rows = [(each.day, MONTH_NAMES[each.month - 1], each.year) for each in [*dates, until]]
     text = f"\n-- Fieldplan carries the schedule on to {until}.\n{keyword_text('DATES', rows)}"
     note = f"The deck's schedule ends on {end}, and is carried on to {until} with a report each {period}."
-    return _spliced(facts, [_at_end(facts.reading, text)]), [note]
+    forecast_day = end_day if ends_in_history(facts) else facts.forecast_day
+    return Facts(SplicedReading(facts.reading, [_at_end(facts.reading, text)]), forecast_day), [note]
 
 
 def _firsts_of_months(after: date, before: date, months: int) -> Iterator[date]:

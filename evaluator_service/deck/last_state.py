@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from evaluator_service.deck import well_keywords as keywords
@@ -19,6 +19,9 @@ _ITEMS = {
 }
 _MODE_ITEMS = {"WCONHIST": 3, "WCONINJH": 12}
 _RATES = ("ORAT", "WRAT", "GRAT", "LRAT", "RATE")
+
+Observation = dict[str, float]
+"""The items that a history record gives, by their names in `_ITEMS`."""
 
 
 @dataclass(frozen=True)
@@ -92,26 +95,16 @@ def _last_state(entries: Sequence[Entry], forced_mode: str, facts: Facts) -> Las
     )
     phases = [entry.record.word(6) for entry in entries if entry.keyword == "WELSPECS"]
     is_gas_well = mode == "GRAT" or phases[-1:] == ["GAS"] or "oil" not in facts.runspec.phases
-    observations = list(_observations(spell))
-    flowing = [each for each in observations if _flows(each, mode)]
+    observations, while_open = _observations(spell)
+    flowing = [each for each in while_open or observations if _flows(each, mode)]
     limits = _rate_limit(flowing[-1], facts, is_gas_well=is_gas_well) if flowing else {}
     lift: dict[str, float] = {
         name: each[name] for each in observations for name in ("VFP", "ALQ") if name in each
     }
-    for pressure in PRESSURES if lift.get("VFP") else PRESSURES[:1]:
-        seen = [each[pressure] for each in flowing if each.get(pressure, 0) > 0]
-        found = [_last_target(spell, pressure)]
-        if seen and mode == pressure:
-            found.append(Limit(seen[-1], "its last target"))
-        # Lift tables are seldom matched as well as bottom-hole gauges are.
-        elif seen and not (pressure == "THP" and any(each.get("BHP") for each in flowing)):
-            found.append(
-                Limit(min(seen), "the lowest observed")
-                if is_producer
-                else Limit(max(seen), "the highest observed")
-            )
+    for name in PRESSURES if lift.get("VFP") else ("BHP",):
+        found = [_last_target(spell, name), _observed_pressure(flowing, name, mode, is_producer=is_producer)]
         if known := [limit for limit in found if limit]:
-            limits[pressure] = (max if is_producer else min)(known, key=lambda limit: limit.value)
+            limits[name] = (max if is_producer else min)(known, key=lambda limit: limit.value)
     setter = next(entry.record for entry in reversed(entries) if status_of(entry.record))
     status, why_shut = status_of(setter), ""
     if status not in ("OPEN", "AUTO"):
@@ -139,42 +132,37 @@ def _value(record: Record, item: int) -> float | None:
     return as_number(record.token(item) or "")
 
 
-def _observations(spell: Sequence[Entry]) -> Iterator[dict[str, float]]:
-    """What each history record gives, with the changes that later records make to its rates."""
-    current: dict[str, float] | None = None
-    is_open = False
+def _observations(spell: Sequence[Entry]) -> tuple[list[Observation], list[Observation]]:
+    """What each history record gives, as later records change its rates; and those of an open well."""
+    observations: list[Observation] = []
+    while_open: dict[int, Observation] = {}
     for entry in spell:
         record = entry.record
         if is_control(entry):
-            if current is not None:
-                yield (
-                    current
-                    if is_open
-                    else {name: current[name] for name in ("VFP", "ALQ") if name in current}
-                )
             items = _ITEMS[entry.keyword].items()
-            current = {name: value for name, item in items if (value := record.number(item)) is not None}
-            is_open = False
-        elif current is not None and entry.keyword in keywords.TARGETS:
+            observations.append(
+                {name: value for name, item in items if (value := record.number(item)) is not None}
+            )
+        elif entry.keyword in keywords.TARGETS:
             name, value = record.word(2), _value(record, 3)
             if name in _RATES and spell[0].keyword == "WCONINJH":
                 name = "RATE"
             if value is not None and name not in PRESSURES:
-                current[name] = _changed(entry.keyword, current.get(name, 0.0), value)
-        is_open = is_open or status_of(record) in ("OPEN", "AUTO")
-    if current is not None:
-        yield current
+                observations[-1][name] = _changed(entry.keyword, observations[-1].get(name, 0.0), value)
+        if status_of(record) in ("OPEN", "AUTO"):
+            while_open[len(observations)] = observations[-1]
+    return observations, list(while_open.values())
 
 
 def _changed(keyword: str, old: float, value: float) -> float:
     return {"WTMULT": old * value, "WTADD": old + value}.get(keyword, value)
 
 
-def _flows(observation: dict[str, float], mode: str) -> bool:
+def _flows(observation: Observation, mode: str) -> bool:
     return any(observation.get(name, 0) > 0 for name in (*_RATES, *(["BHP"] if mode == "BHP" else [])))
 
 
-def _rate_limit(observed: dict[str, float], facts: Facts, *, is_gas_well: bool) -> dict[str, Limit]:
+def _rate_limit(observed: Observation, facts: Facts, *, is_gas_well: bool) -> dict[str, Limit]:
     """Liquid and not oil, so that a well that waters out is not pulled ever harder."""
     phases = facts.runspec.phases
     liquid = observed.get("LRAT") or observed.get("ORAT", 0) + observed.get("WRAT", 0)
@@ -184,6 +172,20 @@ def _rate_limit(observed: dict[str, float], facts: Facts, *, is_gas_well: bool) 
         if value > 0:
             return {name: Limit(value, "its last rate")}
     return {}
+
+
+def _observed_pressure(
+    flowing: list[Observation], name: str, mode: str, *, is_producer: bool
+) -> Limit | None:
+    """The furthest that the well is known to have gone. A gauge downhole is trusted over a lift table."""
+    seen = [each[name] for each in flowing if each.get(name, 0) > 0]
+    if not seen or (name == "THP" and any(each.get("BHP") for each in flowing)):
+        return None
+    if mode == name:
+        return Limit(seen[-1], "its last target")
+    return (
+        Limit(min(seen), "the lowest observed") if is_producer else Limit(max(seen), "the highest observed")
+    )
 
 
 def _last_target(spell: Sequence[Entry], name: str) -> Limit | None:

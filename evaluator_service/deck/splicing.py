@@ -62,7 +62,10 @@ class _SplicedSource(Source):
             reached = line + data.count(b"\n", position, edit.start)
             self._origins += origins[line:reached]
             number, was_added = origins[reached]
-            self._origins += [(number, was_added or edit.end == edit.start)] * edit.text.count("\n")
+            lines = [(number, was_added or edit.end == edit.start)] * edit.text.count("\n")
+            if lines and data[edit.start - 1 : edit.start] not in (b"", b"\n"):
+                lines[0] = origins[reached]
+            self._origins += lines
             pieces += [data[position : edit.start], edit.text.replace("\n", base.newline).encode("latin-1")]
             position, line = edit.end, reached + data.count(b"\n", edit.start, edit.end)
         self._origins += origins[line:]

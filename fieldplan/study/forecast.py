@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator
 
 from fieldplan.study.document import Section
 from fieldplan.study.values import Date
@@ -28,16 +28,11 @@ def _fixed(written: object) -> object:
 
 class Forecast(Section):
     until: Date | None = None
-    wells: dict[str, Annotated[Limits, BeforeValidator(_fixed)]] = Field(default_factory=dict)
-
-    @field_validator("wells", mode="before")
-    @classmethod
-    def _may_be_blank(cls, written: Any) -> Any:
-        return {} if written is None else written
+    wells: dict[str, Annotated[Limits, BeforeValidator(_fixed)]] | None = None
 
     def to_proto(self) -> forecast_pb2.Forecast:
         forecast = forecast_pb2.Forecast(until_date=self.until.isoformat() if self.until else "")
-        for name, limits in self.wells.items():
+        for name, limits in (self.wells or {}).items():
             values = {field.name: number.options[0] for field, number in limits.to_proto("").ListFields()}
             forecast.wells[name].CopyFrom(forecast_pb2.ForecastLimits(**values))
         return forecast

@@ -4,6 +4,11 @@ model:
   deck: TINY.DATA
   realizations:
     - {name: low, weight: 2, files: {}}
+forecast:
+  until: 1 JAN 2040
+  wells:
+    P1: {oil_rate: 90 sm3/d, liquid_rate: 900 stb/d, gas_rate: 2 MMscf/d, bhp: 60 bar}
+    7: {rate: 200 sm3/d}
 wells:
   - name: 101
     role: Water Injector

@@ -62,11 +62,11 @@ def write_files(folder, files):
     return folder
 
 
-def upload(deck, folder, realizations=()):
+def upload(deck, folder, realizations=(), **options):
     """Carries a deck from a client's disk to an evaluator's folder, and opens each realization."""
     found = collect_files(deck, realizations)
     write_files(folder, {path: file.read_bytes() for path, file in found.files.items()})
-    return [Deck.open(folder, found.root, files) for files in found.realizations or [{}]]
+    return [Deck.open(folder, found.root, files, **options) for files in found.realizations or [{}]]
 
 
 def tiny_grid():
