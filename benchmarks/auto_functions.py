@@ -71,7 +71,7 @@ class Coverage:
         squares = np.square(points[:, None] - points).sum(axis=2)
         heights = np.exp(-squares / 12) @ (rng.normal(size=400) + blur * rng.normal(size=400))
         weights = np.exp(heights / heights.std())
-        self._weights = 100 * weights / weights.sum()
+        self.weights = 100 * weights / weights.sum()
         self._missed = np.array([1 - 0.9 * np.exp(-squares * discs / area) for area in (100, 150)])
         domains: dict[str, Domain] = {"site": Site(points), "size": Choice(2)}
         self.space = Space(
@@ -84,7 +84,7 @@ class Coverage:
 
     def __call__(self, vector: Vector) -> float:
         sites, sizes = np.array(vector, dtype=np.intp).reshape(-1, 2).T
-        return float(self._weights @ (1 - self._missed[sizes, sites].prod(axis=0)) - 10 * sizes.mean())
+        return float(self.weights @ (1 - self._missed[sizes, sites].prod(axis=0)) - 10 * sizes.mean())
 
 
 def _best_by_level(discs: int, budget: int, seed: int) -> dict[str, float]:

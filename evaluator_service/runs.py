@@ -6,8 +6,9 @@ import contextvars
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
@@ -22,14 +23,26 @@ from fieldplan import metrics
 from fieldplan.errors import FieldplanError, InputError
 from fieldplan.plan import Plan
 from fieldplan.profile import Profile
+from fieldplan.rpc.channel import MAX_MESSAGE_BYTES
 from fieldplan.run_metrics import count_run
-from fieldplan.v1 import evaluator_pb2, problem_pb2
+from fieldplan.v1 import evaluator_pb2, problem_pb2, reference_pb2
 
 log = structlog.get_logger()
 
 Answer = Callable[[list[evaluator_pb2.Evaluation]], None]
 
 _EVALUATIONS_PER_ANSWER = 32
+_MOST_ANSWER_BYTES = MAX_MESSAGE_BYTES - 2**16
+
+
+@dataclass(frozen=True)
+class Order:
+    """What the candidates of one request share."""
+
+    problem: problem_pb2.Problem
+    fidelity: int
+    references: Mapping[int, reference_pb2.Reference]
+    cancelled: threading.Event
 
 
 class Runs:
@@ -46,18 +59,11 @@ class Runs:
     def slots(self) -> int:
         return self._host.slots if self._accepting else 0
 
-    def start(
-        self,
-        problem: problem_pb2.Problem,
-        candidates: Sequence[evaluator_pb2.Candidate],
-        fidelity: int,
-        cancelled: threading.Event,
-        answer: Answer,
-    ) -> None:
+    def start(self, order: Order, candidates: Sequence[evaluator_pb2.Candidate], answer: Answer) -> None:
         """Passes each candidate's evaluation to `answer` exactly once, from any thread."""
 
         def evaluate(part: Sequence[evaluator_pb2.Candidate]) -> list[evaluator_pb2.Evaluation]:
-            return [self._evaluate(problem, each, fidelity, cancelled) for each in part]
+            return [self._evaluate(order, each) for each in part]
 
         def work(in_one_slot: Sequence[evaluator_pb2.Candidate]) -> None:
             with self._host_slots, metrics.BUSY_SLOTS.track_inprogress():
@@ -73,12 +79,13 @@ class Runs:
             for first in range(0, len(evaluations), _EVALUATIONS_PER_ANSWER):
                 answer(evaluations[first : first + _EVALUATIONS_PER_ANSWER])
 
-        groups = [candidates] if fidelity else [[candidate] for candidate in candidates]
+        groups = [candidates] if order.fidelity else [[candidate] for candidate in candidates]
         with self._lock:
             if self._accepting:
                 for group in groups:
                     metrics.QUEUED_RUNS.inc()
-                    self._queue(problem.model, fidelity).submit(contextvars.copy_context().run, work, group)
+                    queue = self._queue(order.problem.model, order.fidelity)
+                    queue.submit(contextvars.copy_context().run, work, group)
                 return
         answer(evaluate(candidates))
 
@@ -99,13 +106,8 @@ class Runs:
             self._queues[name] = ThreadPoolExecutor(slots, thread_name_prefix="run")
         return self._queues[name]
 
-    def _evaluate(
-        self,
-        message: problem_pb2.Problem,
-        candidate: evaluator_pb2.Candidate,
-        fidelity: int,
-        cancelled: threading.Event,
-    ) -> evaluator_pb2.Evaluation:
+    def _evaluate(self, order: Order, candidate: evaluator_pb2.Candidate) -> evaluator_pb2.Evaluation:
+        message, fidelity, cancelled = order.problem, order.fidelity, order.cancelled
         evaluation = evaluator_pb2.Evaluation(trial_id=candidate.trial_id, realization=candidate.realization)
         structlog.contextvars.bind_contextvars(trial_id=candidate.trial_id)
         # Screenings that share the cores wait for each other, which would count as cost and cut the effort.
@@ -119,13 +121,22 @@ class Runs:
             evaluation.plan.CopyFrom(plan.to_proto())
             result: Profile | float
             if fidelity:
-                result = cast(ScreenedProblem, problem).screen(plan, candidate.realization)
+                reference = order.references.get(candidate.realization)
+                result = cast(ScreenedProblem, problem).screen(plan, candidate.realization, reference)
             else:
                 evaluation.simulator = problem.simulator_version
                 self._scratch.mkdir(parents=True, exist_ok=True)
                 with tempfile.TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
-                    result = problem.run(plan, candidate.realization, Path(folder), cancelled)
+                    run = (plan, candidate.realization, Path(folder), cancelled)
+                    if candidate.wants_reference and hasattr(problem, "run_for_reference"):
+                        result, reference = cast(ScreenedProblem, problem).run_for_reference(*run)
+                        evaluation.reference.CopyFrom(reference)
+                    else:
+                        result = problem.run(*run)
             _record(result, message, (problem.description.forecast_days or (0, 0))[0], evaluation)
+            if evaluation.HasField("reference") and evaluation.ByteSize() > _MOST_ANSWER_BYTES:
+                log.warning("a reference is too large to send", size=evaluation.reference.ByteSize())
+                evaluation.ClearField("reference")
         except (SimulationFailed, NoValidPlanError, InputError) as error:
             evaluation.failure = str(error) or "The simulator gave no reason."
         except FieldplanError as error:

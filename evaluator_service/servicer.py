@@ -19,7 +19,7 @@ from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem
 from evaluator_service.problems.deck import DeckProblem
-from evaluator_service.runs import Runs
+from evaluator_service.runs import Order, Runs
 from evaluator_service.scratch import Scratch
 from evaluator_service.simulators import Host
 from fieldplan.errors import InputError, within
@@ -27,7 +27,7 @@ from fieldplan.model_files import files_under, read_pieces
 from fieldplan.plan import Plan
 from fieldplan.profile import units_to_proto
 from fieldplan.v1 import evaluator_pb2 as pb
-from fieldplan.v1 import evaluator_pb2_grpc, field_map_pb2, model_pb2, problem_pb2
+from fieldplan.v1 import evaluator_pb2_grpc, field_map_pb2, model_pb2, problem_pb2, reference_pb2
 
 MAX_BATCH = 1_000
 MAX_DRAWN_PLANS = 20
@@ -78,6 +78,8 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             fidelity_count=2 if description.has_screening else 1,
             notes=description.notes,
             start_date=description.start_date.isoformat() if description.start_date else "",
+            fallback_simulator=description.fallback_simulator,
+            needs_reference=description.has_screening and description.needs_reference,
         )
         if description.units:
             response.units = units_to_proto(description.units)
@@ -126,13 +128,17 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
         def read() -> None:
             try:
                 started = 0
+                references: dict[int, reference_pb2.Reference] = {}
                 for problem, request in self._checked(request_iterator):
                     started += len(request.candidates)
                     if started - answered > MAX_UNANSWERED:
                         raise InputError(
                             f"Over {MAX_UNANSWERED:,} candidates are waiting. Send fewer at once."
                         )
-                    self._runs.start(problem, request.candidates, request.fidelity, cancelled, news.put)
+                    references = {**references, **request.references}
+                    if request.candidates:
+                        order = Order(problem, request.fidelity, references, cancelled)
+                        self._runs.start(order, request.candidates, news.put)
                 news.put(started)
             except Exception as error:
                 news.put(error)
@@ -189,6 +195,11 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             _check_batch(len(request.candidates), "candidates")
             for index, candidate in enumerate(request.candidates):
                 _check_realization(candidate.realization, problem, f"candidates[{index}].realization")
+                if candidate.wants_reference and request.fidelity:
+                    message = "Only a real run gives a reference. Ask for it at level 0."
+                    raise InputError(message, field=f"candidates[{index}].wants_reference")
+            for index in request.references:
+                _check_realization(index, problem, "references")
             yield problem, request
 
 

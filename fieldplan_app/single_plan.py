@@ -11,6 +11,7 @@ import click
 from fieldplan.client import Client, upload_model
 from fieldplan.errors import FieldplanError, InputError, UnavailableError
 from fieldplan.model_files import write_pieces
+from fieldplan.pinning import pinned
 from fieldplan.plan import Plan
 from fieldplan.plan_file import plan_file_key
 from fieldplan.rpc.channel import open_channel
@@ -34,6 +35,7 @@ class SinglePlan:
         with study.locating(), typed_errors(_NAME):
             upload_model(self._stub.UploadModel, study)
             self.description = self._stub.DescribeProblem(pb.DescribeProblemRequest(problem=self._problem))
+        self._problem = pinned(self._problem, self.description)
 
     def close(self) -> None:
         self._channel.close()

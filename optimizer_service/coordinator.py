@@ -142,12 +142,12 @@ class Coordinator:
     def export(
         self, study_id: str, trial_id: int, realization: int
     ) -> Iterator[evaluator_pb2.ExportPlanResponse]:
-        calls = ProblemCalls(self.studies.setup(study_id).spec.problem, self.models, study_id)
+        calls = ProblemCalls(self.studies.setup(study_id).problem, self.models, study_id)
         plan = self.studies.trials(study_id).plan(trial_id)
         return calls.export(self._pool.any_evaluator(), plan, realization)
 
     def draw(self, study_id: str, trial_ids: Sequence[int]) -> field_map_pb2.FieldMap:
-        calls = ProblemCalls(self.studies.setup(study_id).spec.problem, self.models, study_id)
+        calls = ProblemCalls(self.studies.setup(study_id).problem, self.models, study_id)
         plans = [self.studies.trials(study_id).plan(trial_id) for trial_id in trial_ids]
         return calls.draw(self._pool.any_evaluator(), plans)
 

@@ -6,7 +6,6 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import cast
 
 import structlog
 
@@ -18,6 +17,7 @@ from optimizer_service.dispatch.dispatcher import Dispatcher
 from optimizer_service.dispatch.pool import Evaluator, Pool
 from optimizer_service.dispatch.screening import Batch, Screening
 from optimizer_service.predictions import Predictions
+from optimizer_service.references import NO_REFERENCE, References
 from optimizer_service.scoring import Scorer
 from optimizer_service.search.contract import Score, TwoLevelSearch
 from optimizer_service.search.space import Vector
@@ -68,11 +68,11 @@ class Runner:
         self._log = structlog.get_logger(service="optimizer", study_id=study_id)
         self._setup = studies.setup(study_id)
         self._trials = studies.trials(study_id)
-        self._calls = ProblemCalls(self._setup.spec.problem, models, study_id)
+        self._calls = ProblemCalls(self._setup.problem, models, study_id)
         self._woken = threading.Event()
         self._halted = threading.Event()
         self._wake = self._woken.set
-        self._dispatcher = Dispatcher(study_id, self._setup.spec.problem, self._trials, pool, self._wake)
+        self._dispatcher = Dispatcher(study_id, self._setup.problem, self._trials, pool, self._wake)
         self._screening = Screening(study_id, self._setup, pool, scorer, self._wake)
         self._predictions = Predictions()
         self._pending: dict[int, _Pending] = {}
@@ -82,6 +82,7 @@ class Runner:
         self._last_reason = ""
         self._has_a_score = False
         self.waiting_for = ""
+        self.notes: list[str] | None = None
         self._thread = threading.Thread(target=self._run, name=f"study {study_id}", daemon=True)
         self._thread.start()
 
@@ -124,6 +125,8 @@ class Runner:
         self._runs_per_trial = self._setup.description.realization_count
         self._budget_left = study.spec.search.budget - study.simulations
         self._search = build_search(settings, self._setup.description, settings.budget)
+        self._two_level = self._search if isinstance(self._search, TwoLevelSearch) else None
+        self._references = References(self._setup.description, self._trials, self._two_level)
         self._trial_count = 0
         for trial in self._trials.known():
             self._trial_count += 1
@@ -145,6 +148,7 @@ class Runner:
             self._woken.clear()
             try:
                 self._dispatcher.collect(self._run_stored)
+                self._keep_notes()
                 while self._to_score:
                     self._score(self._to_score[0])
                     self._to_score.popleft()
@@ -195,7 +199,8 @@ class Runner:
                     self._resolve(evaluator)
                 else:
                     self._propose(evaluator)
-                sent = self._dispatcher.send_next(evaluator) or self._screen(evaluator)
+                sent = self._dispatcher.send_next(evaluator, self._references.is_wanted_from)
+                sent = sent or self._screen(evaluator)
             finally:
                 if not sent:
                     self._pool.release(self._wake, evaluator)
@@ -207,6 +212,8 @@ class Runner:
         """Asks until a vector means a new plan. Every other is answered at no cost."""
         while not self._halted.is_set() and not self._reason_to_stop():
             if self._asked is None:
+                if self._two_level:
+                    self._two_level.tell_budget(self._trial_count, self._budget_left // self._runs_per_trial)
                 self._asked = self._search.ask()
             if (vector := self._asked) is None:
                 return
@@ -232,17 +239,18 @@ class Runner:
                 self._search.tell(vector, known.score if known and known.score else Score(None))
 
     def _screen(self, evaluator: Evaluator) -> bool:
-        if not isinstance(self._search, TwoLevelSearch) or self._reason_to_stop():
+        if not self._two_level or self._reason_to_stop():
             return False
-        if not self._screening.queued and (vectors := self._search.ask_cheap()):
-            self._screening.queued.append(Batch(vectors))
+        if not self._screening.queued and (vectors := self._two_level.ask_cheap()):
+            self._screening.queued.append(Batch(vectors, self._references.for_screening))
         if self._screening.queued and self._screening.queued[0].tries:
             self._resolve(evaluator)
         return self._screening.send_next(evaluator)
 
     def _tell_cheap(self) -> None:
+        if (search := self._two_level) is None:
+            return
         for batch in self._screening.collect():
-            search = cast(TwoLevelSearch, self._search)
             if ratio := self._predictions.note_cheap(batch):
                 search.tell_cost_ratio(ratio)
             search.tell_cheap(batch.vectors, batch.scores)
@@ -264,7 +272,15 @@ class Runner:
             self._to_score.append(trial_id)
         return pending
 
-    def _run_stored(self, trial_id: int) -> None:
+    def _keep_notes(self) -> None:
+        if self._references.is_settled and self.notes != self._references.notes:
+            self._studies.add_notes(self._id, self._references.notes, outdated=NO_REFERENCE)
+            self.notes = self._references.notes
+            self._changed()
+
+    def _run_stored(self, run: evaluator_pb2.Evaluation) -> None:
+        self._references.note(run)
+        trial_id = run.trial_id
         self._pending[trial_id].runs_left -= 1
         if not self._pending[trial_id].runs_left:
             self._to_score.append(trial_id)

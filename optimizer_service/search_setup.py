@@ -30,6 +30,7 @@ def build_search(
         planned_budget // description.realization_count,
         starts,
         description.fidelity_count > 1,
+        description.needs_reference,
     )
     try:
         return ALGORITHMS[name](task, MessageToDict(settings.options), np.random.default_rng(settings.seed))

@@ -41,7 +41,7 @@ class Dispatcher:
         self._queued: deque[Run] = deque()
         self._sent: dict[Run, Evaluator] = {}
         self._losses: Counter[Run] = Counter()
-        self._answered: list[tuple[Run, Evaluator]] = []
+        self._answered: list[tuple[pb.Evaluation, Evaluator]] = []
         self._closed = threading.Event()
         self.trouble = ""
         """Why a finished run cannot be stored at present."""
@@ -56,13 +56,13 @@ class Dispatcher:
         with self._lock:
             return self._next_run() is not None
 
-    def send_next(self, evaluator: Evaluator) -> bool:
+    def send_next(self, evaluator: Evaluator, wants_reference: Callable[[int, int], bool]) -> bool:
         """Uses a slot that the study holds on the evaluator. False if nothing was sent."""
         with self._lock:
             if (run := self._next_run()) is None:
                 return False
         trial = self._trials.get(run[0])
-        candidate = pb.Candidate(trial_id=run[0], realization=run[1])
+        candidate = pb.Candidate(trial_id=run[0], realization=run[1], wants_reference=wants_reference(*run))
         if trial.HasField("vector"):
             candidate.vector.CopyFrom(trial.vector)
         else:
@@ -82,19 +82,19 @@ class Dispatcher:
         self._log.info("run sent", trial_id=run[0], realization=run[1], evaluator=evaluator.address)
         return True
 
-    def collect(self, stored: Callable[[int], None]) -> None:
-        """Calls `stored` with the trial's number for each run that has been stored, and frees its slot."""
+    def collect(self, stored: Callable[[pb.Evaluation], None]) -> None:
+        """Calls `stored` with each run that has been stored, and frees its slot."""
         with self._lock:
             answered, self._answered = self._answered, []
-        for run, evaluator in answered:
+        for evaluation, evaluator in answered:
             self._pool.release(self._wake, evaluator)
-            stored(run[0])
+            stored(evaluation)
 
     def close(self) -> None:
         self._closed.set()
         for stream in self._streams.values():
             stream.close()
-        self.collect(lambda trial_id: None)
+        self.collect(lambda evaluation: None)
         self._pool.withdraw(self._wake)
         metrics.QUEUED_RUNS.dec(len(self._queued))
 
@@ -153,5 +153,5 @@ class Dispatcher:
         run = (evaluation.trial_id, evaluation.realization)
         with self._lock:
             del self._sent[run], self._losses[run]
-            self._answered.append((run, evaluator))
+            self._answered.append((evaluation, evaluator))
         self._wake()

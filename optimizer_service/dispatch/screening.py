@@ -13,7 +13,7 @@ import structlog
 from fieldplan.errors import FieldplanError, InputError
 from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import evaluator_pb2 as pb
-from fieldplan.v1 import space_pb2
+from fieldplan.v1 import reference_pb2, space_pb2
 from optimizer_service.dispatch.pool import Evaluator, Pool, Wake
 from optimizer_service.scoring import Scorer
 from optimizer_service.search.contract import Score
@@ -28,6 +28,7 @@ _CANDIDATES_PER_REQUEST = 200
 @dataclass
 class Batch:
     vectors: list[Vector]
+    references: dict[int, reference_pb2.Reference] = field(default_factory=dict)
     scores: list[Score] = field(default_factory=list)
     seconds_each: float = 0.0
     """The median, which leaves out the time that the first takes to set the level up."""
@@ -86,7 +87,7 @@ class Screening:
     def _work(self, batch: Batch, evaluator: Evaluator) -> None:
         try:
             batch.tries += 1
-            by_vector = self._evaluate(batch.vectors, evaluator)
+            by_vector = self._evaluate(batch, evaluator)
             durations = sorted(sum(run.duration_seconds for run in runs) for runs in by_vector)
             batch.seconds_each = durations[(len(durations) - 1) // 2]
             batch.scores = self._score(by_vector)
@@ -100,13 +101,16 @@ class Screening:
                 self._done.append(threading.current_thread())
             self._wake()
 
-    def _evaluate(self, vectors: list[Vector], evaluator: Evaluator) -> list[list[pb.Evaluation]]:
+    def _evaluate(self, batch: Batch, evaluator: Evaluator) -> list[list[pb.Evaluation]]:
+        vectors = batch.vectors
         candidates = [
             pb.Candidate(trial_id=number, realization=realization, vector=space_pb2.Vector(values=vector))
             for number, vector in enumerate(vectors)
             for realization in range(self._setup.description.realization_count)
         ]
-        requests = [pb.EvaluateRequest(study_id=self._study_id, problem=self._setup.spec.problem)]
+        requests = [pb.EvaluateRequest(study_id=self._study_id, problem=self._setup.problem)]
+        # A message for each, because those of many realizations would not fit into one.
+        requests += [pb.EvaluateRequest(references={index: each}) for index, each in batch.references.items()]
         for first in range(0, len(candidates), _CANDIDATES_PER_REQUEST):
             requests.append(
                 pb.EvaluateRequest(

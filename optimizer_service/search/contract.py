@@ -42,6 +42,8 @@ class Task:
     """Known vectors to try first."""
     has_cheap_level: bool = False
     """Whether vectors can also be scored by a quick approximation, which does not count against the budget."""
+    cheap_level_waits: bool = False
+    """Whether the cheap level cannot be used until `tell_misfit`, which a real evaluation leads to."""
 
 
 class OptionError(ValueError):
@@ -84,3 +86,22 @@ class TwoLevelSearch(Search, Protocol):
 
     def tell_cost_ratio(self, ratio: float) -> None:
         """How many cheap scores take as long as one real one, as measured so far."""
+
+    def tell_misfit(self, misfit: float | None) -> None:
+        """Once: how far the cheap level is from a real evaluation, from 0 (the same) to 1 (off by all of it).
+
+        None if that is not known. Either way, a cheap level that waited can now be used.
+        """
+
+    def drop_cheap_level(self) -> None:
+        """A cheap level that waited will never be ready."""
+
+    def tell_weights(self, variable: int, weights: Sequence[float]) -> None:
+        """How promising each point of a site variable looks, on any scale. They replace earlier ones."""
+
+    def tell_budget(self, begun: int, left: int) -> None:
+        """The real evaluations that have counted against the budget, and those that it still allows."""
+
+    @property
+    def cheap_due(self) -> int:
+        """The cheap scores that it expects to ask for before the budget ends."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.odds import Odds
 from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
 
 
@@ -29,9 +30,9 @@ def fingerprint(space: Space, vector: Vector) -> bytes:
     return hashlib.blake2b(values.tobytes(), digest_size=12).digest()
 
 
-def random_vector(space: Space, rng: np.random.Generator) -> Vector:
+def random_vector(space: Space, rng: np.random.Generator, odds: Odds | None = None) -> Vector:
     values: list[float] = []
-    for variable in space.variables:
+    for index, variable in enumerate(space.variables):
         match domain := variable.domain:
             case Real():
                 margin = (domain.resolution or 0) / 2
@@ -41,7 +42,8 @@ def random_vector(space: Space, rng: np.random.Generator) -> Vector:
             case Choice():
                 values.append(rng.integers(domain.count).item())
             case Site():
-                values.append(rng.integers(len(domain.points)).item())
+                point = odds.draw(index, rng) if odds else None
+                values.append(rng.integers(len(domain.points)).item() if point is None else point)
             case Permutation():
                 values += rng.permutation(domain.size).tolist()
     return tuple(map(float, values))

@@ -5,10 +5,13 @@ from __future__ import annotations
 import secrets
 import sqlite3
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fieldplan.errors import NotFoundError
-from fieldplan.v1 import evaluator_pb2
+from fieldplan.pinning import pinned
+from fieldplan.v1 import evaluator_pb2, problem_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.store.database import Database
 from optimizer_service.store.trials import Trials
@@ -16,10 +19,15 @@ from optimizer_service.store.trials import Trials
 
 @dataclass(frozen=True)
 class Setup:
-    """What never changes in a study. The budget in `spec` is the first one."""
+    """What never changes in a study, but for notes that are added. The budget in `spec` is the first one."""
 
     spec: pb.StudySpec
     description: evaluator_pb2.DescribeProblemResponse
+
+    @cached_property
+    def problem(self) -> problem_pb2.Problem:
+        """As evaluators get it, so that the study stays with the simulator that first took its model."""
+        return pinned(self.spec.problem, self.description)
 
 
 class Studies:
@@ -85,6 +93,15 @@ class Studies:
     def set_budget(self, study_id: str, budget: int) -> None:
         with self._database.transaction() as sql:
             sql.execute("UPDATE studies SET budget = ? WHERE id = ?", (budget, study_id))
+
+    def add_notes(self, study_id: str, notes: Sequence[str], outdated: str) -> None:
+        """Puts those that are new after the description's, from which it takes the outdated one."""
+        with self._database.transaction() as sql:
+            description = self.setup(study_id).description
+            description.notes[:] = [note for note in description.notes if note != outdated]
+            description.notes.extend([note for note in notes if note not in description.notes])
+            query = "UPDATE setups SET description = ? WHERE study = ?"
+            sql.execute(query, (description.SerializeToString(), study_id))
 
     def _one(self, query: str, study_id: str) -> sqlite3.Row:
         with self._database.transaction() as sql:

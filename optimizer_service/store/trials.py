@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 
 from fieldplan.errors import NotFoundError
-from fieldplan.v1 import evaluator_pb2, plan_pb2, space_pb2
+from fieldplan.v1 import evaluator_pb2, plan_pb2, reference_pb2, space_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.search.contract import Score
 from optimizer_service.search.space import Vector
@@ -117,6 +118,19 @@ class Trials:
                 evaluator_pb2.Evaluation.FromString(row[0])
                 for row in sql.execute(query, (self._study, trial_id))
             ]
+
+    def references(self, realization_count: int) -> dict[int, reference_pb2.Reference]:
+        """By realization, for those of which a stored run has one."""
+        found: dict[int, reference_pb2.Reference] = {}
+        with self._database.transaction() as sql:
+            query = "SELECT evaluation FROM runs WHERE study = ? AND NOT failed ORDER BY trial"
+            with closing(sql.execute(query, (self._study,))) as rows:
+                for run in (evaluator_pb2.Evaluation.FromString(row[0]) for row in rows):
+                    if run.HasField("reference"):
+                        found.setdefault(run.realization, run.reference)
+                    if len(found) == realization_count:
+                        break
+        return found
 
     def get(self, trial_id: int, *, full: bool = False) -> pb.Trial:
         return self._trial(self._row(trial_id), full)

@@ -10,7 +10,6 @@ from optimizer_service.search.auto.geometry import Geometry
 from optimizer_service.search.auto.history import Result
 from optimizer_service.search.auto.walk import Trial, Walk
 from optimizer_service.search.contract import Score
-from optimizer_service.search.moves import random_vector
 from optimizer_service.search.space import Vector
 
 Judge = Callable[[Sequence[Result]], list[Score]]
@@ -44,7 +43,7 @@ class Annealing:
                 self._trials[trial.vector] = (trial, self._current.score)
                 vector: Vector | None = trial.vector
             else:
-                drawn = (random_vector(self._geometry.space, self._rng) for _ in range(30))
+                drawn = (self._geometry.random_vector(self._rng) for _ in range(30))
                 vector = next(filter(self._is_new, drawn), None)
             if vector is None:
                 break

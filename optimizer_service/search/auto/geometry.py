@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer_service.search.moves import on_grid
+from optimizer_service.search.moves import on_grid, random_vector
+from optimizer_service.search.odds import Odds
 from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
 
 Array = NDArray[np.float64]
@@ -23,6 +24,7 @@ class Geometry:
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        self.odds = Odds(space)
         members: dict[str | int, list[int]] = {}
         for index, variable in enumerate(space.variables):
             members.setdefault(variable.group or index, []).append(index)
@@ -45,6 +47,9 @@ class Geometry:
         self.variable_of_column = np.array(columns, dtype=np.intp)
         self.group_starts = np.flatnonzero(np.diff(self.group_of[self.variable_of_column], prepend=-1))
         """The first column of each group."""
+
+    def random_vector(self, rng: np.random.Generator) -> Vector:
+        return random_vector(self.space, rng, self.odds)
 
     def key(self, vector: Vector) -> bytes:
         """Equal for vectors that differ only in variables with no effect."""

@@ -63,7 +63,7 @@ class History:
 
     def any_new(self) -> Vector | None:
         """None only if every vector of the space has been asked."""
-        drawn = (random_vector(self._geometry.space, self._rng) for _ in range(20))
+        drawn = (self._geometry.random_vector(self._rng) for _ in range(20))
         vector = next(filter(self.is_new, itertools.chain(drawn, self._unvisited)), None)
         if vector is None:
             self._unvisited = self._every_vector()

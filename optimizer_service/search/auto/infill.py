@@ -5,16 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from optimizer_service.search.auto.forecast import Forecast
-from optimizer_service.search.auto.geometry import Geometry
+from optimizer_service.search.auto.geometry import Array, Geometry
 from optimizer_service.search.auto.history import History, Result
 from optimizer_service.search.auto.kriging import Correlation
 from optimizer_service.search.auto.steps import Steps
 from optimizer_service.search.auto.sweep import Sweep
-from optimizer_service.search.moves import random_vector
 from optimizer_service.search.space import Vector
 
 _PATIENCE = 10
 """Results without a new best, after which the sweep takes more and more of the turns."""
+_WEIGHTS_WORTH = 8
+"""The points' weights count fully up to so many results, and fade as more come."""
 
 
 class Infill:
@@ -40,11 +41,11 @@ class Infill:
         if not (candidates := self._new(self._candidates(leaders))):
             return None
         forecast = self._forecast()
-        promise = forecast.promise(candidates)
+        promise = self._promise(forecast, candidates)
         for _ in range(2):
             front = [candidates[index] for index in np.argsort(-promise, kind="stable")[:4]]
             if nearby := self._new([self._steps.moved(vector) for vector in front * 10]):
-                candidates, promise = candidates + nearby, np.append(promise, forecast.promise(nearby))
+                candidates, promise = candidates + nearby, np.append(promise, self._promise(forecast, nearby))
         ranked: list[Vector] = [candidates[index] for index in np.argsort(-promise, kind="stable")[:20]]
         self._promising = ranked[1:]
         return ranked[0]
@@ -58,6 +59,10 @@ class Infill:
             self._tuned_at = count
         return Forecast(self._geometry, self._history, self._correlation, tune=is_due)
 
+    def _promise(self, forecast: Forecast, vectors: list[Vector]) -> Array:
+        power = min(_WEIGHTS_WORTH / self._history.count, 1)
+        return np.asarray(forecast.promise(vectors) * self._geometry.odds.appeal(vectors) ** power)
+
     def _new(self, vectors: list[Vector]) -> list[Vector]:
         return list(filter(self._history.is_new, dict.fromkeys(vectors)))
 
@@ -67,7 +72,7 @@ class Infill:
             *self._promising,
             *(self._steps.moved(parent.vector, 1 + number % 2) for number, parent in enumerate(parents)),
             *self._polytope_steps(leaders),
-            *(random_vector(self._geometry.space, self._rng) for _ in range(40)),
+            *(self._geometry.random_vector(self._rng) for _ in range(40)),
         ]
 
     def _polytope_steps(self, leaders: list[Result]) -> list[Vector]:

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from optimizer_service.search.auto.annealing import Annealing
 from optimizer_service.search.auto.correction import Correction
+from optimizer_service.search.auto.effort import Effort
 from optimizer_service.search.auto.geometry import Geometry
 from optimizer_service.search.auto.history import History, Result
 from optimizer_service.search.auto.kriging import Correlation, expected_gain
 from optimizer_service.search.auto.steps import Steps
 from optimizer_service.search.auto.trust import Trust
 from optimizer_service.search.contract import Score, Task
-from optimizer_service.search.moves import random_vector
 from optimizer_service.search.space import Vector
 
 _BATCH = 12
 _PROBE_PAIRS = 16
-_EFFORT = 3
-"""By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
-_MOST_EFFORT_PER_ENTRY = 300
+_CLEAR_GAIN = 0.2
+"""As a share of the standard deviation among random vectors."""
 _HOPELESS_FAILURES = 200
 """So many cheap failures in a row end the annealing."""
 _HEAT = 0.5
@@ -36,14 +34,13 @@ class Screening:
         task: Task,
         geometry: Geometry,
         history: History,
-        effort: int | None,
+        effort: Effort,
         patience: int,
         rng: np.random.Generator,
     ) -> None:
         """After every `patience` picks in a row that fail to beat the best, it passes a turn."""
         self._task, self._geometry, self._history, self._rng = task, geometry, history, rng
         self._effort, self._patience = effort, patience
-        self.cost_ratio = 100.0
         self._trust = Trust(task.budget)
         self._annealing = Annealing(geometry, self._judge, rng)
         self._correlation = Correlation(geometry, length=0.15)
@@ -53,9 +50,10 @@ class Screening:
         """For the vectors of the real level. None while the answer is out."""
         self._probe = self._probe_vectors()
         self._is_probe_out = self._has_probed = False
+        self._probed: list[Result] = []
         self._picks: dict[Vector, Result | None] = {}
         """Those that are out, each with the best result when it was picked."""
-        self._rounds = self._recalled = self._spent = self._failures = self._losses = 0
+        self._batches_out = self._failures = self._losses = 0
         self._is_used_up = self._is_stale = False
 
     @property
@@ -66,10 +64,29 @@ class Screening:
         self._refresh()
         if not self._has_probed:
             return not (self._is_probe_out and self._is_used_up)
-        if not self._trust.allows(0) or self._is_used_up or self._failures >= _HOPELESS_FAILURES:
+        if not self.anneals:
             return False
         # While the verdict on its first picks is out, more annealing beats spending the budget blindly.
-        return self._spent < self._allowance() or not self._trust.allows(len(self._picks))
+        if not self._trust.allows(len(self._picks)):
+            return True
+        if self._effort.spent >= self._effort.allowance:
+            return False
+        # While the annealing goes on in another slot, this one need not wait for it.
+        return not (
+            self._batches_out and self._effort.allows_early_pick and self._worthwhile(self._finalists())
+        )
+
+    @property
+    def anneals(self) -> bool:
+        return self._trust.allows(0) and not self._is_used_up and self._failures < _HOPELESS_FAILURES
+
+    @property
+    def has_only_failed(self) -> bool:
+        return self._failures == self._effort.spent > 0
+
+    def weigh_misfit(self, misfit: float) -> None:
+        self._trust.weigh_misfit(misfit)
+        self._is_stale = True
 
     def batch(self) -> list[Vector]:
         vectors = self._unscored()[: 2 * _BATCH]
@@ -79,20 +96,23 @@ class Screening:
         for vector in vectors:
             self._annealing.claim(vector)
         if not vectors:
-            heat = _HEAT * max(1 - self._spent / self._allowance(), 0)
-            left = self._allowance() - self._spent
+            left = self._effort.allowance - self._effort.spent
+            heat = _HEAT * max(left / self._effort.allowance, 0)
             vectors = self._annealing.propose(left if 0 < left < _BATCH else _BATCH, heat)
             self._is_used_up = not vectors
+        self._batches_out += bool(vectors)
         return list(vectors)
 
     def report(self, results: Sequence[Result]) -> None:
-        self._spent += len(results)
+        self._effort.spent += len(results)
+        self._batches_out -= 1
         for vector, score in results:
             self._failures = self._failures + 1 if score.objective is None else 0
             if vector in self._cheap:
                 self._cheap[vector], self._is_stale = score, True
         if not self._has_probed and [result.vector for result in results] == self._probe:
             self._has_probed = True
+            self._probed = [result for result in results if result.score.objective is not None]
             scores = [result.score for result in results]
             pairs = zip(scores[::2], scores[1::2], strict=True)
             self._trust.weigh_neighbours([pair for pair in pairs if Score(None) not in pair])
@@ -101,20 +121,17 @@ class Screening:
     def pick(self) -> Vector | None:
         """None if the cheap level is not trusted, or has nothing to offer."""
         self._refresh()
-        if self._losses >= self._patience:
+        # Kriging knows nothing yet that a cheap level which fits closely does not know better.
+        is_too_soon = len(self._history.leaders()) < len(self._geometry.variable_of_column) + 3
+        if self._losses >= self._patience and not (is_too_soon and self._trust.fits_closely):
             self._losses = 0
             return None
         if not self._trust.allows(len(self._picks)):
             return None
-        # Vectors with the very same cheap score nearly always mean the same thing.
-        tried = set(self._cheap.values())
-        finalists = [
-            (result, predicted)
-            for result, predicted in self._annealing.finalists()
-            if result.score not in tried and self._history.is_new(result.vector)
-        ]
-        self._rounds += 1
-        finalists = [each for each in finalists if each[1].violation == finalists[0][1].violation]
+        finalists = self._finalists()
+        if self._effort.spent < self._effort.allowance:
+            finalists = self._worthwhile(finalists) or finalists
+        self._effort.picks += 1
         if not finalists:
             return None
         vector, cheap = finalists[self._most_promising(finalists)][0]
@@ -129,14 +146,28 @@ class Screening:
             self._trust.settle(has_won)
             self._losses = 0 if has_won else self._losses + 1
         elif not was_asked and result.vector not in self._task.starts:
-            self._recalled += 1
+            self._effort.recalled += 1
 
-    def _allowance(self) -> int:
-        """The cheap evaluations due before the next pick. Those that led to a recalled result count as done."""
-        if self._effort is not None:
-            return self._effort * (self._rounds + 1)
-        first = min(_EFFORT * self.cost_ratio, _MOST_EFFORT_PER_ENTRY * self._geometry.space.width)
-        return math.ceil(first * (math.sqrt(self._recalled + self._rounds + 1) - math.sqrt(self._recalled)))
+    def _finalists(self) -> list[tuple[Result, Score]]:
+        # Vectors with the very same cheap score nearly always mean the same thing.
+        tried = set(self._cheap.values())
+        finalists = [
+            (result, predicted)
+            for result, predicted in self._annealing.finalists()
+            if result.score not in tried and self._history.is_new(result.vector)
+        ]
+        return [each for each in finalists if each[1].violation == finalists[0][1].violation]
+
+    def _worthwhile(self, finalists: list[tuple[Result, Score]]) -> list[tuple[Result, Score]]:
+        """Those that are predicted to beat clearly the best result, and every evaluation that is out."""
+        rivals = [*self._history.pending, *([self._history.best.vector] if self._history.best else [])]
+        scored = [Result(vector, cheap) for vector in rivals if (cheap := self._cheap.get(vector))]
+        rival = max(self._judge(scored), key=lambda score: score.rank, default=Score(None))
+        if rival.objective is None or len(self._probed) < 2:
+            return []
+        spread = float(np.std([score.objective or 0.0 for score in self._judge(self._probed)]))
+        to_beat = Score(rival.objective + _CLEAR_GAIN * spread, rival.violation)
+        return [each for each in finalists if each[1].rank > to_beat.rank]
 
     def _most_promising(self, finalists: Sequence[tuple[Result, Score]]) -> int:
         best = self._history.best
@@ -165,7 +196,7 @@ class Screening:
         """Pairs of vectors that are one step apart."""
         steps, vectors = Steps(self._geometry, self._rng), []
         for _ in range(_PROBE_PAIRS):
-            vector = random_vector(self._geometry.space, self._rng)
+            vector = self._geometry.random_vector(self._rng)
             drawn = [steps.draw(vector) for _ in range(8)]
             vectors += [vector, steps.take(min(drawn, key=lambda step: step.kind), vector)]
         return vectors
@@ -182,6 +213,7 @@ class Screening:
         ]
         both = [each for each in both if each[1].objective is not None]
         self._trust.weigh_levels([(cheap, real) for _, cheap, real in both if real.objective is not None])
+        self._effort.share = self._trust.effort_share
         if not self._trust.allows(0):
             return
         # A constraint that only the cheap level sees broken must not drive the annealing away.

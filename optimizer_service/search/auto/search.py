@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer_service.search.auto.climb import Climb
+from optimizer_service.search.auto.effort import Effort
 from optimizer_service.search.auto.geometry import Geometry
 from optimizer_service.search.auto.history import History, Result
 from optimizer_service.search.auto.infill import Infill
@@ -24,7 +25,9 @@ FEW_ENTRIES = 20
 class AutoSearch:
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         self._task, self._options, self._rng = task, options, rng
-        geometry = Geometry(task.space)
+        self._geometry = geometry = Geometry(task.space)
+        self._effort = Effort(task.space.width, task.budget, options.screening_effort)
+        self._cheap_level_waits = task.cheap_level_waits
         self._history = history = History(geometry, rng)
         self._starts = deque(task.starts)
         self._spread: deque[Vector] | None = None
@@ -44,7 +47,7 @@ class AutoSearch:
             self._spread_count = min(max(task.budget // 10, 1), 20)
         if task.has_cheap_level and options.screening_effort != 0:
             patience = 1 if is_few else 6
-            self._screening = Screening(task, geometry, history, options.screening_effort, patience, rng)
+            self._screening = Screening(task, geometry, history, self._effort, patience, rng)
 
     @property
     def stop_reason(self) -> str | None:
@@ -54,8 +57,13 @@ class AutoSearch:
         if self._stopped_by or self._is_exhausted:
             return None
         vector = self._first_new(self._starts)
-        # One real evaluation comes first in any case: it measures the cost, and shows early if all fail.
-        if vector is None and self._screening and (self._history.count or self._history.pending):
+        if vector is None and self._screening and self._cheap_level_waits:
+            # Evaluations that are chosen without the cheap level may take a tenth of the budget.
+            if self._history.pending and self._effort.begun >= self._task.budget // 10:
+                return None
+        elif (
+            vector is None and self._screening and (self._effort.begun or not self._screening.has_only_failed)
+        ):
             if not self._next_batch and self._screening.wants_the_slot:
                 self._next_batch = self._screening.batch()
             if self._next_batch:
@@ -67,6 +75,7 @@ class AutoSearch:
             self._is_exhausted = True
         else:
             self._history.begin(vector)
+            self._count_one()
         return vector
 
     def tell(self, vector: Vector, score: Score) -> None:
@@ -79,6 +88,7 @@ class AutoSearch:
         self._stopped_by = self._rule_that_holds()
 
     def recall(self, vector: Vector, score: Score) -> None:
+        self._count_one()
         self.tell(vector, score)
 
     def ask_cheap(self) -> list[Vector]:
@@ -90,15 +100,40 @@ class AutoSearch:
             self._screening.report([Result(*each) for each in zip(vectors, scores, strict=True)])
 
     def tell_cost_ratio(self, ratio: float) -> None:
-        if self._screening and ratio > 0:
-            self._screening.cost_ratio = ratio
+        if ratio > 0:
+            self._effort.cost_ratio = ratio
+
+    def tell_misfit(self, misfit: float | None) -> None:
+        self._cheap_level_waits = False
+        if self._screening and misfit is not None:
+            self._screening.weigh_misfit(misfit)
+
+    def drop_cheap_level(self) -> None:
+        self._screening = None
+
+    def tell_weights(self, variable: int, weights: Sequence[float]) -> None:
+        self._geometry.odds.weigh(variable, weights)
+        self._spread = None
+
+    def tell_budget(self, begun: int, left: int) -> None:
+        self._effort.begun, self._effort.left = begun, left
+
+    @property
+    def cheap_due(self) -> int:
+        return self._effort.still_due if self._screening and self._screening.anneals else 0
+
+    def _count_one(self) -> None:
+        """As far as it can know: a caller that answers some at no cost corrects this."""
+        self.tell_budget(self._effort.begun + 1, self._effort.left - 1)
 
     def _without_cheap_level(self) -> Vector | None:
         history = self._history
         if (missing := self._spread_count - history.count - len(history.pending)) > 0:
             if self._spread is None:
                 known = [*history.pending, *(result.vector for result in history.results)]
-                self._spread = deque(spread_vectors(self._task.space, missing, known, self._rng))
+                self._spread = deque(
+                    spread_vectors(self._task.space, missing, known, self._rng, self._geometry.odds)
+                )
             if vector := self._first_new(self._spread):
                 return vector
         return (self._plain.propose() if self._plain else None) or history.any_new()

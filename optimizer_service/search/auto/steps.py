@@ -92,7 +92,7 @@ class Steps:
             case Site() if step.kind is Kind.SWAP:
                 self._swap(step.variable, self._peers[domain], values)
             case Site():
-                values[entry] = float(self._point(domain, int(values[entry]), step.kind))
+                values[entry] = float(self._point(domain, int(values[entry]), step))
         return tuple(values)
 
     def _shares(self, index: int) -> dict[Kind, float]:
@@ -129,11 +129,12 @@ class Steps:
             order.insert(second, order.pop(first))
         return order
 
-    def _point(self, site: Site, point: int, kind: Kind) -> int:
-        if kind is Kind.JUMP:
-            return self._below(len(site.points))
+    def _point(self, site: Site, point: int, step: Step) -> int:
+        if step.kind is Kind.JUMP:
+            drawn = self._geometry.odds.draw(step.variable, self._rng)
+            return self._below(len(site.points)) if drawn is None else drawn
         near = self._neighbours(site, point)
-        near = near[1 : _NUDGE_POINTS + 1] if kind is Kind.NUDGE else near[_NUDGE_POINTS + 1 :]
+        near = near[1 : _NUDGE_POINTS + 1] if step.kind is Kind.NUDGE else near[_NUDGE_POINTS + 1 :]
         return int(near[self._below(len(near))]) if len(near) else self._below(len(site.points))
 
     def _find_neighbours(self, site: Site, point: int) -> Indices:

@@ -9,7 +9,7 @@ import numpy as np
 from optimizer_service.search.auto.geometry import Geometry
 from optimizer_service.search.auto.history import History, Result
 from optimizer_service.search.contract import Score
-from optimizer_service.search.moves import levels, random_vector
+from optimizer_service.search.moves import levels
 from optimizer_service.search.space import Permutation, Vector
 
 _MOST_LEVELS = 64
@@ -32,7 +32,7 @@ class Sweep:
             if self._line:
                 break
             if not self._unswept:
-                self._move_to(Result(random_vector(self._geometry.space, self._rng), Score(None)))
+                self._move_to(Result(self._geometry.random_vector(self._rng), Score(None)))
             self._variable = self._unswept.popleft()
             self._line = list(filter(self._history.is_new, self._line_through(self._anchor.vector)))
             for result in self._history.results:

@@ -13,6 +13,10 @@ from optimizer_service.search.contract import Score
 Pairs = Sequence[tuple[Score, Score]]
 
 _LOSSES_PER_WIN = 2
+_CLOSE_MISFIT = 0.15
+_FAR_MISFIT = 0.5
+_CLOSE_CREDIT = 3
+_PROOF = 1.7
 
 
 def rank_correlation(pairs: Pairs) -> float:
@@ -29,14 +33,36 @@ def _centred_ranks(scores: Sequence[Score]) -> Array:
     return np.asarray(np.sign(places[:, None] - places).sum(axis=1), dtype=np.float64)
 
 
+def _closeness(misfit: float) -> float:
+    """1 for a close fit, falling to 0 for one that is far off."""
+    return min(max((_FAR_MISFIT - misfit) / (_FAR_MISFIT - _CLOSE_MISFIT), 0), 1)
+
+
 class Trust:
-    """Until its ranking is proven, the cheap level plays on credit: a tenth of the budget, and what it wins."""
+    """Until its ranking is proven, the cheap level plays on credit: a tenth of the budget, and what it wins.
+
+    One that reproduces a real evaluation closely gets more, and one that is far off gets none.
+    """
 
     def __init__(self, budget: int) -> None:
         self._credit = max(budget // 10, 1)
         self._is_noisy = False
         self._evidence = 0.0
         self._pairs = 0
+        self._misfit: float | None = None
+
+    @property
+    def fits_closely(self) -> bool:
+        return self._misfit is not None and self._misfit <= _CLOSE_MISFIT
+
+    @property
+    def effort_share(self) -> float:
+        """A poor fit halves the effort, until the ranking is proven."""
+        return 1.0 if self._misfit is None or self._evidence >= _PROOF else (1 + _closeness(self._misfit)) / 2
+
+    def weigh_misfit(self, misfit: float) -> None:
+        self._misfit = misfit
+        self._credit += round(_CLOSE_CREDIT * _closeness(misfit))
 
     def weigh_neighbours(self, pairs: Pairs) -> None:
         """Takes cheap scores of vectors one step apart. Noise shows there, at no cost in real evaluations."""
@@ -55,6 +81,8 @@ class Trust:
     def allows(self, picks_out: int) -> bool:
         if self._is_noisy:
             return self._evidence >= 3
-        if self._evidence >= 1.7:
+        if self._evidence >= _PROOF:
             return True
+        if self._misfit is not None and self._misfit > _FAR_MISFIT:
+            return False
         return picks_out < self._credit and (self._evidence > -1.2 or self._pairs < 2)

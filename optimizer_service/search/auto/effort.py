@@ -1,0 +1,52 @@
+"""How many cheap evaluations are due before each pick."""
+
+from __future__ import annotations
+
+import math
+
+_REAL_EVALUATIONS = 3
+"""By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
+_MOST_PER_ENTRY = 300
+_BEFORE_ANY_REAL = 120
+"""Until a real evaluation has begun, nothing is known of its cost, or whether it works at all."""
+
+
+class Effort:
+    def __init__(self, width: int, budget: int, each_pick: int | None) -> None:
+        """`each_pick` fixes the effort, which otherwise follows the costs."""
+        self._width, self._each_pick = width, each_pick
+        self.cost_ratio = 100.0
+        self.share = 1.0
+        """Of the full effort: what the cheap level's record has earned."""
+        self.spent = self.picks = 0
+        self.recalled = 0
+        """Results from before a restart. The cheap evaluations that led to them count as done."""
+        self.begun = 0
+        """Real evaluations, from before a restart too."""
+        self.left = budget
+        """Real evaluations that may still begin."""
+
+    @property
+    def allowance(self) -> int:
+        """The cheap evaluations due before the next pick."""
+        due = self._by_pick(self.picks + 1)
+        is_first_of_several = not self.begun and self.left > 1 and self._each_pick is None
+        return min(due, _BEFORE_ANY_REAL) if is_first_of_several else due
+
+    @property
+    def still_due(self) -> int:
+        """Before the last pick, if every real evaluation that is left is one."""
+        return max(self._by_pick(self.picks + self.left) - self.spent, 0) if self.left > 0 else 0
+
+    @property
+    def allows_early_pick(self) -> bool:
+        """The more of the budget is gone, the more of its allowance a pick needs. The last ones need all."""
+        whole = self.begun + self.left
+        is_among_last = self.left <= max(whole // 4, 2)
+        return self.begun > 0 and not is_among_last and self.spent >= self.allowance * self.begun / whole
+
+    def _by_pick(self, number: int) -> int:
+        if self._each_pick is not None:
+            return self._each_pick * number
+        first = self.share * min(_REAL_EVALUATIONS * self.cost_ratio, _MOST_PER_ENTRY * self._width)
+        return math.ceil(first * (math.sqrt(self.recalled + number) - math.sqrt(self.recalled)))
