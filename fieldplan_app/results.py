@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import hashlib
 import html
 import json
 from collections.abc import Callable
@@ -15,6 +16,7 @@ import click
 
 from fieldplan.client import Client
 from fieldplan.errors import InputError
+from fieldplan.model_files import files_under
 from fieldplan.plan import Plan
 from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.appraisal_view import write_cashflow_csv
@@ -23,6 +25,8 @@ from fieldplan_app.priced_plan import PricedPlan, plan_format
 
 DATABASE = "study.db"
 REPORT = "report.html"
+_LINKED_BYTES = 2**20
+"""Smaller files stay copies, since someone may edit one realization's."""
 _NO_REPORT = '<!DOCTYPE html><meta charset="utf-8"><title>No report</title><p>{}</p>\n'
 
 
@@ -98,11 +102,28 @@ def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path,
     if export is None:
         return
     with folder.replacing("best") as path:
+        if len(priced.outcomes) == 1:
+            export(path, 0)
+            return
+        originals: dict[bytes, Path] = {}
         for index, outcome in enumerate(priced.outcomes):
-            export(
-                path / f"{index + 1}-{file_name(outcome.realization)}" if len(priced.outcomes) > 1 else path,
-                index,
-            )
+            own = path / f"{index + 1}-{file_name(outcome.realization)}"
+            export(own, index)
+            _link_repeats(own, originals)
+
+
+def _link_repeats(folder: Path, originals: dict[bytes, Path]) -> None:
+    """A grid that realizations share takes its room once. Unlike a symbolic link, a hard one can be moved."""
+    for file in files_under(folder).values():
+        if file.stat().st_size >= _LINKED_BYTES:
+            with file.open("rb") as data:
+                original = originals.setdefault(hashlib.file_digest(data, "sha256").digest(), file)
+            if original != file:
+                # Some file systems have no hard links, and then the copy stays.
+                with suppress(OSError):
+                    spare = folder.with_name(".link")
+                    spare.hardlink_to(original)
+                    spare.replace(file)
 
 
 def file_name(text: str) -> str:

@@ -81,6 +81,15 @@ class Sites:
         self.lengthens_wells = shortest_m is not None and shortest_m < narrowest_m
         self.points = map_points(self.columns, grid, self._layer)
 
+    @property
+    def restates_deck_well(self) -> bool:
+        """Whether given layers come to the deck's own completion, which a plan cannot tell from keeping that."""
+        if not self._in_deck:
+            return False
+        heel = self._in_deck.cells[0][:2]
+        own = moved_cells(self._in_deck, heel, self._grid)
+        return any(layers and vertical_cells(heel, layers, self._grid) == own for layers in self.layers)
+
     def _horizontal_options(self, decisions: problem_pb2.WellDecisions) -> tuple[list[int], float | None]:
         if Direction.HORIZONTAL not in self.directions:
             if decisions.orientations or decisions.HasField("length_m"):

@@ -10,9 +10,12 @@ from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.timeline import SECONDS_PER_DAY, TIME_KEYWORDS
 from evaluator_service.deck.wells import is_control, role_of, status_of
+from evaluator_service.plan.wells import WellChoices
+from evaluator_service.problems.realizations import in_realization
 from fieldplan.deck.lexer import Keyword
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
+from fieldplan.plan import Role
 
 Place = Keyword | Record
 
@@ -56,8 +59,19 @@ class Pair:
             remedy = "Define it in all or in none, or leave it out of the study."
             raise self._error(f"the well {name}", values, places, remedy)
 
-    def check_well(self, name: str, *, moves: bool, recompletes: bool) -> None:
-        """For a well of both decks that the study lists, and may move or give other connections."""
+    def check_choices(self, well: WellChoices) -> None:
+        """Raises InputError unless all that the study may do to a well is well defined in both."""
+        if set(well.role.options) == {Role.NONE}:
+            return
+        self.check_presence(well.name)
+        if well.in_deck:
+            self._check_deck_well(well)
+        else:
+            with in_realization(self.names[1]):
+                self.decks[1].check_new_name(well.name)
+
+    def _check_deck_well(self, choices: WellChoices) -> None:
+        name, moves = choices.name, choices.moves
         wells = first, other = self.decks[0].wells[name], self.decks[1].wells[name]
         remedy = f"Make them agree, or leave {name} out of the study."
         if first.role is not other.role:
@@ -67,7 +81,7 @@ class Pair:
             dates = [_date(deck, deck.wells[name].open_day) for deck in self.decks]
             places = [_opening(deck, name) for deck in self.decks]
             raise self._error(f"{name}'s opening", dates, places, f"Its cost and limits start then. {remedy}")
-        if (moves or recompletes) and other.unmovable and not first.unmovable:
+        if (moves or choices.recompletes) and other.unmovable and not first.unmovable:
             raise InputError(
                 f"{name} cannot be moved or recompleted in {self.names[1]}: {other.unmovable}. "
                 f"It can in {self.names[0]} ({_defining(self.decks[0], name, 'COMPDAT')}). {remedy}"
@@ -76,6 +90,14 @@ class Pair:
             places = [_defining(deck, name, "COMPDAT") for deck in self.decks]
             heels = [f"column {well.cells[0][:2]}" for well in wells]
             raise self._error(f"{name}'s place", heels, places, f"A plan moves it to one place. {remedy}")
+        if set(first.cells) != set(other.cells) and choices.sites.restates_deck_well:
+            places = [_defining(deck, name, "COMPDAT") for deck in self.decks]
+            layers = [
+                f"layers {min(k for *_, k in w.cells)}-{max(k for *_, k in w.cells)}" if w.cells else "none"
+                for w in wells
+            ]
+            remedy = "Remove `layers` to keep each one's own, or make them agree."
+            raise self._error(f"{name}'s cells, which the study decides", layers, places, remedy)
 
     def _error(self, what: str, values: Sequence[str], places: Sequence[Place], remedy: str) -> InputError:
         first, other = (f"{v} in {n} ({p})" for v, n, p in zip(values, self.names, places, strict=True))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -15,10 +13,10 @@ from evaluator_service.plan.realized import realize
 from evaluator_service.problems.agreement import Pair
 from evaluator_service.problems.ensemble_survey import EnsembleSurvey
 from evaluator_service.problems.probing import choose_simulator
-from evaluator_service.problems.realizations import Decks, Grids
+from evaluator_service.problems.realizations import Decks, Grids, in_realization
 from evaluator_service.simulators import Host, Simulator
 from fieldplan.errors import InputError, within
-from fieldplan.plan import Plan, Role
+from fieldplan.plan import Plan
 from fieldplan.v1 import problem_pb2
 
 _FALLEN_BACK: WeakValueDictionary[tuple[Path, bytes], DeckModel] = WeakValueDictionary()
@@ -71,16 +69,17 @@ class DeckModel:
             # That is no difference between realizations, and is reported as for a single deck.
             return
         for index in range(1, len(self.decks)):
-            pair, deck = self._pair(index), self.decks[index]
+            pair = self._pair(index)
             for field, well in planner.wells_with_fields:
                 with within(field):
-                    _check_well(
-                        pair, well.name, list(well.role.options) != [Role.NONE], well.moves, well.recompletes
-                    )
+                    pair.check_choices(well)
             if baseline:
-                fields = {f"wells[{n}]": field for n, (field, _) in enumerate(planner.wells_with_fields)}
-                with _in_realization(pair.names[1], fields):
-                    deck.check_plan(realize(baseline[0], first, self.grid, deck, self.grid), self.grid)
+                own = realize(baseline[0], first, self.grid, pair.decks[1], self.grid)
+                with in_realization(pair.names[1]):
+                    for (field, _), planned in zip(planner.wells_with_fields, own.wells, strict=True):
+                        with within(field, instead_of="wells[0]"):
+                            pair.decks[1].check_plan(Plan((planned,)), self.grid)
+                    pair.decks[1].check_plan(Plan(platform=own.platform), self.grid)
 
     def case(self, plan: Plan, realization: int) -> tuple[Deck, Plan, Grid]:
         """A realization's deck, the plan as it applies there, and the grid to write it with.
@@ -100,29 +99,6 @@ class DeckModel:
 
     def _pair(self, index: int) -> Pair:
         return Pair((self.decks.names[0], self.decks.names[index]), (self.decks[0], self.decks[index]))
-
-
-def _check_well(pair: Pair, name: str, is_kept: bool, moves: bool, recompletes: bool) -> None:
-    if is_kept:
-        pair.check_presence(name)
-        if name in pair.decks[0].wells:
-            pair.check_well(name, moves=moves, recompletes=recompletes)
-        else:
-            with _in_realization(pair.names[1], {}):
-                pair.decks[1].check_new_name(name)
-
-
-@contextmanager
-def _in_realization(name: str, fields: dict[str, str]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError.of(
-            [
-                replace(each, message=f"In {name}: {each.message}", field=fields.get(each.field, each.field))
-                for each in error.mistakes
-            ]
-        ) from None
 
 
 def _key(problem: problem_pb2.Problem, simulator: str, folder: Path) -> tuple[Path, bytes]:

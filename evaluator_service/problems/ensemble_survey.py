@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from evaluator_service.deck import DeckWell
+from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.grid import Grid
 from evaluator_service.problems.agreement import Pair
 from evaluator_service.problems.realizations import Decks, grid_content
@@ -28,11 +30,16 @@ class EnsembleSurvey:
         self._differing: dict[str, None] = {}
         """The wells whose cells or opening are not the same in all."""
         self._cells: dict[str, dict[Cell, None]] = defaultdict(dict)
+        self._other_notes: list[tuple[str, str]] = []
+        """Realizations with a note that the first lacks, and that note."""
         first = decks[0]
+        usual = _notes_by_gist(first)
         for index, deck in enumerate(decks):
             with within(decks.fields[index]):
                 Pair((decks.names[0], decks.names[index]), (first, deck)).check_frame()
             self.grid_contents.append(grid_content(deck))
+            news = [note for gist, note in _notes_by_gist(deck).items() if gist not in usual]
+            self._other_notes += [(decks.names[index], note) for note in news[:1]]
             for name in (*first.wells, *deck.wells):
                 if _outline(first.wells.get(name)) != _outline(deck.wells.get(name)):
                     self._differing[name] = None
@@ -85,6 +92,12 @@ class EnsembleSurvey:
                 f"a move shifts them all by one step. A plan shows the cells of {names[0]}, and keeps its "
                 "distance from those of all."
             )
+        if self._other_notes:
+            (name, note), count = self._other_notes[0], len(self._other_notes)
+            yield (
+                f"The notes on the deck are those of {names[0]}, and differ in {count:,} "
+                f"other{'' if count == 1 else 's'}. In {name}: {note}"
+            )
         rule = (
             "In each realization a well connects only to the cells that are active there. "
             "Where it has none, it is paid for and does not flow."
@@ -96,6 +109,15 @@ class EnsembleSurvey:
                 f"The simulator has read only {_some([names[index] for index in self.tried])}, and wells may go "
                 f"where one of these has active cells. It reads the others at their first run. {'' if partly else rule}"
             ).strip()
+
+
+def _notes_by_gist(deck: Deck) -> dict[str, str]:
+    """By what each says, without its files and lines."""
+    names = sorted({each.source.name for each in deck.facts.reading.inclusions}, key=len, reverse=True)
+    return {
+        re.sub(r":\d+", "", reduce(lambda text, name: text.replace(name, ""), names, note)): note
+        for note in deck.notes
+    }
 
 
 def _outline(well: DeckWell | None) -> object:

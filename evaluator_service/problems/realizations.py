@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import posixpath
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -24,12 +25,16 @@ from fieldplan.errors import InputError, within
 from fieldplan.model_files import check_path
 from fieldplan.v1 import problem_pb2
 
-KEPT_DECKS = 16
+_KEPT_BYTES = 500_000_000
+_BYTES_PER_RECORD = 1_000
 _GRID_SECTIONS = ("", "RUNSPEC", "GRID", "EDIT")
 
 
 class Decks(Sequence[Deck]):
-    """Keeps the first, the latest, and those that something else holds. Any number of threads may use one."""
+    """Keeps the first, the latest that fit in memory, and those that something else holds.
+
+    Any number of threads may use one.
+    """
 
     def __init__(self, problem: problem_pb2.Problem, folder: Path, host: Host) -> None:
         model = problem.model
@@ -50,9 +55,9 @@ class Decks(Sequence[Deck]):
             ]
         self._shared: dict[Path, Source] = {}
         self._held = WeakValueDictionary[int, Deck]()
-        self._keep = lru_cache(KEPT_DECKS)(_same)
         self._locks = [threading.Lock() for _ in self.names]
-        self._first = self[0]
+        self._first = self._held[0] = self._open(0)
+        self._keep = lru_cache(max(_KEPT_BYTES // _memory_bytes(self._first), 4))(_same)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -78,7 +83,11 @@ class Decks(Sequence[Deck]):
 
     def _open(self, index: int) -> Deck:
         sources = dict(self._shared)
-        with within(self.fields[index], instead_of="model.decks"):
+        # The first is read first, so a mistake that shows only later is that realization's own.
+        with (
+            within(self.fields[index], instead_of="model.decks"),
+            in_realization(self.names[index] if index else ""),
+        ):
             deck = Deck.open(
                 self._folder,
                 *self._files[index],
@@ -91,8 +100,29 @@ class Decks(Sequence[Deck]):
         return deck
 
 
+@contextmanager
+def in_realization(name: str) -> Iterator[None]:
+    """Names the realization, if there is one, in each mistake raised inside that names no file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError.of(
+            [
+                replace(each, message=f"In {name}: {each.message}") if name and not each.file else each
+                for each in error.mistakes
+            ]
+        ) from None
+
+
 def _same(deck: Deck) -> Deck:
     return deck
+
+
+def _memory_bytes(deck: Deck) -> int:
+    """Roughly, without the arrays that decks share."""
+    reading = deck.facts.reading
+    texts = sum(len(each.source.data) for each in reading.inclusions if not each.source.is_bulk)
+    return texts + _BYTES_PER_RECORD * sum(1 + len(each.keyword.records) for each in reading.statements)
 
 
 def _listed(model: problem_pb2.Model, folder: Path) -> list[tuple[str, dict[str, str]]]:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import posixpath
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 
 from fieldplan.deck.includes import Located, Reading
 from fieldplan.deck.paths import find_file, folded, model_path
 from fieldplan.deck.source import Source
 from fieldplan.errors import InputError
+
+_STAND_INS = "_realizations/"
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,22 @@ def collect_files(deck: Path, realizations: Sequence[Mapping[str, Path]] = ()) -
         files.add(reading, stand_ins)
         replacements.append(stand_ins)
     return DeckFiles(root.path, files.by_path, replacements)
+
+
+@contextmanager
+def naming_own_files(files: Mapping[str, Path]) -> Iterator[None]:
+    """A service knows a realization's file only by its path in the model, which is not the user's."""
+    try:
+        yield
+    except InputError as error:
+        stand_ins = sorted((path for path in files if path.startswith(_STAND_INS)), key=len, reverse=True)
+
+        def renamed(text: str) -> str:
+            return reduce(lambda said, path: said.replace(path, str(files[path])), stand_ins, text)
+
+        raise InputError.of(
+            [replace(each, message=renamed(each.message), file=renamed(each.file)) for each in error.mistakes]
+        ) from None
 
 
 def _key(path: str) -> str:
@@ -110,6 +130,6 @@ class _Files:
                 self._spellings.add(spelling)
 
     def add_stand_in(self, index: int, path: str, file: Path) -> str:
-        stand_in = self._stand_ins.setdefault(file.resolve(), f"_realizations/{index + 1}/{path}")
+        stand_in = self._stand_ins.setdefault(file.resolve(), f"{_STAND_INS}{index + 1}/{path}")
         self.by_path[stand_in] = file
         return stand_in

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fieldplan.deck.includes import Located, Reading
 from fieldplan.deck.listing import ListedDeck, ListedFile, listing_bytes
-from fieldplan.deck.paths import find_file, is_absolute, model_path
+from fieldplan.deck.paths import find_file, is_absolute, model_path, plain_path
 from fieldplan.deck.source import Source, worth_sharing
 from fieldplan.errors import InputError
 
@@ -50,9 +50,7 @@ class _Contents:
             same = self.files[self.stored(file.resolve())]
         except OSError as error:
             raise InputError(f"Cannot read this file ({error.strerror}). Check it.", file=file) from None
-        plain = Path(os.path.normpath(file))
-        # After a linked folder, `..` does not lead back.
-        return Located(path, same, str(plain if plain.resolve() == file.resolve() else file.resolve()))
+        return Located(path, same, str(plain_path(file)))
 
 
 @dataclass

@@ -30,6 +30,12 @@ def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
+def plain_path(path: Path) -> Path:
+    """The same place without `..`. Links stay, unless `..` follows one and so does not lead back."""
+    plain, folder = Path(os.path.normpath(path)), os.path.realpath(path.parent)
+    return plain if os.path.realpath(plain.parent) == folder else Path(folder, path.name)
+
+
 def find_file(folder: Path, parts: Iterable[str]) -> Path | None:
     """The regular file at a path, in another letter case if need be, unless several would fit."""
     path = folder

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
+from fieldplan.deck.paths import plain_path
 from fieldplan.errors import InputError
 from fieldplan.model_files import MAX_REALIZATIONS
 
@@ -47,7 +48,7 @@ def _matches(pattern: str, folder: Path, field: str) -> list[Path]:
         raise InputError("This is not a path. Write one like `realization-*/MODEL-*.DATA`.", field=field)
     # A name may have brackets of its own.
     if os.path.lexists(folder / pattern):
-        return [Path(os.path.normpath(folder / pattern))]
+        return [plain_path(folder / pattern)]
     if numbers := _RANGE_OF_NUMBERS.search(pattern):
         raise InputError(
             f"Brackets match one character, so {numbers[0]} is no range of numbers. Use `*`, or a list of "
@@ -55,7 +56,7 @@ def _matches(pattern: str, folder: Path, field: str) -> list[Path]:
             field=field,
         )
     if found := _glob(pattern, folder):
-        return [Path(os.path.normpath(folder / path)) for path in found]
+        return [plain_path(folder / path) for path in found]
     parts = pattern.split("/")
     length = next((n for n in range(len(parts) - 1, 0, -1) if _glob("/".join(parts[:n]), folder)), 0)
     place = f"`{'/'.join(parts[:length])}`" if length else "/" if pattern[0] == "/" else folder
