@@ -26,6 +26,8 @@ SHUT_WELL, SHUT_CONNECTION, SHUT_BELOW = 0, 1, 2
 
 # Columns of Fluids.by_pressure, Fluids.oil and Fluids.permeability. Fluidity is 1 / viscosity.
 WATER_SHRINKAGE, WATER_FLUIDITY, GAS_SHRINKAGE, GAS_FLUIDITY, SATURATED_RATIO, PORE_GROWTH = range(6)
+SATURATED_VAPOUR, SHRINKAGE_BY_VAPOUR, FLUIDITY_BY_VAPOUR = range(6, 9)
+"""The gas's columns hold at its dew point, and change by these slopes as it carries less oil."""
 OIL_VOLUME_FACTOR, OIL_FLUIDITY = range(2)
 KRW, KRG, KROW, KROG = range(4)
 
@@ -38,12 +40,13 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
 NODE = _record(
     """pore_volume depth initial_water_saturation pressure water oil gas old_water old_oil old_gas
     water_saturation gas_saturation water_mobility oil_mobility gas_mobility mobility density
-    water_shrinkage oil_shrinkage gas_shrinkage dissolved_ratio most_ratio
+    water_shrinkage oil_shrinkage gas_shrinkage dissolved_ratio most_ratio vapour_ratio
     storage surplus inflow outflow""",
     "fluid_region rock_region",
 )
 """A cell, or after the cells a wellbore, which mixes what enters it and holds nothing.
 
+`oil` includes what the gas carries, at `vapour_ratio`, and `gas` what is dissolved, at `dissolved_ratio`.
 `storage` is the volume that one more bar makes room for, and `surplus` the volume that must leave the
 cell in this step if its pressure is to stay as it is.
 """
@@ -118,6 +121,7 @@ class Fluids(NamedTuple):
     rows_per_ratio: float
     ratio_rise_per_day: float
     """How fast oil can take up gas."""
+    has_vapour: bool
     surface_density: Floats
     """[fluid region, phase]"""
     permeability: Floats

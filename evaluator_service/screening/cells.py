@@ -36,6 +36,7 @@ class Cells:
     water_saturation: Floats
     gas_saturation: Floats
     dissolved_ratio: Floats
+    vapour_ratio: Floats
     first: Indices
     """The cell on one side of each face that lets fluid through, between neighbours or not."""
     second: Indices
@@ -84,6 +85,8 @@ def read_cells(active: Indices, output: Mapping[str, Indices], facts: Facts) -> 
     is_scaled = bool(facts.reading.find("ENDSCALE", "RUNSPEC"))
     has_thresholds = bool(facts.reading.find("THPRES"))
     thresholds = values("THRESHPR") * units.pressure.size if has_thresholds else np.zeros(1)
+    phases = facts.runspec.phases
+    water = values("SWAT", None if "water" in phases else 0).clip(0, 1)
     return Cells(
         number=number,
         position=position,
@@ -95,9 +98,10 @@ def read_cells(active: Indices, output: Mapping[str, Indices], facts: Facts) -> 
         fluid_region=values("PVTNUM", 1).astype(np.int64) - 1,
         rock_region=values("SATNUM", 1).astype(np.int64) - 1,
         pressure=values("PRESSURE") * units.pressure.size,
-        water_saturation=values("SWAT").clip(0, 1),
-        gas_saturation=values("SGAS", 0).clip(0, 1),
+        water_saturation=water,
+        gas_saturation=values("SGAS", 0).clip(0, 1) if "oil" in phases else 1 - water,
         dissolved_ratio=values("RS", 0) * units.gas.size / units.liquid.size,
+        vapour_ratio=values("RV", 0) * units.liquid.size / units.gas.size,
         first=first[is_open],
         second=second[is_open],
         transmissibility=transmissibility[is_open] * transmissibility_unit(units),

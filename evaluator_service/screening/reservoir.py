@@ -43,8 +43,7 @@ class Reservoir:
         blocks = coarsen(cells)
         permeability, rock = read_rock(facts.reading, cells, blocks)
         self._fluids = fluids = read_fluids(
-            facts.reading,
-            facts.runspec.units,
+            facts,
             int(cells.fluid_region.max()) + 1,
             _PRESSURE_RANGE * cells.pressure.max(),
             permeability,
@@ -141,25 +140,29 @@ def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
         return np.asarray(map_coordinates(table, [cells.fluid_region, *places], order=1, mode="nearest"))
 
     row = cells.pressure * fluids.rows_per_bar
-    water_shrinkage, gas_shrinkage, saturated, growth = (
+    water_shrinkage, gas_shrinkage, saturated, growth, dew, slope = (
         at(fluids.by_pressure[..., column], row)
         for column in (
             arrays.WATER_SHRINKAGE,
             arrays.GAS_SHRINKAGE,
             arrays.SATURATED_RATIO,
             arrays.PORE_GROWTH,
+            arrays.SATURATED_VAPOUR,
+            arrays.SHRINKAGE_BY_VAPOUR,
         )
     )
     ratio = np.where(cells.gas_saturation > 0, saturated, np.minimum(cells.dissolved_ratio, saturated))
     pores = cells.pore_volume * growth
     oil = pores * (1 - cells.water_saturation - cells.gas_saturation).clip(0)
     oil /= at(fluids.oil[..., arrays.OIL_VOLUME_FACTOR], row, ratio * fluids.rows_per_ratio)
+    vapour = np.minimum(cells.vapour_ratio, dew)
+    gas = pores * cells.gas_saturation * (gas_shrinkage - (dew - vapour) * slope)
     nodes = np.zeros(blocks.count, arrays.NODE)
     sums = {
         "pore_volume": cells.pore_volume,
         "water": pores * cells.water_saturation * water_shrinkage,
-        "oil": oil,
-        "gas": pores * cells.gas_saturation * gas_shrinkage + oil * ratio,
+        "oil": oil + gas * vapour,
+        "gas": gas + oil * ratio,
     }
     for name, values in sums.items():
         nodes[name] = np.bincount(blocks.of_cell, values)

@@ -24,6 +24,14 @@ def filled(rows: Floats) -> Floats:
     return rows
 
 
+def extended(at: Floats, x: Floats, y: Floats) -> Floats:
+    """Linear interpolation that carries on beyond both ends."""
+    if len(x) < 2:
+        return np.full(len(at), y[0])
+    row = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
+    return np.asarray(y[row] + (at - x[row]) * (y[row + 1] - y[row]) / (x[row + 1] - x[row]))
+
+
 class Tables:
     def __init__(self, reading: Reading) -> None:
         self.reading = reading

@@ -18,6 +18,7 @@ from evaluator_service.screening.arrays import (
 )
 from evaluator_service.screening.kernels.cholesky import solve_dense
 from evaluator_service.screening.kernels.compiling import inlined, kernel
+from evaluator_service.screening.kernels.properties import stream
 from evaluator_service.screening.kernels.tubing import follow_lift_curve
 
 AT_BHP, AT_MOST, AT_LEAST = 0, 1, 2
@@ -82,10 +83,8 @@ def connect_wells(
             link.conductance, region = factor * cell.mobility, cell.fluid_region
             total += link.conductance
             if well.role == PRODUCER:
-                water += factor * cell.water_mobility * cell.water_shrinkage
-                amount = factor * cell.oil_mobility * cell.oil_shrinkage
-                oil += amount
-                gas += factor * cell.gas_mobility * cell.gas_shrinkage + amount * cell.dissolved_ratio
+                own = stream(cell, cell.water_mobility, cell.oil_mobility, cell.gas_mobility)
+                water, oil, gas = water + factor * own[0], oil + factor * own[1], gas + factor * own[2]
             elif well.role == WATER_INJECTOR:
                 water += link.conductance * cell.water_shrinkage
             else:

@@ -63,6 +63,8 @@ def segregate(nodes: Records, slopes: Records, fluids: Fluids, days: float) -> N
             _move_oil(upper, lower, oil)
             _move_water(upper, lower, water)
             amount = min((oil + water) * lower.gas_shrinkage, lower.gas)
+            carried = min(amount * lower.vapour_ratio, lower.oil)
             lower.gas, upper.gas = lower.gas - amount, upper.gas + amount
+            lower.oil, upper.oil = lower.oil - carried, upper.oil + carried
             lower.gas_saturation -= (oil + water) / lower.pore_volume
             upper.gas_saturation += (oil + water) / upper.pore_volume

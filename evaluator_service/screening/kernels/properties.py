@@ -8,6 +8,8 @@ from evaluator_service.screening.kernels.compiling import inlined, kernel, unsig
 
 _LEAST_COMPRESSIBILITY_PER_BAR = 1e-7
 _LEAST_MOBILITY = 1e-6
+_LEAST_CONTRAST = 0.02
+"""Of the two phases, which become one at the critical point, or where their tables are extended."""
 _TINY = 1e-12
 
 
@@ -51,30 +53,59 @@ def flash(cell: Row, fluids: Fluids) -> tuple[float, float, float, float, float,
     growth, growth_rise = _line(table, region, row, way, arrays.PORE_GROWTH)
     if ratio > cell.most_ratio:
         ratio, ratio_rise = cell.most_ratio, 0.0
-    free_gas = cell.gas - ratio * cell.oil
-    is_saturated = free_gas > 0
-    if not is_saturated:
-        ratio, free_gas = cell.gas / (cell.oil + _TINY), 0.0
+    gas_fluidity = _line(table, region, row, min(way, 1.0), arrays.GAS_FLUIDITY)[0]
+    # The amounts in the two phases, and their rises over one row of pressure.
+    liquid, liquid_rise = cell.oil, 0.0
+    free_gas, free_rise = cell.gas - ratio * cell.oil, -cell.oil * ratio_rise
+    vapour = 0.0
+    if free_gas <= 0:
+        ratio, ratio_rise, free_gas, free_rise = cell.gas / (cell.oil + _TINY), 0.0, 0.0, 0.0
+    elif fluids.has_vapour:
+        vapour, vapour_rise = _line(table, region, row, min(way, 1.0), arrays.SATURATED_VAPOUR)
+        if cell.oil > vapour * cell.gas:
+            inverse = 1 / max(1 - ratio * vapour, _LEAST_CONTRAST)
+            liquid = (cell.oil - vapour * cell.gas) * inverse
+            free_gas = cell.gas - ratio * liquid
+            liquid_rise = (liquid * vapour * ratio_rise - free_gas * vapour_rise) * inverse
+            free_rise = -liquid * ratio_rise - ratio * liquid_rise
+        else:
+            lack, vapour = vapour - cell.oil / cell.gas, cell.oil / cell.gas
+            liquid, free_gas, free_rise = 0.0, cell.gas, 0.0
+            slope, slope_rise = _line(table, region, row, min(way, 1.0), arrays.SHRINKAGE_BY_VAPOUR)
+            gas_shrinkage -= lack * slope
+            gas_rise -= vapour_rise * slope + lack * slope_rise
+            gas_fluidity -= lack * _line(table, region, row, min(way, 1.0), arrays.FLUIDITY_BY_VAPOUR)[0]
     factor, factor_rise, swelling = _oil(fluids, region, row, way, ratio, arrays.OIL_VOLUME_FACTOR)
     factor = max(factor, 0.1)
     water, gas = cell.water / water_shrinkage, 0.0
-    storage = cell.pore_volume * growth_rise + water * water_rise / water_shrinkage - cell.oil * factor_rise
-    if is_saturated:
+    storage = cell.pore_volume * growth_rise + water * water_rise / water_shrinkage - liquid * factor_rise
+    if free_gas > 0:
         gas = free_gas / gas_shrinkage
-        storage += (gas * gas_rise + cell.oil * ratio_rise) / gas_shrinkage
-        storage -= cell.oil * ratio_rise * swelling * fluids.rows_per_ratio
+        storage += (gas * gas_rise - free_rise) / gas_shrinkage - liquid_rise * factor
+        storage -= liquid * ratio_rise * swelling * fluids.rows_per_ratio
     cell.storage = max(storage * fluids.rows_per_bar, cell.pore_volume * _LEAST_COMPRESSIBILITY_PER_BAR)
     cell.water_shrinkage, cell.oil_shrinkage, cell.gas_shrinkage = water_shrinkage, 1 / factor, gas_shrinkage
-    cell.dissolved_ratio = ratio
+    cell.dissolved_ratio, cell.vapour_ratio = ratio, vapour
     way = min(way, 1.0)
     return (
         water,
-        cell.oil * factor,
+        liquid * factor,
         gas,
         cell.pore_volume * growth,
         _line(table, region, row, way, arrays.WATER_FLUIDITY)[0],
         _oil(fluids, region, row, way, ratio, arrays.OIL_FLUIDITY)[0],
-        _line(table, region, row, way, arrays.GAS_FLUIDITY)[0],
+        gas_fluidity,
+    )
+
+
+@inlined
+def stream(cell: Row, water: float, oil: float, gas: float) -> tuple[float, float, float]:
+    """The amounts of water, oil and gas in these volumes of a cell's phases."""
+    liquid, free_gas = oil * cell.oil_shrinkage, gas * cell.gas_shrinkage
+    return (
+        water * cell.water_shrinkage,
+        liquid + free_gas * cell.vapour_ratio,
+        free_gas + liquid * cell.dissolved_ratio,
     )
 
 
@@ -108,7 +139,7 @@ def densities(cell: Row, fluids: Fluids) -> tuple[float, float, float]:
     return (
         surface[region, WATER] * cell.water_shrinkage,
         (surface[region, OIL] + surface[region, GAS] * cell.dissolved_ratio) * cell.oil_shrinkage,
-        surface[region, GAS] * cell.gas_shrinkage,
+        (surface[region, GAS] + surface[region, OIL] * cell.vapour_ratio) * cell.gas_shrinkage,
     )
 
 

@@ -6,7 +6,7 @@ from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import WATER, Floats, Fluids, Records, Row, Scratch
 from evaluator_service.screening.kernels.compiling import inlined, kernel
 from evaluator_service.screening.kernels.ordering import FIRST_LINK, NO_LINK, ORDER
-from evaluator_service.screening.kernels.properties import flash, oil_permeability, permeability
+from evaluator_service.screening.kernels.properties import flash, oil_permeability, permeability, stream
 
 _MOST_ITERATIONS = 40
 _SATURATION_TOLERANCE = 5e-3
@@ -82,9 +82,8 @@ def _drain_cell(cell: Row, fluids: Fluids) -> tuple[float, float, float, float, 
         _saturations(cell, fluids, water * inverse, gas * inverse, leaving * inverse, fluidities)
     water_out = min(max(water - cell.water_saturation * staying, 0.0), leaving)
     gas_out = min(max(gas - cell.gas_saturation * staying, 0.0), leaving - water_out)
-    oil_out = min(leaving - water_out - gas_out, oil) * cell.oil_shrinkage
-    gas_out = gas_out * cell.gas_shrinkage + oil_out * cell.dissolved_ratio
-    return water_out * cell.water_shrinkage, oil_out, gas_out, leaving, abs(staying - pores)
+    water_out, oil_out, gas_out = stream(cell, water_out, min(leaving - water_out - gas_out, oil), gas_out)
+    return water_out, oil_out, gas_out, leaving, abs(staying - pores)
 
 
 @kernel

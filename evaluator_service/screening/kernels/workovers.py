@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from evaluator_service.screening.arrays import PRODUCER, SHUT_BELOW, SHUT_WELL, Records, Row, Schedule
 from evaluator_service.screening.kernels.compiling import inlined, kernel
+from evaluator_service.screening.kernels.properties import stream
 
 _TINY = 1e-30
 
@@ -32,9 +33,7 @@ def _work_over(
         for place in range(well.first_link, well.end_link):
             link, cell = links[place], nodes[links[place].first]
             if days[place - faces, 0] < day < days[place - faces, 1] and link.target == link.second:
-                own_water = cell.water_mobility * cell.water_shrinkage
-                own_oil = cell.oil_mobility * cell.oil_shrinkage
-                own_gas = cell.gas_mobility * cell.gas_shrinkage + own_oil * cell.dissolved_ratio
+                own_water, own_oil, own_gas = stream(cell, cell.water_mobility, cell.oil_mobility, cell.gas_mobility)
                 flow = link.flow / cell.mobility
                 water, oil, gas = water + flow * own_water, oil + flow * own_oil, gas + flow * own_gas
                 breach = _breach(cutoff, own_water, own_oil, own_gas)
