@@ -7,16 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from evaluator_service.screening.arrays import DARCY, Floats, Indices
 from evaluator_service.screening.cells import Cells
 
 Box = tuple[int, int, int]
 
-_CELLS_PER_BLOCK = 4
-BLOCK_LIMITS = 2_500, 8_000
-"""A grid may have a block for so many of its cells, within these limits."""
+_WATER_RINGS = {1.0: (2, 2, 4), 3.0: (4, 4, 16), 7.0: (8, 8, 32)}
+"""The least box of water that lies beyond so many columns from oil and gas."""
+_LAYERS_PER_COLUMN = 4
+"""A step across so many layers counts as far as one to the next column."""
 _SEALING = 0.02
 """A face that lets through less than this share of what the rock on both sides would is a barrier."""
 
@@ -35,7 +36,7 @@ class Blocks:
         return np.bincount(self.of_cell, values * weights) / np.bincount(self.of_cell, weights)
 
 
-def coarsen(cells: Cells) -> Blocks:
+def coarsen(cells: Cells, most_blocks: int) -> Blocks:
     """Each block is a part of a box of cells that hangs together, with one kind of rock and of fluid."""
     steps = np.abs(cells.position[cells.first] - cells.position[cells.second])
     axes = np.argmax(steps > 0, axis=1)
@@ -47,14 +48,17 @@ def coarsen(cells: Cells) -> Blocks:
     is_tight = _is_tight(cells)
     alone = np.zeros(len(zone))
     alone[cells.aquifer_cells] = np.arange(len(cells.aquifer_cells)) + 1
-    kinds = np.column_stack([zone, cells.fluid_region, cells.rock_region, cells.compartment, is_tight, alone])
+    ring = _rings(cells, axes, zone > 0)
+    # Rock that no oil or gas reaches needs no curves of its own.
+    rock = np.where(ring > 1, -1, 2 * cells.rock_region + is_tight)
+    kinds = np.column_stack([zone, cells.fluid_region, rock, cells.compartment, ring, alone])
+    least_box = np.array([(1, 1, 1), *_WATER_RINGS.values()])[ring]
     joinable = is_open & (kinds[cells.first] == kinds[cells.second]).all(axis=1)
     barriers = _barriers(cells, axes, is_open)
     shape = np.array(cells.number.shape)
-    most_blocks = np.clip(len(zone) // _CELLS_PER_BLOCK, *BLOCK_LIMITS)
     is_minor = (is_tight | (zone == 0))[:, None]
     for box, minor_box in _box_sizes(int(shape.max())):
-        boxes = cells.position // np.where(is_minor, minor_box, box)
+        boxes = cells.position // np.maximum(np.where(is_minor, minor_box, box), least_box)
         joined = joinable & (boxes[cells.first] == boxes[cells.second]).all(axis=1)
         of_cell = _parts(cells, joined)
         # Cells may still hang together round the tip of a fault, so its whole plane is cut in that block.
@@ -66,6 +70,16 @@ def coarsen(cells: Cells) -> Blocks:
         if of_cell.max() < most_blocks:
             break
     return _blocks(cells, of_cell, axes)
+
+
+def _rings(cells: Cells, axes: Indices, is_pay: Indices) -> Indices:
+    """How many of _WATER_RINGS each cell lies beyond. None count unless the grid is mostly water."""
+    if not 0 < is_pay.mean() < 0.5:
+        return np.zeros(len(is_pay), np.int64)
+    steps = np.where(axes == 2, 1 / _LAYERS_PER_COLUMN, 1.0)
+    graph = sparse.csr_array((steps, (cells.first, cells.second)), (len(is_pay),) * 2)
+    distance = dijkstra(graph, directed=False, indices=np.flatnonzero(is_pay), min_only=True)
+    return np.searchsorted(list(_WATER_RINGS), distance)
 
 
 def _box_sizes(longest: int) -> Iterator[tuple[Box, Box]]:

@@ -51,10 +51,10 @@ class _Run(NamedTuple):
 class ScreeningModel:
     """Any number of threads may use one."""
 
-    def __init__(self, deck: Deck, grid: Grid, start: Start) -> None:
+    def __init__(self, deck: Deck, grid: Grid, start: Start, most_blocks: int) -> None:
         self._deck, self._grid = deck, grid
         facts, units = deck.facts, deck.units
-        self._reservoir = Reservoir(start, facts)
+        self._reservoir = Reservoir(start, facts, most_blocks)
         self._sizes = np.array(
             [(units.gas if "gas" in name else units.liquid).size for name in TOTALS.values()]
         )

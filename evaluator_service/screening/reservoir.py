@@ -37,10 +37,10 @@ class Place(NamedTuple):
 class Reservoir:
     """Never changed once it is built, so any number of threads may run it."""
 
-    def __init__(self, start: Start, facts: Facts) -> None:
+    def __init__(self, start: Start, facts: Facts, most_blocks: int) -> None:
         """Raises InputError if the deck lacks a table."""
         self._cells = cells = start.cells
-        blocks = coarsen(cells)
+        blocks = coarsen(cells, most_blocks)
         permeability, rock = read_rock(facts.reading, cells, blocks)
         self._fluids = fluids = read_fluids(
             facts,
