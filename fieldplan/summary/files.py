@@ -9,6 +9,7 @@ from pathlib import Path
 from fieldplan.errors import InputError
 
 SUMMARY_EXTENSIONS = r"F?SMSPEC|F?UNSMRY|[SA]\d{4}"
+RESTART_EXTENSIONS = r"F?UNRST|[XF]\d{4}"
 _LAYOUTS = (("SMSPEC", "UNSMRY"), ("SMSPEC", r"S\d{4}"), ("FSMSPEC", "FUNSMRY"), ("FSMSPEC", r"A\d{4}"))
 _COPY_SECONDS = 2.0
 """Files that were copied together have times this close, in any order."""

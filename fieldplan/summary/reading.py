@@ -23,6 +23,7 @@ _AGREEMENT = 1e-3
 _SECOND_DAYS = 1 / 86_400
 
 COUNTED_AS_ZERO = "counted as zero."
+STARTS_AT_RESTART = "The profile starts at the restart"
 
 
 def read_profile(
@@ -137,7 +138,7 @@ def _before_restart(run: Run, later: tuple[Run, ...], confined: bool, notes: lis
                 file=run.path,
             ) from None
         notes.append(
-            f"The profile starts at the restart, on day {day:g}, with the totals in {state.path.name}. "
+            f"{STARTS_AT_RESTART}, on day {day:g}, with the totals in {state.path.name}. "
             f"Earlier production is not counted, because the base case cannot be used ({fault})."
         )
         return _History.origin(day, state.totals)

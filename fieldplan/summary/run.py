@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -51,19 +51,19 @@ class Run:
     """As the deck names it. May be empty even in a restart."""
 
 
-def read_run(files: SummaryFiles, units: UnitSystem | None) -> Run:
-    """Raises InputError."""
+def read_run(files: SummaryFiles, units: UnitSystem | None, also: Container[str] = ()) -> Run:
+    """Has the totals, the rates and the vectors named in `also`. Raises InputError."""
     path = files.specification
     start, keywords = _specification(path)
     header = dict(read_arrays(path, {"INTEHEAD", "DIMENS", "RESTART"}))
     columns = {
         (name, well): (index, unit)
         for index, (name, well, unit) in enumerate(keywords)
-        if name in _WANTED and (well or not name.startswith("W"))
+        if (name in _WANTED or name in also) and (well or not name.startswith("W"))
     }
     if ("TIME", "") not in columns:
         raise InputError("This summary has no TIME vector. Check that it is a simulator's.", file=path)
-    stated = [(name, unit) for (name, _), (_, unit) in columns.items() if unit]
+    stated = [(name, unit) for (name, _), (_, unit) in columns.items() if unit and name in _WANTED]
     units = _unit_system(path, stated, _item(header, "INTEHEAD", 0), units)
     restart_step = max(_item(header, "DIMENS", 5), 0)
     rows = _Rows(files, len(keywords), [index for index, _ in columns.values()], restart_step)

@@ -1,0 +1,109 @@
+"""The edits that part a deck at the start of its forecast: a run of the history, and runs that restart from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from math import inf
+
+from evaluator_service.deck.edits import Edit, after_name, comment_out, keyword_text
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.output import cut_out
+from evaluator_service.deck.runspec import require
+from evaluator_service.deck.timeline import TIME_KEYWORDS
+from fieldplan.deck.includes import Inclusion, Statement
+from fieldplan.deck.keywords import names
+
+BASE_CASE = "_input/history/BASE"
+"""From the root deck's folder. A working copy keeps `_input` free of the user's names."""
+
+_MOST_OVERLAP = 0.2
+"""Of the forecast."""
+_INITIAL_STATE = names("RESTART EQUIL RSVD RVVD PBVD PDVD PRVD PRESSURE SWAT SGAS SOIL RS RV PBUB PDEW")
+_REMEMBERING = names("SATOPTS ROCKCOMP VAPPARS AQUCT CARFIN RADFIN RADFIN4")
+"""Hysteresis, compaction and the like depend on the past in ways that a restart file may not hold."""
+_CARRIED_OVER = names(
+    """SCHEDULE SKIPREST INCLUDE ENDINC DATES TSTEP TUNING NEXTSTEP NUPCOL MESSAGES ECHO NOECHO EXTRAPMS SAVE
+    WELSPECS COMPDAT COMPORD COMPLUMP WPIMULT WELOPEN WCONHIST WCONINJH WCONPROD WCONINJE WELTARG WEFAC
+    WELSEGS COMPSEGS WSEGVALV WSEGITER WTRACER WRFT WRFTPLT WPAVE GRUPTREE GEFAC VFPPROD VFPINJ"""
+)
+"""What a history may hold. Any other keyword could set something that a restart forgets."""
+
+
+def has_history(facts: Facts) -> bool:
+    """Whether the simulator has time to simulate before the forecast."""
+    return facts.forecast_day > (facts.timeline.snap(facts.restart.day) if facts.restart else 0)
+
+
+def find_restart_obstacle(facts: Facts) -> str:
+    """Why a restart at the start of the forecast cannot be trusted, or nothing."""
+    if facts.restart and not facts.restart.skips:
+        return f"the deck is a restart without SKIPREST ({facts.restart.record})"
+    for statement in _until_forecast(facts):
+        name = statement.name
+        is_unknown = statement.section == "SCHEDULE" and name not in _CARRIED_OVER and name[:3] != "RPT"
+        if is_unknown or name in _REMEMBERING:
+            return f"a restart may forget what {statement.keyword} did"
+    return ""
+
+
+def changes_history(facts: Facts, edits: Iterable[Edit]) -> bool:
+    """Whether an edit lies in the part of the schedule that a restart skips."""
+    spans: dict[Inclusion, tuple[float, float]] = {}
+    for statement in _until_forecast(facts):
+        if statement.section == "SCHEDULE":
+            keyword = statement.keyword
+            # Text that is put before SCHEDULE itself belongs to the section above.
+            first, _ = spans.get(statement.inclusion, (keyword.start + (keyword.name == "SCHEDULE"), 0))
+            spans[statement.inclusion] = first, keyword.records[-1].end if keyword.records else keyword.body
+    for edit in edits:
+        first, end = spans.get(edit.inclusion, (inf, 0))
+        if first <= edit.start < end:
+            return True
+    return False
+
+
+def overlap_end_day(facts: Facts) -> float:
+    """The history's run goes on to this day, so that a restart can be compared with it."""
+    start, end = facts.forecast_day, facts.timeline.end_day
+    following = next((day for day in facts.timeline.report_days if day > start), end)
+    return min(following, facts.timeline.snap(start + _MOST_OVERLAP * (end - start)))
+
+
+def stop_on(facts: Facts, day: float) -> list[Edit]:
+    return facts.timeline.insert([(day, "END\n")] * (day < facts.timeline.end_day))
+
+
+def write_states(facts: Facts, last_day: float) -> list[Edit]:
+    """Has the initial state written and that at the start of the forecast, and ends on `last_day`."""
+    timeline = facts.timeline
+    before = max((day for day in timeline.report_days if day < facts.forecast_day), default=0.0)
+    texts = [(before, "RPTRST\n  'BASIC=2' /\n"), (facts.forecast_day, "RPTRST\n  'BASIC=0' /\n")]
+    edits = timeline.insert(each for each in [*texts, (last_day, "END\n")] if each[0] < timeline.end_day)
+    if not facts.restart:
+        edits.append(after_name(require(facts.reading, "SOLUTION"), "RPTSOL\n  'RESTART=2' /\n"))
+    return edits
+
+
+def restart_from(facts: Facts, step: int, extension: str, first_step_days: float | None) -> Iterator[Edit]:
+    """Starts from a report step of BASE_CASE, whose restart file has that extension. These edits come first."""
+    reading = facts.reading
+    layout = {"UNIFIN": extension.endswith("UNRST"), "FMTIN": extension.startswith("F")}
+    yield from (comment_out(each) for name in (*layout, "MULTIN") for each in reading.find(name, "RUNSPEC"))
+    yield after_name(require(reading, "RUNSPEC"), "".join(f"{name}\n" for name in layout if layout[name]))
+    yield from cut_out([each for name in _INITIAL_STATE for each in reading.find(name, "SOLUTION")])
+    yield after_name(require(reading, "SOLUTION"), keyword_text("RESTART", [[BASE_CASE, step]], closed=False))
+    if not reading.find("SKIPREST"):
+        yield after_name(require(reading, "SCHEDULE"), "SKIPREST\n")
+    if first_step_days:
+        # A restart would begin again with short steps, which take time and shift the result.
+        length = first_step_days / facts.runspec.units.time.size
+        yield from facts.timeline.insert([(facts.forecast_day, keyword_text("NEXTSTEP", [[length]], closed=False))])
+
+
+def _until_forecast(facts: Facts) -> Iterator[Statement]:
+    """Up to the DATES or TSTEP that reaches the start of the forecast."""
+    for statement in facts.reading.statements:
+        yield statement
+        is_time = statement.section == "SCHEDULE" and statement.name in TIME_KEYWORDS
+        if is_time and facts.timeline.day_after(statement) >= facts.forecast_day:
+            return

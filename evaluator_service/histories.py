@@ -1,0 +1,197 @@
+"""Simulates each realization's history once, and restarts the plans from it."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+import threading
+import weakref
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from evaluator_service.deck import Deck, history
+from evaluator_service.deck.edits import Edit
+from evaluator_service.deck.output import THINNING, ask_for_grid, ask_for_no_grid, ask_for_no_reports
+from evaluator_service.simulators import Cancelled, SimulationFailed, Simulator
+from fieldplan.profile import TOTALS, Profile
+from fieldplan.summary import RESTART_EXTENSIONS, STARTS_AT_RESTART, case_files, read_arrays
+
+TOLERANCE = 0.003
+"""The share of what flows in the first step of the forecast by which a restart may differ."""
+_ROUNDING = 1e-6
+"""Of a total, which simulators write as float32."""
+_WHOLE = "The history is simulated again for {}, because {}."
+
+
+@dataclass(frozen=True)
+class History:
+    case: Path
+    """Its EGRID, INIT and restart files lie beside this."""
+    restart_file: Path
+    step: int
+    profile: Profile
+    """Up to the start of the forecast."""
+    first_step_days: float | None
+    """The first time step after that."""
+    obstacle: str
+    """Why plans cannot restart from it, or nothing."""
+
+
+def history_note(deck: Deck) -> str:
+    """What can be said of restarts before any run. Empty for a deck without a history."""
+    if not _has_both_parts(deck):
+        return ""
+    if obstacle := history.find_restart_obstacle(deck.facts):
+        return _WHOLE.format("every plan", obstacle)
+    return "The history is simulated once, and every plan restarts from it."
+
+
+class Histories:
+    """Any number of threads may use one. Its files may be deleted at any time, and go when it does."""
+
+    def __init__(self, decks: Sequence[Deck], simulator: Simulator, scratch: Path) -> None:
+        self._decks, self._simulator, self._scratch = decks, simulator, scratch
+        self._locks = [threading.Lock() for _ in range(len(decks))]
+        self._known: dict[int, History | str] = {}
+        """A history, or why its run failed."""
+
+    def simulate(
+        self, realization: int, edits: Sequence[Edit], folder: Path, cancelled: threading.Event, *, grid: bool = False
+    ) -> tuple[Profile, Path]:
+        """The whole profile of a deck with these edits, and the root deck that was run.
+
+        With `grid`, its EGRID and INIT files are written. Raises as `Simulator.simulate` does.
+        """
+        deck = self._decks[realization]
+        output = ask_for_grid(deck.facts, nosim=False) if grid else ask_for_no_grid(deck.facts)
+        edits = [*edits, *output]
+        note = ""
+        if _has_both_parts(deck) and not history.find_restart_obstacle(deck.facts):
+            if history.changes_history(deck.facts, edits):
+                note = _WHOLE.format("this plan", "it changes records that come before the forecast")
+            else:
+                try:
+                    past = self.of(realization, folder, cancelled)
+                except SimulationFailed:
+                    note = _WHOLE.format("this plan", "it did not finish on its own")
+                else:
+                    if not past.obstacle:
+                        return self._restart(deck, past, edits, deck.end_day, folder, cancelled)
+                    note = _WHOLE.format("every plan", past.obstacle)
+        path = self._write(deck, edits, folder)
+        profile = self._simulator.simulate(path, deck.end_day, cancelled)
+        return replace(profile, notes=(*profile.notes, *filter(None, [note]))), path
+
+    def of(self, realization: int, folder: Path, cancelled: threading.Event) -> History:
+        """Simulates it in `folder`/history, unless it is known. Raises as `Simulator.simulate` does."""
+        lock = self._locks[realization]
+        while not lock.acquire(timeout=0.2):
+            if cancelled.is_set():
+                raise Cancelled
+        try:
+            known = self._known.get(realization)
+            if known is None or (isinstance(known, History) and not _is_intact(known)):
+                try:
+                    known = self._simulate_history(self._decks[realization], folder / "history", cancelled)
+                except SimulationFailed as failure:
+                    known = str(failure)
+                finally:
+                    shutil.rmtree(folder / "history", ignore_errors=True)
+                self._known[realization] = known
+        finally:
+            lock.release()
+        if isinstance(known, str):
+            raise SimulationFailed(known)
+        return known
+
+    def _simulate_history(self, deck: Deck, folder: Path, cancelled: threading.Event) -> History:
+        facts, day = deck.facts, deck.forecast_day
+        obstacle = history.find_restart_obstacle(facts)
+        last_day = day if obstacle else history.overlap_end_day(facts)
+        edits = [*history.write_states(facts, last_day), *ask_for_grid(facts, nosim=False)]
+        path = self._write(deck, edits, folder)
+        profile = self._simulator.simulate(path, last_day, cancelled)
+        if profile.days[-1] < day - 1e-3 or not case_files(path, RESTART_EXTENSIONS):
+            raise SimulationFailed("The simulator wrote no restart file at the end of the history.")
+        case = self._keep(path)
+        file, step = max(map(_last_report, case_files(case, RESTART_EXTENSIONS)), key=lambda each: each[1])
+        count = int(np.abs(profile.days - day).argmin()) + 1
+        has_every_step = count < len(profile.days) and not any(map(facts.reading.find, THINNING - {"SUMTHIN"}))
+        first_step_days = float(profile.days[count] - day) if has_every_step else None
+        past = History(case, file, step, _rows(profile, slice(count)), first_step_days, obstacle)
+        if obstacle or last_day == day:
+            return past
+        try:
+            edits = [*history.stop_on(facts, last_day), *ask_for_no_grid(facts)]
+            again, _ = self._restart(deck, past, edits, last_day, folder / "again", cancelled)
+        except SimulationFailed as failure:
+            return replace(past, obstacle=f"a restart fails ({' '.join(str(failure).split())})")
+        return replace(past, obstacle=_difference(past.profile, profile, again))
+
+    def _keep(self, path: Path) -> Path:
+        kept = Path(tempfile.mkdtemp(dir=self._scratch, prefix="history"))
+        weakref.finalize(self, shutil.rmtree, kept, ignore_errors=True)
+        for file in case_files(path, f"F?INIT|F?EGRID|{RESTART_EXTENSIONS}"):
+            shutil.move(file, kept / file.name)
+        return kept / path.name
+
+    def _restart(
+        self, deck: Deck, past: History, edits: Sequence[Edit], end_day: float, folder: Path, cancelled: threading.Event
+    ) -> tuple[Profile, Path]:
+        extension = past.restart_file.suffix[1:].upper()
+        start = history.restart_from(deck.facts, past.step, extension, past.first_step_days)
+        path = self._write(deck, [*start, *edits], folder)
+        base = path.parent / f"{history.BASE_CASE}.{extension}"
+        base.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            os.link(past.restart_file, base)
+        except OSError:
+            shutil.copyfile(past.restart_file, base)
+        later = self._simulator.simulate(path, end_day, cancelled)
+        joined = {
+            name: np.concatenate([getattr(past.profile, name), getattr(later, name)[1:]])
+            for name in ("days", *TOTALS.values())
+        }
+        notes = [*past.profile.notes, *(note for note in later.notes if not note.startswith(STARTS_AT_RESTART))]
+        return replace(past.profile, notes=tuple(dict.fromkeys(notes)), **joined), path
+
+    def _write(self, deck: Deck, edits: Sequence[Edit], folder: Path) -> Path:
+        edits = [*edits, *ask_for_no_reports(deck.facts)]
+        return deck.write(edits, folder, inert_gas=self._simulator.needs_inert_gas)
+
+
+def _has_both_parts(deck: Deck) -> bool:
+    return history.has_history(deck.facts) and deck.forecast_day < deck.end_day
+
+
+def _is_intact(past: History) -> bool:
+    return past.restart_file.is_file() and len(case_files(past.case, "F?INIT|F?EGRID")) >= 2
+
+
+def _last_report(file: Path) -> tuple[Path, int]:
+    if file.suffix[2:].isdigit():
+        return file, int(file.suffix[2:])
+    return file, max((int(values[0]) for _, values in read_arrays(file, {"SEQNUM"})), default=0)
+
+
+def _rows(profile: Profile, rows: slice) -> Profile:
+    return replace(profile, **{name: getattr(profile, name)[rows] for name in ("days", *TOTALS.values())})
+
+
+def _difference(past: Profile, whole: Profile, restarted: Profile) -> str:
+    """How a restart departs from the unbroken run, or nothing if it does not."""
+    flowed = {name: whole.totals[name] - past.totals[name] for name in TOTALS}
+    for name in TOTALS:
+        # A trickle of water is judged beside all the liquid.
+        scale = flowed["FOPT"] + flowed["FWPT"] if name == "FWPT" else flowed[name]
+        miss = abs(restarted.totals[name] - whole.totals[name])
+        if miss > TOLERANCE * scale + _ROUNDING * (whole.totals[name] + 1):
+            return (
+                f"a restart gives {restarted.totals[name] - past.totals[name]:,.6g} of {name} by day "
+                f"{whole.days[-1]:g}, where the unbroken run gives {flowed[name]:,.6g}"
+            )
+    return ""
