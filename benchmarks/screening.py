@@ -29,7 +29,8 @@ from economics_service.appraisal import value
 from economics_service.messages_in import case_from_proto, terms_from_proto
 from evaluator_service.model_cache import ModelCache
 from evaluator_service.plan.planner import NoValidPlanError
-from evaluator_service.problems.deck import DeckModel, DeckProblem
+from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.simulators import Host
 from fieldplan.model_files import read_pieces
 from fieldplan.plan import Plan
@@ -54,11 +55,9 @@ class Field:
         )
         self.store = store / cache.add(pieces)
         self.store.mkdir(exist_ok=True)
-        model = DeckModel.open(
-            file.spec.problem.model, cache.folder(self.store.name), Host.load(simulators), store
-        )
+        model = DeckModel.open(file.spec.problem, cache.folder(self.store.name), Host.load(simulators), store)
         self.name = file.spec.name
-        self.problem = DeckProblem(file.spec.problem, model)
+        self.problem = DeckProblem(file.spec.problem, model, store)
         self.space = self.problem.description.variables.space
         self._terms = terms_from_proto(file.spec.terms)
 
@@ -133,11 +132,14 @@ def random_plans(field: Field, random: np.random.Generator, count: int) -> list[
     return found
 
 
-def good_plans(field: Field, random: np.random.Generator, count: int, steps: int) -> list[Vector]:
+def good_plans(
+    field: Field, random: np.random.Generator, count: int, steps: int, from_baseline: bool
+) -> list[Vector]:
     """Plans at even intervals of the last three quarters of each search. The best comes last."""
     found: list[tuple[float, Vector]] = []
     marks = set(np.linspace(steps, steps / 4, -(-count // SEARCHES)).astype(int))
-    for vector in random_plans(field, random, SEARCHES):
+    baseline = field.problem.description.baseline
+    for vector in [baseline[1]] * SEARCHES if from_baseline else random_plans(field, random, SEARCHES):
         npv = field.screened_npv(vector)
         for step in range(1, steps + 1):
             trial = field.moved(vector, random, jump=0.3)
@@ -198,6 +200,9 @@ def main() -> None:
     parser.add_argument("--simulators", type=Path, help="the host's simulators file")
     parser.add_argument("--plans", type=int, default=20, help="in each set")
     parser.add_argument("--steps", type=int, default=3000, help=f"of each of the {SEARCHES} local searches")
+    parser.add_argument(
+        "--from-baseline", action="store_true", help="start the searches there, not at random"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
     parser.add_argument("--threads", type=int, help="also screen the random plans on so many at once")
@@ -205,7 +210,7 @@ def main() -> None:
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
     field = Field(options.study, options.store, options.simulators)
     if not field.problem.description.has_screening:
-        raise SystemExit(field.problem.model.screener.refusal)
+        raise SystemExit(field.problem.screener.offer.notes[0])
 
     def plans(label: str, make: Callable[..., list[Vector]], *more: object) -> list[Vector]:
         random = np.random.default_rng([options.seed, *label.encode()])
@@ -221,9 +226,12 @@ def main() -> None:
         "| Field | Plans | NPV, millions | Rank correlation | Error, millions | Simulator | Screening | Times faster |"
     )
     print("|---" * 8 + "|")
-    drawn = plans("random", random_plans)
+    if "random" in options.sets or options.threads:
+        drawn = plans("random", random_plans)
     if set(options.sets) != {"random"}:
-        plans("neighbours", neighbours, plans("good", good_plans, options.steps)[-1])
+        good = plans("good", good_plans, options.steps, options.from_baseline)
+    if "neighbours" in options.sets:
+        plans("neighbours", neighbours, good[-1])
     if options.threads:
         report_threads(field, drawn, options.threads)
 

@@ -7,9 +7,11 @@ import shutil
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +43,18 @@ class History:
     """Why plans cannot restart from it, or nothing."""
 
 
+@contextmanager
+def waiting_for(lock: threading.Lock, cancelled: threading.Event) -> Iterator[None]:
+    """Holds a lock that another thread may keep for hours. Raises Cancelled."""
+    while not lock.acquire(timeout=0.2):
+        if cancelled.is_set():
+            raise Cancelled
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def history_note(deck: Deck) -> str:
     """What can be said of restarts before any run. Empty for a deck without a history."""
     if not _has_both_parts(deck):
@@ -60,7 +74,13 @@ class Histories:
         """A history, or why its run failed."""
 
     def simulate(
-        self, realization: int, edits: Sequence[Edit], folder: Path, cancelled: threading.Event, *, grid: bool = False
+        self,
+        realization: int,
+        edits: Sequence[Edit],
+        folder: Path,
+        cancelled: threading.Event,
+        *,
+        grid: bool = False,
     ) -> tuple[Profile, Path]:
         """The whole profile of a deck with these edits, and the root deck that was run.
 
@@ -88,11 +108,7 @@ class Histories:
 
     def of(self, realization: int, folder: Path, cancelled: threading.Event) -> History:
         """Simulates it in `folder`/history, unless it is known. Raises as `Simulator.simulate` does."""
-        lock = self._locks[realization]
-        while not lock.acquire(timeout=0.2):
-            if cancelled.is_set():
-                raise Cancelled
-        try:
+        with waiting_for(self._locks[realization], cancelled):
             known = self._known.get(realization)
             if known is None or (isinstance(known, History) and not _is_intact(known)):
                 try:
@@ -102,8 +118,6 @@ class Histories:
                 finally:
                     shutil.rmtree(folder / "history", ignore_errors=True)
                 self._known[realization] = known
-        finally:
-            lock.release()
         if isinstance(known, str):
             raise SimulationFailed(known)
         return known
@@ -120,7 +134,9 @@ class Histories:
         case = self._keep(path)
         file, step = max(map(_last_report, case_files(case, RESTART_EXTENSIONS)), key=lambda each: each[1])
         count = int(np.abs(profile.days - day).argmin()) + 1
-        has_every_step = count < len(profile.days) and not any(map(facts.reading.find, THINNING - {"SUMTHIN"}))
+        has_every_step = count < len(profile.days) and not any(
+            map(facts.reading.find, THINNING - {"SUMTHIN"})
+        )
         first_step_days = float(profile.days[count] - day) if has_every_step else None
         past = History(case, file, step, _rows(profile, slice(count)), first_step_days, obstacle)
         if obstacle or last_day == day:
@@ -140,7 +156,13 @@ class Histories:
         return kept / path.name
 
     def _restart(
-        self, deck: Deck, past: History, edits: Sequence[Edit], end_day: float, folder: Path, cancelled: threading.Event
+        self,
+        deck: Deck,
+        past: History,
+        edits: Sequence[Edit],
+        end_day: float,
+        folder: Path,
+        cancelled: threading.Event,
     ) -> tuple[Profile, Path]:
         extension = past.restart_file.suffix[1:].upper()
         start = history.restart_from(deck.facts, past.step, extension, past.first_step_days)
@@ -152,11 +174,14 @@ class Histories:
         except OSError:
             shutil.copyfile(past.restart_file, base)
         later = self._simulator.simulate(path, end_day, cancelled)
-        joined = {
+        joined: dict[str, Any] = {
             name: np.concatenate([getattr(past.profile, name), getattr(later, name)[1:]])
             for name in ("days", *TOTALS.values())
         }
-        notes = [*past.profile.notes, *(note for note in later.notes if not note.startswith(STARTS_AT_RESTART))]
+        notes = [
+            *past.profile.notes,
+            *(note for note in later.notes if not note.startswith(STARTS_AT_RESTART)),
+        ]
         return replace(past.profile, notes=tuple(dict.fromkeys(notes)), **joined), path
 
     def _write(self, deck: Deck, edits: Sequence[Edit], folder: Path) -> Path:

@@ -101,22 +101,18 @@ class Deck:
         PlanEditor(plan, self._facts, self._groups, grid, lenient=True)
 
     def write_case(
-        self,
-        plan: Plan,
-        grid: Grid | None,
-        folder: Path,
-        *,
-        inert_gas: bool = False,
-        link: bool = True,
-        also: Iterable[Edit] = (),
+        self, plan: Plan, grid: Grid | None, folder: Path, *, inert_gas: bool = False, link: bool = True
     ) -> Path:
         """Writes a working copy that carries out the plan into an empty folder, and returns its root deck.
 
         With `link`, unchanged files are links to the originals. `inert_gas` lets the built-in simulator run
         an oil-water deck. Raises InputError as `check_plan` does, before anything is written.
         """
-        edits = PlanEditor(plan, self._facts, self._groups, grid, lenient=False).edits()
-        return self.write([*edits, *also], folder, inert_gas=inert_gas, link=link)
+        return self.write(self.plan_edits(plan, grid), folder, inert_gas=inert_gas, link=link)
+
+    def plan_edits(self, plan: Plan, grid: Grid | None) -> list[Edit]:
+        """Raises InputError as `check_plan` does."""
+        return list(PlanEditor(plan, self._facts, self._groups, grid, lenient=False).edits())
 
     def write_probe(self, folder: Path, *, inert_gas: bool = False, nosim: bool = False) -> Path:
         """Writes a working copy that asks for the EGRID and INIT files, and returns its root deck."""
@@ -125,7 +121,7 @@ class Deck:
     def write_initialization(self, folder: Path, *, inert_gas: bool = False) -> Path:
         """Like `write_probe`, but the run is one tiny step, which writes a restart file.
 
-        From the start it has no wells. From a restart it needs SKIPREST, and writes a summary too.
+        From the start it has no wells. From a restart it writes a summary too.
         """
         facts, reading = self._facts, self._facts.reading
         edits, step = list(ask_for_grid(facts, nosim=False)), "RPTRST\n  'BASIC=2' /\nTSTEP\n  0.001 /\nEND\n"

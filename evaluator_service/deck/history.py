@@ -97,7 +97,9 @@ def restart_from(facts: Facts, step: int, extension: str, first_step_days: float
     if first_step_days:
         # A restart would begin again with short steps, which take time and shift the result.
         length = first_step_days / facts.runspec.units.time.size
-        yield from facts.timeline.insert([(facts.forecast_day, keyword_text("NEXTSTEP", [[length]], closed=False))])
+        yield from facts.timeline.insert(
+            [(facts.forecast_day, keyword_text("NEXTSTEP", [[length]], closed=False))]
+        )
 
 
 def _until_forecast(facts: Facts) -> Iterator[Statement]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import resfo
 
@@ -14,14 +14,24 @@ from fieldplan.plan import Cell, Role
 from fieldplan.units import UnitSystem
 
 _ROLES = {1: Role.PRODUCER, 3: Role.WATER_INJECTOR, 4: Role.GAS_INJECTOR}
-_ARRAYS = ("INTEHEAD", "DOUBHEAD", "ZWEL", "IWEL", "ICON")
+_ARRAYS = ("INTEHEAD", "DOUBHEAD", "ZWEL", "IWEL", "SWEL", "ICON", "SCON")
+
+
+class InheritedWell(NamedTuple):
+    """In the deck's units."""
+
+    role: Role
+    cells: tuple[Cell, ...]
+    open_factors: dict[Cell, float]
+    """The connection factor in each cell that is open."""
+    datum: float
 
 
 @dataclass(frozen=True)
 class Restart:
     record: Record
     day: float
-    wells: dict[str, tuple[Role, tuple[Cell, ...]]]
+    wells: dict[str, InheritedWell]
     group_count: int
     skips: bool
     """Whether the schedule starts from the beginning, with SKIPREST, rather than from the restart."""
@@ -62,9 +72,9 @@ def _read_step(file: Path, step: int, *, unified: bool) -> dict[str, Any]:
     return arrays
 
 
-def _wells(arrays: dict[str, Any]) -> dict[str, tuple[Role, tuple[Cell, ...]]]:
-    count, most_cells, well_size, name_size, cell_size = (
-        int(arrays["INTEHEAD"][index]) for index in (16, 17, 24, 27, 32)
+def _wells(arrays: dict[str, Any]) -> dict[str, InheritedWell]:
+    count, most_cells, well_size, figures_size, name_size, cell_size, factors_size = (
+        int(arrays["INTEHEAD"][index]) for index in (16, 17, 24, 25, 27, 32, 33)
     )
     wells = {}
     for index in range(min(count, len(arrays.get("ZWEL", ())))):
@@ -74,5 +84,11 @@ def _wells(arrays: dict[str, Any]) -> dict[str, tuple[Role, tuple[Cell, ...]]]:
         starts = [(index * most_cells + number) * cell_size for number in connections]
         cells = tuple((int(i), int(j), int(k)) for i, j, k in (arrays["ICON"][s + 1 : s + 4] for s in starts))
         text = name.decode("latin-1") if isinstance(name, bytes) else str(name)
-        wells[text.strip()] = _ROLES.get(int(well[6]), Role.PRODUCER), cells
+        factors = {
+            cell: float(arrays["SCON"][start // cell_size * factors_size])
+            for cell, start in zip(cells, starts, strict=True)
+            if arrays["ICON"][start + 5] > 0
+        }
+        datum = float(arrays["SWEL"][index * figures_size + 9])
+        wells[text.strip()] = InheritedWell(_ROLES.get(int(well[6]), Role.PRODUCER), cells, factors, datum)
     return wells

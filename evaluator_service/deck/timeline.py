@@ -58,12 +58,21 @@ class Timeline:
             for _ in range(count):
                 yield self.end_day + length * self._runspec.units.time.size, token
 
+    @property
+    def report_days(self) -> list[float]:
+        return [step.end_day for step in self._steps]
+
+    def day_after(self, statement: Statement) -> float:
+        """The day that a DATES or a TSTEP reaches."""
+        reached = self._spans[statement].stop
+        return self._steps[reached - 1].end_day if reached else 0.0
+
     def end_of_keyword_after(self, day: float) -> float:
         """The day reached by the DATES or TSTEP that moves on from a day."""
         index = self._index(day)
         if index == len(self._steps):
             return self.end_day
-        return self._steps[self._spans[self._steps[index].statement][-1]].end_day
+        return self.day_after(self._steps[index].statement)
 
     def snap(self, day: float) -> float:
         """The day of a report within two seconds, or else the nearest whole second."""

@@ -95,10 +95,10 @@ def describe_well(
 ) -> DeckWell:
     entries = schedule.by_well[name]
     inherited = restart.wells.get(name[:8]) if restart and schedule.defined_days[name] < restart.day else None
-    cells = _cells(entries, runspec, inherited[1] if inherited else ())
+    cells = _cells(entries, runspec, inherited.cells if inherited else ())
     controls = [entry for entry in entries if is_control(entry)]
     in_force = [entry for entry in controls if entry.day <= forecast_day and not entry.action]
-    role = inherited[0] if inherited else Role.PRODUCER
+    role = inherited.role if inherited else Role.PRODUCER
     if in_force or (controls and not inherited):
         role = role_of((in_force[-1] if in_force else controls[0]).record)
     open_day = _open_day(entries, schedule.timeline.end_day)

@@ -63,6 +63,9 @@ class ScreenedProblem(Protocol):
     ) -> tuple[Profile, reference_pb2.Reference]:
         """Like `run`, with what the run shows for the search. Every deck has it, with screening or without."""
 
+    def prepare_screening(self, realization: int, folder: Path, cancelled: threading.Event) -> None:
+        """Does what the first `screen` would, which may be to simulate a history in `folder`/history."""
+
     def screen(
         self, plan: Plan, realization: int, reference: reference_pb2.Reference | None = None
     ) -> Profile:

@@ -3,27 +3,40 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+import structlog
+
+from evaluator_service.deck.output import ask_for_wells
+from evaluator_service.histories import Histories, history_note
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.screening import Screener
-from fieldplan.errors import InputError
-from fieldplan.plan import Plan, Well
+from evaluator_service.screening.misfit import measure_misfit
+from evaluator_service.screening.replay import WELL_VECTORS, record_wells
+from evaluator_service.screening.scope import find_replayed_wells
+from evaluator_service.screening.site_weights import QualityMap, ask_for_state
+from evaluator_service.simulators import SimulationFailed
+from fieldplan.errors import FieldplanError, InputError
+from fieldplan.plan import Plan, Role, Well
 from fieldplan.profile import Profile
 from fieldplan.v1 import problem_pb2, reference_pb2
+
+log = structlog.get_logger()
 
 
 class DeckProblem:
     def __init__(self, problem: problem_pb2.Problem, model: DeckModel, scratch: Path) -> None:
         self.model = model
         model.check_decisions(problem)
-        self.screener = Screener(model.decks, model.grid, model.simulator, scratch)
+        self.histories = Histories(model.decks, model.simulator, scratch)
+        self.screener = Screener(model.decks, model.simulator, self.histories, scratch)
         self._deck = deck = model.decks[0]
         self.planner = Planner(problem, deck, model.grid)
         # A search changes few wells at a time, and the deck's verdict on one does not depend on the others.
@@ -35,15 +48,16 @@ class DeckProblem:
         else:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because {', '.join(names[:5])} lack a `proposed` place.")
-        if self.screener.refusal:
-            notes.append(self.screener.refusal)
+        offer = self.screener.offer
+        notes += [*filter(None, [history_note(deck)]), *offer.notes]
         self.description = Description(
             self.planner.variables,
             baseline,
             tuple(notes),
             deck.units,
             deck.start_date,
-            has_screening=not self.screener.refusal,
+            has_screening=offer.is_made,
+            needs_reference=offer.needs_reference,
             forecast_days=(deck.forecast_day, deck.end_day),
             fallback_simulator=model.fallback_simulator,
         )
@@ -73,23 +87,63 @@ class DeckProblem:
         return plan_key(plan, self._deck.wells)
 
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
-        (deck, plan, grid), simulator = self.model.case(plan, realization), self.model.simulator
-        path = deck.write_case(plan, grid, folder, inert_gas=simulator.needs_inert_gas)
-        return simulator.simulate(path, deck.end_day, cancelled)
+        deck, plan, grid = self.model.case(plan, realization)
+        return self.histories.simulate(realization, deck.plan_edits(plan, grid), folder, cancelled)[0]
 
     def run_for_reference(
         self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
     ) -> tuple[Profile, reference_pb2.Reference]:
-        return self.run(plan, realization, folder, cancelled), reference_pb2.Reference()
+        deck, own_plan, grid = self.model.case(plan, realization)
+        facts, is_screened = deck.facts, self.description.has_screening
+        replayed = find_replayed_wells(facts) if is_screened else {}
+        edits = deck.plan_edits(own_plan, grid)
+        edits += [ask_for_wells(facts, WELL_VECTORS)] if replayed else []
+        edits += [] if is_screened else [ask_for_state(facts)]
+        profile, case = self.histories.simulate(realization, edits, folder, cancelled, grid=not is_screened)
+        reference = reference_pb2.Reference()
+        # The run is paid for, so nothing that goes wrong from here on may lose it.
+        try:
+            if is_screened:
+                reference.wells.extend(record_wells(case, replayed, facts) if replayed else ())
+                self.screener.prepare(realization, folder / "screening", cancelled)
+                misfit = measure_misfit(
+                    self.screener.screen(own_plan, realization, reference), profile, deck.forecast_day
+                )
+                reference.misfit = max(misfit)
+                reference.notes.append(misfit.describe())
+            else:
+                reference.site_weights.extend(self._site_weights(QualityMap(case, facts)))
+        except (SimulationFailed, InputError, KeyError) as error:
+            reason = f"The simulator's output lacks {error}." if isinstance(error, KeyError) else error
+            reference.notes.append(f"The first run cannot steer the search. {reason}")
+            if is_screened:
+                reference.misfit = 1.0
+        except (FieldplanError, OSError) as error:
+            log.warning("screening was not compared with the first run", reason=str(error))
+        return profile, reference
+
+    def prepare_screening(self, realization: int, folder: Path, cancelled: threading.Event) -> None:
+        self.screener.prepare(realization, folder, cancelled)
 
     def screen(
         self, plan: Plan, realization: int, reference: reference_pb2.Reference | None = None
     ) -> Profile:
-        return self.screener.screen(self.model.case(plan, realization)[1], realization)
+        return self.screener.screen(self.model.case(plan, realization)[1], realization, reference)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         deck, plan, grid = self.model.case(plan, realization)
         deck.write_case(plan, grid, folder, link=False)
+
+    def _site_weights(self, quality: QualityMap) -> Iterator[reference_pb2.SiteWeights]:
+        places = {
+            variable.name: place for place, variable in enumerate(self.planner.variables.space.variables)
+        }
+        for _, well in self.planner.wells_with_fields:
+            if (place := places.get(f"{well.name}.site")) is not None:
+                sites = well.sites
+                layers = sorted({k for layers in sites.layers for k in layers or sites.usual_layers})
+                weights = quality.weights(sites.columns, layers, produces=Role.PRODUCER in well.role.options)
+                yield reference_pb2.SiteWeights(variable=place, weights=weights.tolist())
 
     def _check_well(self, well: Well) -> None:
         self._deck.check_plan(Plan((well,)), self.model.grid)

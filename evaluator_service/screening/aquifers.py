@@ -95,12 +95,12 @@ def _relative_radius(table: int, facts: Facts) -> float:
 
 
 def _fall(storages: Floats, conductances: Floats, given_m3: float, facts: Facts) -> Floats:
-    """How far each tank's pressure fell before a restart, had the water left at an even rate."""
+    """How far each tank's pressure fell before the forecast, had the water left at an even rate."""
     fall = np.zeros(len(storages))
-    if facts.restart and facts.restart.day:
+    if facts.forecast_day:
         differences = np.diff(np.eye(len(storages)), axis=0)
         exchange = differences.T * conductances[1:] @ differences
-        system = np.diag(storages) + exchange * facts.restart.day / _HISTORY_STEPS
+        system = np.diag(storages) + exchange * facts.forecast_day / _HISTORY_STEPS
         for _ in range(_HISTORY_STEPS):
             given = storages * fall
             given[0] += given_m3 / _HISTORY_STEPS

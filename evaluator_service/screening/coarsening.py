@@ -36,7 +36,7 @@ class Blocks:
         return np.bincount(self.of_cell, values * weights) / np.bincount(self.of_cell, weights)
 
 
-def coarsen(cells: Cells, most_blocks: int) -> Blocks:
+def coarsen(cells: Cells, most_blocks: int, at_rest: Cells | None = None) -> Blocks:
     """Each block is a part of a box of cells that hangs together, with one kind of rock and of fluid."""
     steps = np.abs(cells.position[cells.first] - cells.position[cells.second])
     axes = np.argmax(steps > 0, axis=1)
@@ -48,7 +48,9 @@ def coarsen(cells: Cells, most_blocks: int) -> Blocks:
     is_tight = _is_tight(cells)
     alone = np.zeros(len(zone))
     alone[cells.aquifer_cells] = np.arange(len(cells.aquifer_cells)) + 1
-    ring = _rings(cells, axes, zone > 0)
+    # Rock that was flooded in the past still holds some oil.
+    is_pay = (zone > 0) | ((at_rest or cells).water_saturation < 0.9)
+    ring = _rings(cells, axes, is_pay) * (len(zone) > most_blocks)
     # Rock that no oil or gas reaches needs no curves of its own.
     rock = np.where(ring > 1, -1, 2 * cells.rock_region + is_tight)
     kinds = np.column_stack([zone, cells.fluid_region, rock, cells.compartment, ring, alone])
@@ -79,7 +81,7 @@ def _rings(cells: Cells, axes: Indices, is_pay: Indices) -> Indices:
     steps = np.where(axes == 2, 1 / _LAYERS_PER_COLUMN, 1.0)
     graph = sparse.csr_array((steps, (cells.first, cells.second)), (len(is_pay),) * 2)
     distance = dijkstra(graph, directed=False, indices=np.flatnonzero(is_pay), min_only=True)
-    return np.searchsorted(list(_WATER_RINGS), distance)
+    return np.asarray(np.searchsorted(list(_WATER_RINGS), distance))
 
 
 def _box_sizes(longest: int) -> Iterator[tuple[Box, Box]]:

@@ -50,7 +50,11 @@ class FluidTables(Tables):
         branches = []
         for pressure, ratio, factor, viscosity, squeeze, thickening in self.rows("PVCO", region, 6):
             above = np.linspace(0, 400 / self._units.pressure.size, 5)
-            columns = pressure + above, factor * np.exp(-squeeze * above), viscosity * np.exp(thickening * above)
+            columns = (
+                pressure + above,
+                factor * np.exp(-squeeze * above),
+                viscosity * np.exp(thickening * above),
+            )
             branches.append((ratio, np.column_stack(columns)))
         return branches
 

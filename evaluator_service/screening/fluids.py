@@ -37,7 +37,13 @@ def read_fluids(facts: Facts, regions: int, most_bar: float, permeability: Float
     gas_unit = units.gas.size / units.liquid.size
     for region, table in enumerate(by_pressure):
         table[:, [arrays.WATER_SHRINKAGE, arrays.WATER_FLUIDITY]] = tables.water(region, pressures)
-        table[:, _GAS_COLUMNS] = tables.gas(region, pressures) * (gas_unit, 1, 1 / gas_unit, gas_unit**2, gas_unit)
+        table[:, _GAS_COLUMNS] = tables.gas(region, pressures) * (
+            gas_unit,
+            1,
+            1 / gas_unit,
+            gas_unit**2,
+            gas_unit,
+        )
         table[:, arrays.PORE_GROWTH] = tables.pore_growth(region, pressures)
         if live:
             table[:, arrays.SATURATED_RATIO] = saturated[region].clip(0) * gas_unit
@@ -87,5 +93,3 @@ def _live_oil(branches: Branches, pressures: Floats, ratios: Floats) -> Floats:
                 shape = np.column_stack([1 / (shrinkage * rows[0, 1]), fluidity * rows[0, 2]])
                 table[:, place] += weight * shape * head
     return table
-
-

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.screening import arrays
+from evaluator_service.screening.limits import figure
 from fieldplan.deck.records import Record
 from fieldplan.plan import Platform
 from fieldplan.units import UnitSystem
@@ -62,17 +63,20 @@ def platform_caps(platform: Platform | None) -> list[Cap]:
 
 
 class GroupRules:
-    """Raises InputError where a formula stands for a number."""
+    """Those that the deck states outright."""
 
     def __init__(self, facts: Facts) -> None:
         self._schedule = schedule = facts.schedule
         self._efficiencies: dict[str, dict[float, float]] = {}
-        for entry in schedule.downtime_entries:
-            share = entry.record.number(2)
-            for group in self._covered(entry):
+        for entry in (each for each in schedule.downtime_entries if not each.action):
+            share = figure(entry.record, 2)
+            # Simulators take no downtime for the field as a whole.
+            for group in (each for each in self._covered(entry) if each != "FIELD"):
                 self._efficiencies.setdefault(group, {})[entry.day] = 1.0 if share is None else share
         records: dict[tuple[str, int], dict[float, Record]] = {}
-        for entry in schedule.group_entries:
+        for entry in (
+            each for each in schedule.group_entries if not each.action and only_cuts_rates(each.record)
+        ):
             role = _INJECTORS[entry.record.word(2)] if entry.keyword == "GCONINJE" else arrays.PRODUCER
             for group in self._covered(entry):
                 records.setdefault((group, role), {})[entry.day] = entry.record
@@ -108,13 +112,13 @@ def _read_caps(record: Record, role: int, units: UnitSystem) -> Iterator[Cap]:
     if role == arrays.PRODUCER:
         for mode, (item, weights) in _PRODUCTION.items():
             if (record.word(2) == mode or record.word(7) == "RATE") and (
-                rate := record.number(item)
+                rate := figure(record, item)
             ) is not None:
                 yield Cap(role, weights, rate * units.rate(gas=weights == _GAS).size)
         return
     own = _GAS if role == arrays.GAS_INJECTOR else _WATER
     for item, weights in enumerate((own, _VOLUME), start=4):
-        if (rate := record.number(item)) is not None:
+        if (rate := figure(record, item)) is not None:
             yield Cap(role, weights, rate * units.rate(gas=weights == _GAS).size)
-        if (fraction := record.number(item + 2)) is not None:
+        if (fraction := figure(record, item + 2)) is not None:
             yield Cap(role, weights, fraction=fraction)

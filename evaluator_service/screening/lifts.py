@@ -38,7 +38,7 @@ def find_table(reading: Reading, lift: Lift) -> Sequence[Record] | None:
 
 
 def read_lifts(reading: Reading, units: UnitSystem, lifts: Sequence[Lift | None]) -> Lifts:
-    """Each in its own place. The place of None, or of one with no table, is left empty."""
+    """Each in its own place. The place of None is left empty."""
     curves = {
         index: (records[0], *_curve(records, lift, units))
         for index, lift in enumerate(lifts)

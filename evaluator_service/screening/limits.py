@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from evaluator_service.deck.wells import role_of
 from evaluator_service.screening import arrays
-from fieldplan.deck.records import Record
+from fieldplan.deck.records import Record, as_number
 from fieldplan.plan import Control, Role
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
@@ -15,6 +15,11 @@ _INJECTOR_BHP_BAR = 6895.0
 TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
 TARGETS |= {"THP": "thp", "VFP": "lift_table", "LIFT": "lift_quantity"}
 WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
+
+
+def figure(record: Record, item: int) -> float | None:
+    """None for a default, and for a formula, whose value only a real run can tell."""
+    return as_number(record.token(item) or "")
 
 
 class Cutoff(NamedTuple):
@@ -73,14 +78,14 @@ class Limits(NamedTuple):
             "gas" if self.role is Role.GAS_INJECTOR else "water": control.rate_m3_per_day,
             "bhp": control.bhp_bar,
         }
-        return self._changed({name: value for name, value in given.items() if value is not None})
+        return self.changed({name: value for name, value in given.items() if value is not None})
 
     def with_items(self, record: Record, units: UnitSystem, **items: int) -> Limits:
-        """Takes each named limit from that item of the record, unless it is a default."""
+        """Takes each named limit from that item of the record, unless it is a default or a formula."""
         sizes = dict.fromkeys(("bhp", "thp"), units.pressure.size)
         sizes |= {"gas": units.rate(gas=True).size, "lift_table": 1, "lift_quantity": 1}
-        given = {name: record.number(item) for name, item in items.items()}
-        return self._changed(
+        given = {name: figure(record, item) for name, item in items.items()}
+        return self.changed(
             {
                 name: value * sizes.get(name, units.rate().size)
                 for name, value in given.items()
@@ -88,7 +93,7 @@ class Limits(NamedTuple):
             }
         )
 
-    def _changed(self, limits: dict[str, float]) -> Limits:
+    def changed(self, limits: dict[str, float]) -> Limits:
         return self._replace(**limits)  # type: ignore[arg-type]
 
 
@@ -102,17 +107,17 @@ def read_control(record: Record, units: UnitSystem) -> Limits:
     if record.keyword == "WCONINJE":
         return limits.with_items(record, units, **{phase: 5}, volume=6, bhp=7, thp=8, lift_table=9)
     if record.keyword == "WCONINJH":
-        return limits._changed({phase: 0.0}).with_items(record, units, **{phase: 4})
+        return limits.changed({phase: 0.0}).with_items(record, units, **{phase: 4})
     seen = Limits(water=0.0, oil=0.0, gas=0.0).with_items(record, units, oil=4, water=5, gas=6)
     name = TARGETS.get(record.word(3), "")
     if name in ("water", "oil", "gas"):
-        return limits._changed({name: getattr(seen, name)})
+        return limits.changed({name: getattr(seen, name)})
     return limits._replace(liquid=seen.oil + seen.water)
 
 
 def read_cutoff(record: Record, units: UnitSystem) -> Cutoff:
     """From WECON, in which a zero is no limit."""
-    oil, gas, water_cut, gas_oil, water_gas = (record.number(item) or 0.0 for item in range(2, 7))
+    oil, gas, water_cut, gas_oil, water_gas = (figure(record, item) or 0.0 for item in range(2, 7))
     least = oil * units.rate().size, gas * units.rate(gas=True).size
     if record.word(7) not in WORKOVERS:
         return Cutoff(*least)

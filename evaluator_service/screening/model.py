@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluator_service.deck import Deck
 from evaluator_service.deck.adding import Groups
-from evaluator_service.grid import Grid
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
 from evaluator_service.screening.groups import Cap, GroupRules, platform_caps
-from evaluator_service.screening.lifts import read_lifts
+from evaluator_service.screening.lifts import find_table, read_lifts
 from evaluator_service.screening.limits import Cutoff
+from evaluator_service.screening.replay import replayed_life
 from evaluator_service.screening.reservoir import Reservoir
 from evaluator_service.screening.start import Start
 from evaluator_service.screening.steps import step_days
@@ -23,6 +23,7 @@ from evaluator_service.screening.wells import WellLife, new_life, read_life, rev
 from evaluator_service.simulators import SimulationFailed
 from fieldplan.plan import Plan, Role, Well
 from fieldplan.profile import TOTALS, Profile
+from fieldplan.v1.reference_pb2 import WellRecord
 
 _ROLES = {
     Role.PRODUCER: arrays.PRODUCER,
@@ -30,7 +31,7 @@ _ROLES = {
     Role.GAS_INJECTOR: arrays.GAS_INJECTOR,
 }
 _HISTORY_ROWS = 40
-"""Of a restart's base case. Every row would be priced again for each plan."""
+"""Of what came before the forecast. Every row would be priced again for each plan."""
 
 
 class _PlacedWell(NamedTuple):
@@ -48,38 +49,41 @@ class _Run(NamedTuple):
     """[day, total], in m3 and in a profile's order."""
 
 
+class _Wells(NamedTuple):
+    """The deck's wells, and their plan's, under one reference run."""
+
+    placed: dict[str, _PlacedWell]
+    planned: Callable[[Well], _PlacedWell]
+    until: Callable[[float], _Run]
+
+
 class ScreeningModel:
     """Any number of threads may use one."""
 
-    def __init__(self, deck: Deck, grid: Grid, start: Start, most_blocks: int) -> None:
-        self._deck, self._grid = deck, grid
+    def __init__(self, deck: Deck, start: Start) -> None:
+        self._deck, self._grid = deck, start.grid
         facts, units = deck.facts, deck.units
-        self._reservoir = Reservoir(start, facts, most_blocks)
+        self._reservoir = Reservoir(start, facts)
         self._sizes = np.array(
             [(units.gas if "gas" in name else units.liquid).size for name in TOTALS.values()]
         )
         self._origin = self._history(start.history)
         oil_m3 = self._origin.state["oil"].sum() + self._origin.totals[-1, 0]
-        self._oil_in_place = float(oil_m3) / units.liquid.size
+        self._oil_in_place = float(oil_m3) / units.liquid.size if "oil" in deck.phases else None
         self._rules, self._homes = GroupRules(facts), Groups(facts)
-        self._lives = {
-            name: read_life(facts.schedule.by_well[own], units) for name, own in facts.spellings.items()
-        }
+        self._lives = {name: read_life(facts, own) for name, own in facts.spellings.items()}
         limits = [each for life in self._lives.values() for *_, each in life.periods]
         cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits)]))
-        lifts = list(dict.fromkeys([None, *(each.lift for each in limits)]))
+        lifts = [None, *dict.fromkeys(e.lift for e in limits if e.lift and find_table(facts.reading, e.lift))]
         self._cutoffs, self._lifts = np.array(cutoffs, arrays.CUTOFF), read_lifts(facts.reading, units, lifts)
         self._cutoff_places = {each: place for place, each in enumerate(cutoffs)}
         self._lift_places = {each: place for place, each in enumerate(lifts)}
-        self._deck_wells = {
-            name: self._place(life, self._groups_of(name)) for name, life in self._lives.items()
-        }
-        # A search changes a well or two at a time, and never what comes before the first of them.
-        self._planned = lru_cache(4096)(self._plan_well)
-        self._until = lru_cache(8)(self._run_until)
+        self._wells = lru_cache(4)(self._replay)
 
-    def screen(self, plan: Plan) -> Profile:
-        deck, wells, capacities = self._deck, dict(self._deck_wells), platform_caps(plan.platform)
+    def screen(self, plan: Plan, records: Sequence[WellRecord] = ()) -> Profile:
+        """`records` tell what some of the deck's wells did in a real run."""
+        own = self._wells(tuple(record.SerializeToString() for record in records))
+        deck, wells, capacities = self._deck, dict(own.placed), platform_caps(plan.platform)
         # What an economic limit has shut is not handed from one run to the next.
         first_day = deck.forecast_day if capacities or len(self._cutoffs) > 1 else deck.end_day
         for well in plan.wells:
@@ -88,8 +92,8 @@ class ScreeningModel:
                 del wells[well.name]
             if well.role is not Role.NONE:
                 first_day = min(first_day, max(well.open_day, deck.forecast_day))
-                wells[well.name] = self._planned(well)
-        run = self._run(self._until(first_day), list(wells.values()), deck.end_day, capacities)
+                wells[well.name] = own.planned(well)
+        run = self._run(own.until(first_day), list(wells.values()), deck.end_day, capacities)
         if not np.isfinite(run.totals).all():
             raise SimulationFailed("The screening model found no solution for this plan.")
         oil, gas, water, water_injected, gas_injected = (run.totals / self._sizes).T
@@ -105,11 +109,20 @@ class ScreeningModel:
             self._oil_in_place,
         )
 
+    def _replay(self, records: tuple[bytes, ...]) -> _Wells:
+        lives = dict(self._lives)
+        for record in map(WellRecord.FromString, records):
+            if record.name in lives:
+                lives[record.name] = replayed_life(lives[record.name], record)
+        placed = {name: self._place(life, self._groups_of(name)) for name, life in lives.items()}
+        # A search changes a well or two at a time, and never what comes before the first of them.
+        until = lru_cache(8)(lambda day: self._run(self._origin, list(placed.values()), day, []))
+        return _Wells(placed, lru_cache(4096)(partial(self._plan_well, lives)), until)
+
     def _history(self, profile: Profile | None) -> _Run:
-        state, restart = self._reservoir.initial_state, self._deck.facts.restart
-        if profile is None or restart is None:
+        state, day = self._reservoir.initial_state, self._deck.forecast_day
+        if profile is None:
             return _Run(state, np.zeros(1), np.zeros((1, len(TOTALS))))
-        day = self._deck.facts.timeline.snap(restart.day)
         # Without its base case's summary, a profile starts at the restart.
         days = (
             np.linspace(profile.days[0], day, _HISTORY_ROWS) if profile.days[0] < day - 1 else np.array([day])
@@ -121,14 +134,13 @@ class ScreeningModel:
         facts = self._deck.facts
         return facts.schedule.ancestry(facts.schedule.group_of(facts.spellings[name]))
 
-    def _plan_well(self, well: Well) -> _PlacedWell:
-        if well.name not in self._lives:
+    def _plan_well(self, lives: dict[str, WellLife], well: Well) -> _PlacedWell:
+        if well.name not in lives:
             group, parent = self._homes.place(well.role)
             return self._place(
                 new_life(well, self._grid), self._deck.facts.schedule.ancestry(parent or group)
             )
-        life, old = self._lives[well.name], self._deck.wells[well.name]
-        life = revised_life(life, old, well, self._grid, self._deck.forecast_day)
+        life = revised_life(lives[well.name], well, self._deck.facts, self._grid)
         return self._place(life, self._groups_of(well.name))
 
     def _place(self, life: WellLife, groups: list[str]) -> _PlacedWell:
@@ -143,7 +155,11 @@ class ScreeningModel:
         periods: list[tuple[float, ...]] = []
         for first, last, limits in life.periods:
             rates = limits.water, limits.oil, limits.gas, limits.liquid, limits.volume, limits.bhp
-            rest = self._cutoff_places[limits.cutoff], self._lift_places[limits.lift], _ROLES[limits.role]
+            rest = (
+                self._cutoff_places[limits.cutoff],
+                self._lift_places.get(limits.lift, 0),
+                _ROLES[limits.role],
+            )
             periods += [
                 (start, end, *rates, limits.efficiency * uptime, limits.opened_day, datum, *rest)
                 for start, end, uptime in self._rules.uptimes(groups, first, last)
@@ -153,9 +169,6 @@ class ScreeningModel:
             for start, end, multiplier, place in found
         ]
         return _PlacedWell(periods, connections, groups)
-
-    def _run_until(self, day: float) -> _Run:
-        return self._run(self._origin, list(self._deck_wells.values()), day, [])
 
     def _run(self, past: _Run, wells: Sequence[_PlacedWell], end: float, capacities: list[Cap]) -> _Run:
         """Carries a run on to a later day."""

@@ -10,11 +10,12 @@ from scipy.ndimage import map_coordinates
 
 from evaluator_service.deck.facts import Facts
 from evaluator_service.screening import arrays
-from evaluator_service.screening.arrays import DARCY, Floats, Fluids, Records, Schedule, Scratch
+from evaluator_service.screening.arrays import DARCY, Floats, Fluids, Indices, Records, Schedule, Scratch
 from evaluator_service.screening.cells import Cells
 from evaluator_service.screening.coarsening import Blocks, coarsen
 from evaluator_service.screening.fluids import read_fluids
 from evaluator_service.screening.kernels.march import describe, march
+from evaluator_service.screening.resolution import affordable_blocks
 from evaluator_service.screening.rock import read_rock
 from evaluator_service.screening.sparsity import lay_out, renumber
 from evaluator_service.screening.start import Start
@@ -37,29 +38,30 @@ class Place(NamedTuple):
 class Reservoir:
     """Never changed once it is built, so any number of threads may run it."""
 
-    def __init__(self, start: Start, facts: Facts, most_blocks: int) -> None:
+    def __init__(self, start: Start, facts: Facts) -> None:
         """Raises InputError if the deck lacks a table."""
         self._cells = cells = start.cells
-        blocks = coarsen(cells, most_blocks)
-        permeability, rock = read_rock(facts.reading, cells, blocks)
+        self._grid = start.grid
+        blocks = coarsen(cells, affordable_blocks(len(cells.depth), facts), start.at_rest)
+        permeability, rock = read_rock(facts, cells, blocks)
         self._fluids = fluids = read_fluids(
             facts,
             int(cells.fluid_region.max()) + 1,
-            _PRESSURE_RANGE * cells.pressure.max(),
+            _PRESSURE_RANGE * (start.at_rest or cells).pressure.max(),
             permeability,
         )
-        nodes = _nodes(cells, blocks, fluids)
-        nodes["rock_region"] = rock
-        describe(nodes, fluids)
+        nodes = _nodes(cells, blocks, fluids, rock)
         links = np.zeros(len(blocks.first), arrays.LINK)
         links["first"], links["second"] = blocks.first, blocks.second
         links["transmissibility"] = blocks.transmissibility
-        first, second = nodes[blocks.first], nodes[blocks.second]
-        links["drop"] = first["depth"] - second["depth"]
-        if facts.reading.find("EQUIL", "SOLUTION") and not facts.restart:
+        links["drop"] = nodes["depth"][blocks.first] - nodes["depth"][blocks.second]
+        if start.at_rest:
             # This takes up capillary pressure, and the error of one density for a face at a contact.
+            rested = _nodes(start.at_rest, blocks, fluids, rock)
+            first, second = rested[blocks.first], rested[blocks.second]
             head = (first["density"] + second["density"]) / 2 * arrays.GRAVITY_BAR_M2_PER_KG * links["drop"]
             links["rest_bar"] = first["pressure"] - second["pressure"] - head
+            nodes["initial_water_saturation"] = rested["initial_water_saturation"]
         for aquifer in start.aquifers:
             tanks, pipes = attach_tanks(aquifer, blocks.of_cell[aquifer.cells], nodes, fluids)
             nodes, links = _joined(nodes, tanks), _joined(links, pipes)
@@ -84,9 +86,9 @@ class Reservoir:
         """
         cell, axis, diameter_m, skin, factor, kh_md_m, _ = connection
         cells = self._cells
-        index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
-        if index < 0:
+        if not self._grid.is_active(cell):
             return None
+        index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
         block = int(self._block_of_cell[index])
         across = [other for other in range(3) if other != axis]
         (k1, k2), (d1, d2) = cells.permeability_md[index, across].tolist(), cells.size[index, across].tolist()
@@ -135,7 +137,7 @@ def _peaceman_radius(k1: float, k2: float, d1: float, d2: float) -> float:
     return 0.28 * math.sqrt(ratio * d1**2 + d2**2 / ratio) / (math.sqrt(ratio) + 1 / math.sqrt(ratio))
 
 
-def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
+def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids, rock: Indices) -> Records:
     def at(table: Floats, *places: Floats) -> Floats:
         return np.asarray(map_coordinates(table, [cells.fluid_region, *places], order=1, mode="nearest"))
 
@@ -175,6 +177,8 @@ def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids) -> Records:
         nodes[name] = blocks.mean(values, cells.pore_volume)
     nodes["most_ratio"] = arrays.NO_LIMIT
     nodes["fluid_region"][blocks.of_cell] = cells.fluid_region
+    nodes["rock_region"] = rock
+    describe(nodes, fluids)
     return nodes
 
 

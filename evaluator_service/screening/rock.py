@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from evaluator_service.deck.facts import Facts
 from evaluator_service.screening.arrays import Floats, Indices
 from evaluator_service.screening.cells import END_POINTS, Cells
 from evaluator_service.screening.coarsening import Blocks
+from evaluator_service.screening.curves import read_curves
 from evaluator_service.screening.tables import Tables
-from fieldplan.deck.includes import Reading
 
 _SATURATION_ROWS = 201
 MOST_ROCK_KINDS = 1_000
@@ -18,10 +19,10 @@ Points = dict[str, float]
 """By the names in END_POINTS."""
 
 
-def read_rock(reading: Reading, cells: Cells, blocks: Blocks) -> tuple[Floats, Indices]:
+def read_rock(facts: Facts, cells: Cells, blocks: Blocks) -> tuple[Floats, Indices]:
     """The tables of Fluids.permeability, and each block's. Raises InputError if a table is missing."""
-    tables = Tables(reading)
-    curves = [_curves(tables, region) for region in range(cells.rock_region.max() + 1)]
+    tables = Tables(facts.reading)
+    curves = [read_curves(facts, region) for region in range(cells.rock_region.max() + 1)]
     regions = np.zeros(blocks.count, np.int64)
     regions[blocks.of_cell] = cells.rock_region
     if not cells.end_points:
@@ -59,23 +60,10 @@ def group_alike(regions: Indices, points: Floats) -> Indices:
         step *= 1.25
 
 
-def _curves(tables: Tables, region: int) -> list[Floats]:
-    """Rows of a phase's own saturation and its permeability, for each column of Fluids.permeability."""
-    gas = oil_in_gas = np.array([[0.0, 0.0], [1.0, 1.0]])
-    if tables.has("SWOF"):
-        water = tables.rows("SWOF", region, 4)
-        oil_in_water = np.column_stack([1 - water[:, 0], water[:, 2]])[::-1]
-        if tables.has("SGOF"):
-            gas = tables.rows("SGOF", region, 4)
-            oil_in_gas = np.column_stack([1 - water[0, 0] - gas[:, 0], gas[:, 2]])[::-1]
-    else:
-        water = tables.rows("SWFN", region, 3)
-        if tables.has("SOF3"):
-            oil_in_water = tables.rows("SOF3", region, 3)
-            gas, oil_in_gas = tables.rows("SGFN", region, 3), oil_in_water[:, ::2]
-        else:
-            oil_in_water = tables.rows("SOF2", region, 2)
-    return [rows[:, :2] for rows in (water, gas, oil_in_water, oil_in_gas)]
+def residual_oil(facts: Facts, regions: Indices) -> Floats:
+    """After a water flood, by the tables of each cell's rock region. Raises InputError if one is missing."""
+    own = [_own_points(read_curves(facts, region))["SOWCR"] for region in range(regions.max() + 1)]
+    return np.asarray(np.array(own)[regions])
 
 
 def _sampled(curves: list[Floats]) -> Floats:

@@ -1,92 +1,126 @@
-"""Decides, from the deck's text alone, whether the screening model covers its physics."""
+"""Decides, from the deck's text alone, what the screening model leaves out and what lies beyond it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import matches
-from evaluator_service.screening.groups import GroupRules, only_cuts_rates
+from evaluator_service.screening.groups import only_cuts_rates
 from evaluator_service.screening.lifts import find_table
-from evaluator_service.screening.limits import TARGETS, WORKOVERS, Lift
+from evaluator_service.screening.limits import TARGETS, WORKOVERS
 from evaluator_service.screening.wells import read_life
 from fieldplan.deck.keywords import names
 from fieldplan.deck.records import Record
-from fieldplan.errors import InputError
 
 _BEYOND = {
-    "vaporized oil": "VAPOIL PVTG",
-    "compositional fluids": "COMPS CO2STORE H2STORE DISGASW VAPWAT API",
+    "compositional fluids": "COMPS CO2STORE H2STORE",
     "heat": "THERMAL",
-    "chemical or miscible flooding": "POLYMER SURFACT FOAM ALKALINE SOLVENT MISCIBLE BRINE MICP",
     "dual porosity": "DUALPORO DUALPERM",
-    "local or radial grids": "CARFIN RADFIN RADFIN4 RADIAL SPIDER COARSEN",
+}
+_LEFT_OUT = {
+    "chemical or miscible flooding": "POLYMER SURFACT FOAM ALKALINE SOLVENT MISCIBLE BRINE MICP",
+    "changes in the fluids' make-up": "DISGASW VAPWAT API RSCONST RSCONSTT DRVDT VAPPARS DRSDTCON",
+    "local grids": "CARFIN RADFIN RADFIN4",
     "a flux or pressure that is set at the edge": "AQUFLUX AQUCHWAT AQUCHGAS BC BCCON",
-    "compaction tables": "ROCKCOMP",
     "threshold pressures on faults": "THPRESFT",
-    "limits on dissolving by region": "DRSDTR DRSDTCON",
-    "actions": "ACTIONX ACTION ACTIONG ACTIONR ACTIONS ACTIONW DELAYACT PYACTION",
-    "surface networks": "NETWORK GRUPNET",
-    "economic or sales limits on groups": "GECON GCONSALE",
-    "drilling queues": "QDRILL",
-    "these tables": "SLGOF PVZG PVCO RSCONST RSCONSTT SWOFLET SGOFLET",
 }
 _WELL_KEYWORDS = names(
-    """WELSPECS COMPDAT WCONPROD WCONINJE WCONHIST WCONINJH WELOPEN WELTARG WEFAC WPIMULT WECON
-    COMPORD COMPLUMP WRFTPLT WPAVEDEP WWPAVE WTRACER WTEST WELDEBUG WTEMP WINJTEMP WVFPEXP"""
+    """WELSPECS COMPDAT WCONPROD WCONHIST WCONINJE WCONINJH WELOPEN WEFAC WPIMULT COMPLUMP
+    COMPORD WRFTPLT WPAVEDEP WWPAVE WTRACER WTEST WELDEBUG WTEMP WINJTEMP WVFPEXP WELSEGS COMPSEGS"""
 )
-"""Those that are followed, then those that leave the flow as it is."""
+"""Those that are followed, then those that leave the flow nearly as it is."""
+_GROUP_KEYWORDS = names("GRUPTREE GEFAC GCONPROD GCONINJE GCONSUMP GUIDERAT GCONTOL GAS GRAVITY")
+_FOR_ANY_WELL = names("PYACTION QDRILL GRUPNET BRANPROP LIFTOPT")
+_FORMULA = re.compile(r"'?[FWG]U\w+'?", re.IGNORECASE)
 
 
-def find_obstacle(facts: Facts) -> str:
-    """What the deck has that the model lacks, and where. Empty if there is nothing."""
-    return next(_obstacles(facts), "")
+def find_obstacles(facts: Facts) -> dict[str, str]:
+    """Each kind of physics that the model cannot approximate, with where the deck asks for it."""
+    return _found(facts, _BEYOND)
 
 
-def _obstacles(facts: Facts) -> Iterator[str]:
-    if not {"oil", "water"} <= facts.runspec.phases:
-        yield "a reservoir that lacks oil or water"
-    reasons = {name: reason for reason, keywords in _BEYOND.items() for name in keywords.split()}
+def find_omissions(facts: Facts) -> dict[str, str]:
+    """Each kind of physics that the model does without, with where the deck asks for it."""
+    return _found(facts, _LEFT_OUT)
+
+
+def _found(facts: Facts, kinds: Mapping[str, str]) -> dict[str, str]:
+    found = {
+        kind: [
+            each
+            for name in keywords.split()
+            for each in facts.reading.find(name)
+            if each.section != "SUMMARY"
+        ]
+        for kind, keywords in kinds.items()
+    }
+    return {kind: str(statements[0].keyword) for kind, statements in found.items() if statements}
+
+
+def find_replayed_wells(facts: Facts) -> dict[str, str]:
+    """The wells whose controls only a real run can tell, each with the first record that makes it so."""
+    found: dict[str, str] = {}
+    for name, reason in _unknown_controls(facts):
+        found.setdefault(facts.wells[name].name, reason)
+    return found
+
+
+def _unknown_controls(facts: Facts) -> Iterator[tuple[str, str]]:
+    schedule = facts.schedule
+    for name, entries in schedule.by_well.items():
+        if facts.restart and not facts.restart.skips and name in facts.restart.wells:
+            yield name, str(facts.restart.record)
+        yield from ((name, str(e.record)) for e in entries if e.action or not _is_followed(e.record))
+        if any(
+            each.lift and not find_table(facts.reading, each.lift)
+            for *_, each in read_life(facts, name).periods
+        ):
+            yield name, str(entries[-1].record)
+    for keyword in sorted(_FOR_ANY_WELL):
+        for statement in facts.reading.find(keyword, "SCHEDULE")[:1]:
+            yield from ((name, str(statement.keyword)) for name in schedule.by_well)
+    lines = {name: schedule.ancestry(schedule.group_of(name)) for name in schedule.by_well}
+    for record in _unknown_group_controls(facts):
+        pattern = record.text(1, "*")
+        yield from (
+            (name, str(record)) for name, line in lines.items() if any(matches(pattern, g) for g in line)
+        )
+
+
+def _unknown_group_controls(facts: Facts) -> Iterator[Record]:
+    schedule = facts.schedule
+    for entry in (*schedule.group_entries, *schedule.downtime_entries):
+        is_known = entry.keyword == "GEFAC" or only_cuts_rates(entry.record)
+        if entry.action or _has_formula(entry.record) or not is_known:
+            yield entry.record
     for statement in facts.reading.statements:
-        if statement.name in reasons and statement.section != "SUMMARY":
-            yield f"{reasons[statement.name]} ({statement.keyword})"
-    for statement in facts.reading.find("DRSDT", "SCHEDULE")[1:]:
-        yield f"a limit on dissolving that changes ({statement.keyword})"
-    if facts.restart and not facts.restart.skips:
-        yield f"a restart without SKIPREST, whose controls the deck does not show ({facts.restart.record})"
-    for entry in facts.schedule.group_entries:
-        if not only_cuts_rates(entry.record):
-            yield f"this group control ({entry.record})"
-    for entry in facts.schedule.downtime_entries:
-        if matches(entry.pattern, "FIELD"):
-            yield f"downtime of the whole field ({entry.record})"
-    try:
-        GroupRules(facts)
-        lifts: dict[Lift | None, str] = {}
-        for name, entries in facts.schedule.by_well.items():
-            yield from (f"this well control ({e.record})" for e in entries if not _is_followed(e.record))
-            lifts |= {limits.lift: name for *_, limits in read_life(entries, facts.runspec.units).periods}
-        for lift, name in lifts.items():
-            if lift and not find_table(facts.reading, lift):
-                yield f"the lift table of {facts.wells[name].name} ({lift.keyword} number {lift.table})"
-    except InputError as error:
-        yield f"a formula in place of a number ({error.mistakes[0].file}:{error.mistakes[0].line})"
+        if (
+            statement.section == "SCHEDULE"
+            and statement.name[0] == "G"
+            and statement.name not in _GROUP_KEYWORDS
+        ):
+            yield from (record for record in statement.records if record.tokens)
+
+
+def _has_formula(record: Record) -> bool:
+    return any(map(_FORMULA.fullmatch, record.tokens[2 if record.keyword == "WELSPECS" else 1 :]))
 
 
 def _is_followed(record: Record) -> bool:
     keyword = record.keyword
+    if _has_formula(record):
+        return False
     if keyword in ("WCONINJE", "WCONINJH"):
         return record.word(2) in ("WATER", "WAT", "GAS")
-    if keyword in ("WELOPEN", "WPIMULT"):
-        return not any(record.integer(item) > 0 for item in (6, 7))
     if keyword == "WGRUPCON":
         return record.word(2, "YES").startswith("Y")
     if keyword == "WECON":
-        is_plain = (record.word(8, "NO")[0], record.text(9).strip("'"), record.word(10, "RATE")) == (
-            "N",
-            "",
-            "RATE",
-        )
+        endings = record.word(8, "NO")[0], record.text(9).strip("'"), record.word(10, "RATE")
         has_more_limits = any(record.number(item) for item in (11, 13, 14, 15, 16))
-        return is_plain and not has_more_limits and record.word(7, "NONE") in (*WORKOVERS, "NONE")
-    return record.word(2) in TARGETS if keyword == "WELTARG" else keyword in _WELL_KEYWORDS
+        is_plain = endings == ("N", "", "RATE") and not has_more_limits
+        return is_plain and record.word(7, "NONE") in (*WORKOVERS, "NONE")
+    if keyword == "WELTARG":
+        return record.word(2) in TARGETS
+    return keyword in _WELL_KEYWORDS or keyword.startswith("WSEG")

@@ -1,64 +1,80 @@
-"""The state from which screening starts, read from a run of the simulator for one tiny step."""
+"""The state from which screening starts: the simulator's own, at the start of the forecast."""
 
 from __future__ import annotations
 
-import tempfile
 import threading
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.facts import Facts
+from evaluator_service.grid import Grid
 from evaluator_service.screening.aquifers import Aquifer, read_aquifers
 from evaluator_service.screening.arrays import Indices
 from evaluator_service.screening.cells import END_POINTS, Cells, read_cells
 from evaluator_service.simulators import SimulationFailed, Simulator, read_grid
 from fieldplan.deck.keywords import names
 from fieldplan.profile import Profile
-from fieldplan.summary import case_files, read_arrays
+from fieldplan.summary import RESTART_EXTENSIONS, case_files, read_arrays
 
 _GRID = names(
     "PORV DEPTH DX DY DZ PERMX PERMY PERMZ NTG TRANX TRANY TRANZ TRANNNC PVTNUM SATNUM EQLNUM NNC1 NNC2"
-)
-_STATE = names("INTEHEAD PRESSURE SWAT SGAS RS RV THRESHPR IAAQ SAAQ XAAQ ICAQNUM ICAQ SCAQ")
+) | set(END_POINTS)
+_STATE = names("SEQNUM INTEHEAD PRESSURE SWAT SGAS SOIL RS RV THRESHPR IAAQ SAAQ XAAQ ICAQNUM ICAQ SCAQ")
+
+Report = dict[str, list[Indices]]
+"""An array comes again for each aquifer or local grid. The main grid's comes first."""
 
 
 @dataclass(frozen=True)
 class Start:
+    grid: Grid
     cells: Cells
+    at_rest: Cells | None
+    """The cells in their initial equilibrium, where that is known."""
     aquifers: list[Aquifer]
     history: Profile | None
-    """For a restart, the base case's profile as a real run has it, and the tiny step after it."""
+    """What was produced before, as a real run has it."""
 
 
-def initialize(deck: Deck, simulator: Simulator, scratch: Path) -> Start:
-    """A dry run writes no state, so the simulator takes one tiny step from the start or the restart."""
-    scratch.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = deck.write_initialization(Path(folder), inert_gas=simulator.needs_inert_gas)
-        history = None
-        if restart := deck.facts.restart:
-            history = simulator.simulate(path, restart.day, threading.Event())
-        else:
-            simulator.run(path, threading.Event())
-        wanted = _GRID | set(END_POINTS)
-        grid = dict(each for file in case_files(path, "F?INIT|F?EGRID") for each in read_arrays(file, wanted))
-        state = _last_state(path)
-        try:
-            cells = read_cells(
-                read_grid(path).active, grid | {name: found[0] for name, found in state.items()}, deck.facts
-            )
-            return Start(cells, read_aquifers(state, cells, deck.facts), history)
-        except KeyError as error:
-            raise SimulationFailed(f"The simulator's output for the initial state lacks {error}.") from None
+def initialize(deck: Deck, simulator: Simulator, folder: Path, cancelled: threading.Event) -> Start:
+    """For a deck with no history to simulate. A dry run writes no state, so the simulator takes one tiny step."""
+    path = deck.write_initialization(folder, inert_gas=simulator.needs_inert_gas)
+    if deck.facts.restart:
+        return read_start(path, deck.facts, simulator.simulate(path, deck.facts.restart.day, cancelled))
+    simulator.run(path, cancelled)
+    return read_start(path, deck.facts, None)
 
 
-def _last_state(deck_path: Path) -> dict[str, list[Indices]]:
-    """The arrays of the last report. Those of an aquifer's connections come once for each aquifer."""
-    state: dict[str, list[Indices]] = defaultdict(list)
-    for file in case_files(deck_path, r"F?UNRST|[XF]\d{4}"):
-        for name, values in read_arrays(file, _STATE):
-            if name == "INTEHEAD":
-                state.clear()
-            state[name].append(values)
-    return dict(state)
+def read_start(case: Path, facts: Facts, history: Profile | None) -> Start:
+    """From a case whose last report is the state to start from. Raises SimulationFailed."""
+    grid, static, reports = read_grid(case), read_static(case), read_reports(case)
+
+    def cells_of(report: Report) -> Cells:
+        return read_cells(grid.active, static | {name: found[0] for name, found in report.items()}, facts)
+
+    try:
+        cells, at_rest = cells_of(reports[-1]), None
+        if facts.reading.find("EQUIL", "SOLUTION") and not facts.restart:
+            at_rest = cells if history is None else cells_of(reports[0]) if len(reports) > 1 else None
+        return Start(grid, cells, at_rest, read_aquifers(reports[-1], cells, facts), history)
+    except KeyError as error:
+        raise SimulationFailed(f"The simulator's output for the initial state lacks {error}.") from None
+
+
+def read_static(case: Path) -> dict[str, Indices]:
+    """The main grid's arrays in the INIT and EGRID files."""
+    found = [each for file in case_files(case, "F?INIT|F?EGRID") for each in read_arrays(file, _GRID)]
+    return dict(reversed(found))
+
+
+def read_reports(case: Path) -> list[Report]:
+    """The restart file's reports in order of time, or one that is empty."""
+    reports: list[Report] = []
+    for file in case_files(case, RESTART_EXTENSIONS):
+        for place, (name, values) in enumerate(read_arrays(file, _STATE)):
+            if name == "SEQNUM" or place == 0:
+                reports.append(defaultdict(list))
+            reports[-1][name].append(values)
+    return [dict(report) for report in reports] or [{}]

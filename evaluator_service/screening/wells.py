@@ -9,11 +9,14 @@ from math import inf
 from typing import NamedTuple
 
 from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_rows
-from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.wells import Column, DeckWell, completed_cells, status_of, with_heads
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.moving import find_shift, picked_cells
+from evaluator_service.deck.restart import InheritedWell
+from evaluator_service.deck.well_keywords import POSITIONS
+from evaluator_service.deck.wells import Column, completed_cells, status_of, with_heads
 from evaluator_service.grid import Grid
 from evaluator_service.screening.cells import transmissibility_unit
-from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, read_control, read_cutoff
+from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, figure, read_control, read_cutoff
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Control, Well
 from fieldplan.units import UnitSystem
@@ -38,12 +41,15 @@ class WellLife:
     """The depth of its bottom-hole pressure, if not that of the highest connection."""
 
 
-def read_life(entries: Sequence[Entry], units: UnitSystem) -> WellLife:
-    """Plays through one well's records. Raises InputError where a formula stands for a number."""
-    state = _State(units)
+def read_life(facts: Facts, name: str) -> WellLife:
+    """Plays through one well's records, apart from those inside actions."""
+    entries = [entry for entry in facts.schedule.by_well[name] if not entry.action]
+    state = _State(facts.runspec.units)
+    if facts.restart and not facts.restart.skips and name in facts.restart.wells:
+        state.inherit(facts.restart.wells[name])
     periods: list[tuple[float, float, Limits]] = []
     connections: list[tuple[float, float, Connection]] = []
-    since: dict[Connection, float] = {}
+    since = dict.fromkeys(state.connections.values(), 0.0)
     days = [(day, list(group)) for day, group in groupby(with_heads(entries), lambda pair: pair[0].day)]
     for index, (day, group) in enumerate(days):
         for entry, head in group:
@@ -56,6 +62,11 @@ def read_life(entries: Sequence[Entry], units: UnitSystem) -> WellLife:
             limits = state.limits._replace(efficiency=state.efficiency, opened_day=state.opened_day)
             periods.append((day, until, limits._replace(cutoff=state.cutoff)))
     connections += [(day, inf, each) for each, day in since.items()]
+    if all(end <= facts.forecast_day for _, end, _ in connections):
+        # An action may connect it, or it lies in a local grid.
+        connections = [
+            (0.0, inf, Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0)) for cell in facts.wells[name].cells
+        ]
     return WellLife(tuple(periods), tuple(connections), state.datum_m)
 
 
@@ -70,6 +81,15 @@ class _State:
         self.datum_m: float | None = None
         self.connections: dict[Cell, Connection] = {}
         self.shut: set[Cell] = set()
+        self._numbers: dict[Cell, int] = {}
+        """Of each connection's completion."""
+
+    def inherit(self, well: InheritedWell) -> None:
+        self.datum_m = well.datum * self._units.length.size if abs(well.datum) < 1e10 else None
+        for cell, factor in well.open_factors.items():
+            self._add(
+                Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0, factor * transmissibility_unit(self._units))
+            )
 
     def read(self, record: Record, head: Column, day: float) -> None:
         if status := status_of(record):
@@ -84,6 +104,8 @@ class _State:
             case "WELOPEN" if not status:
                 picked = set(self._picked(record))
                 self.shut = self.shut - picked if record.word(2, "OPEN") == "OPEN" else self.shut | picked
+            case "COMPLUMP":
+                self._numbers |= dict.fromkeys(self._picked(record), record.integer(6))
             case "WPIMULT":
                 for cell in self._picked(record):
                     old = self.connections[cell]
@@ -91,8 +113,8 @@ class _State:
                         multiplier=old.multiplier * (record.number(2) or 1.0)
                     )
             case "WEFAC":
-                self.efficiency = 1.0 if (share := record.number(2)) is None else share
-            case "WELTARG" if self.limits:
+                self.efficiency = 1.0 if (share := figure(record, 2)) is None else share
+            case "WELTARG" if self.limits and record.word(2) in TARGETS:
                 self.limits = self.limits.with_items(record, self._units, **{TARGETS[record.word(2)]: 3})
             case "WCONPROD" | "WCONINJE" | "WCONHIST" | "WCONINJH":
                 self.limits = read_control(record, self._units)
@@ -102,7 +124,7 @@ class _State:
     def _complete(self, record: Record, head: Column) -> None:
         length = self._units.length.size
         for cell in completed_cells(record, head):
-            self.connections[cell] = Connection(
+            connection = Connection(
                 cell,
                 axis="XYZ".index(record.word(13, "Z")[-1]),
                 diameter_m=(record.number(9) or 0.0) * length or 2 * DEFAULT_DIAMETER_M,
@@ -110,14 +132,19 @@ class _State:
                 factor=(record.number(8) or 0.0) * transmissibility_unit(self._units) or None,
                 kh_md_m=max(record.number(10) or 0.0, 0.0) * length or None,
             )
+            self._add(connection)
             (self.shut.discard if record.word(6, "OPEN") == "OPEN" else self.shut.add)(cell)
 
+    def _add(self, connection: Connection) -> None:
+        self.connections[connection.cell] = connection
+        self._numbers.setdefault(connection.cell, len(self.connections))
+
     def _picked(self, record: Record) -> list[Cell]:
-        wanted = [record.integer(item) for item in (3, 4, 5)]
+        first, last = [*map(record.integer, POSITIONS[record.keyword].completion_numbers), 0, 0][:2]
         return [
             cell
-            for cell in self.connections
-            if all(index <= 0 or index == own for index, own in zip(wanted, cell, strict=True))
+            for cell, number in self._numbers.items()
+            if first <= number and (last <= 0 or number <= last) and picked_cells(record, (cell,), (0, 0))[1]
         ]
 
 
@@ -129,19 +156,30 @@ def new_life(well: Well, grid: Grid) -> WellLife:
     return WellLife(tuple(_controlled(opened, well.controls)), connections)
 
 
-def revised_life(life: WellLife, old: DeckWell, well: Well, grid: Grid, forecast_day: float) -> WellLife:
-    """One of the deck's wells as the plan has it. A well that moves opens all its connections at once."""
+def revised_life(life: WellLife, well: Well, facts: Facts, grid: Grid) -> WellLife:
+    """One of the deck's wells as the plan has it. One in another shape opens all its connections at once."""
+    old, forecast_day = facts.wells[facts.spellings[well.name]], facts.forecast_day
     connections, datum_m = life.connections, life.datum_m
-    is_moved = bool(well.cells) and (
-        set(well.cells) != set(filter(grid.is_active, old.cells)) or well.direction is not old.direction
-    )
-    if connections and (is_moved or well.diameter_m is not None or well.skin is not None):
+    shift = find_shift(old, well, facts, grid, lenient=False)
+    if connections and shift is None:
         day, _, first = min(connections, key=lambda dated: dated[0])
-        placed = well if well.cells else replace(well, cells=old.cells, direction=old.direction)
-        skin = first.skin if well.skin is None else well.skin
-        connections = _connections(placed, grid, well.diameter_m or first.diameter_m, skin, day)
-        if datum_m is not None:
-            datum_m += float(grid.centre_m(placed.cells[0])[2] - grid.centre_m(old.cells[0])[2])
+        connections = _connections(well, grid, first.diameter_m, first.skin, day)
+    elif shift and shift != (0, 0):
+        connections = tuple(
+            (start, end, each._replace(cell=(i + shift[0], j + shift[1], k), factor=None, kh_md_m=None))
+            for start, end, each in connections
+            for i, j, k in [each.cell]
+        )
+    if well.diameter_m is not None or well.skin is not None:
+        connections = tuple(
+            (start, end, each._replace(factor=None, diameter_m=well.diameter_m or each.diameter_m, skin=skin))
+            for start, end, each in connections
+            for skin in [each.skin if well.skin is None else well.skin]
+        )
+    if datum_m is not None and shift != (0, 0):
+        i, j, k = heel = well.cells[0]
+        old_heel = (i - shift[0], j - shift[1], k) if shift else old.cells[0]
+        datum_m += float(grid.centre_m(heel)[2] - grid.centre_m(old_heel)[2])
     controls = [replace(each, from_day=max(each.from_day, forecast_day)) for each in well.controls]
     periods = life.periods
     if well.role is not old.role:

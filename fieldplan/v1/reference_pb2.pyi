@@ -102,6 +102,7 @@ class WellRecord(_message.Message):
     WATER_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     GAS_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     BHP_BAR_FIELD_NUMBER: _builtins.int
+    CONTROL_MODES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The well's name."""
     @_builtins.property
@@ -124,6 +125,10 @@ class WellRecord(_message.Message):
     def bhp_bar(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The mean bottom-hole pressure while it flowed."""
 
+    @_builtins.property
+    def control_modes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The limit that held it, as the summary vector WMCTL numbers them."""
+
     def __init__(
         self,
         *,
@@ -133,10 +138,11 @@ class WellRecord(_message.Message):
         water_m3_per_day: _abc.Iterable[_builtins.float] | None = ...,
         gas_m3_per_day: _abc.Iterable[_builtins.float] | None = ...,
         bhp_bar: _abc.Iterable[_builtins.float] | None = ...,
+        control_modes: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "days", b"days", "gas_m3_per_day", b"gas_m3_per_day", "name", b"name", "oil_m3_per_day", b"oil_m3_per_day", "water_m3_per_day", b"water_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "control_modes", b"control_modes", "days", b"days", "gas_m3_per_day", b"gas_m3_per_day", "name", b"name", "oil_m3_per_day", b"oil_m3_per_day", "water_m3_per_day", b"water_m3_per_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -177,4 +177,5 @@ def transport(
             target.gas += share * gas
             target.inflow += share * volume
             leaving = next_link[leaving]
-    return max(missed / moved, rate_missed / produced)
+    # While no well flows, there is nothing to miss.
+    return max(missed / moved, rate_missed / produced) if moved > _TINY else 0.0

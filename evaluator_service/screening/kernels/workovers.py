@@ -33,7 +33,9 @@ def _work_over(
         for place in range(well.first_link, well.end_link):
             link, cell = links[place], nodes[links[place].first]
             if days[place - faces, 0] < day < days[place - faces, 1] and link.target == link.second:
-                own_water, own_oil, own_gas = stream(cell, cell.water_mobility, cell.oil_mobility, cell.gas_mobility)
+                own_water, own_oil, own_gas = stream(
+                    cell, cell.water_mobility, cell.oil_mobility, cell.gas_mobility
+                )
                 flow = link.flow / cell.mobility
                 water, oil, gas = water + flow * own_water, oil + flow * own_oil, gas + flow * own_gas
                 breach = _breach(cutoff, own_water, own_oil, own_gas)
