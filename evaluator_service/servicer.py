@@ -13,15 +13,17 @@ from pathlib import Path
 import grpc
 import structlog
 
+from evaluator_service.evaluating import Order
 from evaluator_service.field_map import draw
 from evaluator_service.model_cache import ModelCache
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem
 from evaluator_service.problems.deck import DeckProblem
-from evaluator_service.runs import Order, Runs
+from evaluator_service.runs import Runs
 from evaluator_service.scratch import Scratch
 from evaluator_service.simulators import Host
+from evaluator_service.watching import Report
 from fieldplan.errors import InputError, within
 from fieldplan.model_files import files_under, read_pieces
 from fieldplan.plan import Plan
@@ -121,13 +123,13 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
         cancelled = threading.Event()
         if not context.add_callback(cancelled.set):
             cancelled.set()
-        # Evaluations as they end; then, when the requests end, how many there will be or what went wrong.
-        news: queue.SimpleQueue[list[pb.Evaluation] | int | Exception] = queue.SimpleQueue()
+        # Progress, and evaluations as they end; when the requests end, how many there will be or what went wrong.
+        news: queue.SimpleQueue[pb.RunProgress | list[pb.Evaluation] | int | Exception] = queue.SimpleQueue()
         answered, expected = 0, None
 
         def read() -> None:
             try:
-                started = 0
+                started, wants_progress = 0, False
                 references: dict[int, reference_pb2.Reference] = {}
                 for problem, request in self._checked(request_iterator):
                     started += len(request.candidates)
@@ -136,8 +138,10 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
                             f"Over {MAX_UNANSWERED:,} candidates are waiting. Send fewer at once."
                         )
                     references = {**references, **request.references}
+                    wants_progress |= request.wants_progress
                     if request.candidates:
-                        order = Order(problem, request.fidelity, references, cancelled)
+                        report: Report = news.put if wants_progress else lambda progress: None
+                        order = Order(problem, request.fidelity, references, cancelled, report)
                         self._runs.start(order, request.candidates, news.put)
                 news.put(started)
             except Exception as error:
@@ -150,6 +154,8 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
                 raise item
             if isinstance(item, int):
                 expected = item
+            elif isinstance(item, pb.RunProgress):
+                yield pb.EvaluateResponse(progress=item)
             else:
                 answered += len(item)
                 yield pb.EvaluateResponse(evaluations=item)

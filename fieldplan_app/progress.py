@@ -1,19 +1,14 @@
-"""Follows a study on standard error: runs made, the best so far and the time left."""
+"""Follows a study on standard error: runs made, the best so far, what the slots are doing and the time left."""
 
 from __future__ import annotations
 
-import time
-from datetime import timedelta
-
-from rich.progress import BarColumn, Progress, TextColumn
+from collections.abc import Iterable
 
 from fieldplan.client import Client
 from fieldplan.errors import UnavailableError
 from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.progress_line import live_line, run_phases, time_left
 from fieldplan_app.study_view import plain_console
-
-_LINE_SECONDS = 15
-"""With no terminal to draw a bar on, a line is printed this often."""
 
 _MIXED = (
     "Note: This study's runs were made by {}, whose results may differ. "
@@ -25,46 +20,63 @@ def format_objective(value: float) -> str:
     return f"{value:z,.0f}" if abs(value) >= 1e5 else f"{value:z.7g}"
 
 
+def phases(progress: optimizer_pb2.StudyProgress) -> dict[str, str]:
+    """The words for each phase that is going on."""
+    words = run_phases(progress.runs, progress.preparations)
+    if progress.screening_slots:
+        best = f", best screening figure {format_objective(progress.best_screened_objective)}"
+        shown = best if progress.HasField("best_screened_objective") else ""
+        words["screening"] = f"screening ({progress.screened:,} done{shown})"
+    return words
+
+
+def estimate(progress: optimizer_pb2.StudyProgress) -> str:
+    if not progress.HasField("seconds_left"):
+        return ""
+    return time_left(progress.seconds_left, is_first_guess=progress.is_first_guess)
+
+
+def study_line(study: optimizer_pb2.Study) -> str:
+    runs = f"{study.simulations:,}/{study.spec.search.budget:,} runs"
+    runs += f" ({study.failed:,} failed)" if study.failed else ""
+    runs += f", best {format_objective(study.best.objective)}" if study.HasField("best") else ""
+    left = "" if study.message else estimate(study.progress)
+    return "; ".join(filter(None, [runs, *phases(study.progress).values(), left]))
+
+
 def follow(client: Client, study: optimizer_pb2.Study) -> None:
-    """Returns when the study has stopped."""
+    """Returns when the study has stopped. It shows the notes that are not yet in the study's description."""
     console = plain_console(stderr=True)
-    started, runs_before, seen = time.monotonic(), study.simulations, study.simulations
-    printed_at, message, estimate, line = -float("inf"), "", "", ""
-    columns = (BarColumn(bar_width=24), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("starting", total=study.spec.search.budget)
-        failures_shown = 0
-        simulators: list[str] = []
+    runs_before, message, failures_shown = study.simulations, "", 0
+    simulators: list[str] = []
+    known_notes = set(study.description.notes)
 
-        def say_broken(error: UnavailableError) -> None:
-            console.print("The connection to the optimizer broke. Trying again.")
+    def say_broken(error: UnavailableError) -> None:
+        console.print("The connection to the optimizer broke. Trying again.")
 
+    def say_new(notes: Iterable[str]) -> None:
+        for note in notes:
+            if note not in known_notes:
+                known_notes.add(note)
+                console.print(f"Note: {note}", soft_wrap=True)
+
+    with live_line(console, study.spec.search.budget) as show:
         for news in client.watch(study.id, on_break=say_broken):
-            now, study = time.monotonic(), news.study
-            budget, is_new_run = study.spec.search.budget, study.simulations > seen
-            if is_new_run:
-                seen = study.simulations
-                seconds_left = (now - started) / (seen - runs_before) * max(budget - seen, 0)
-                estimate = f", about {timedelta(seconds=round(seconds_left))} left"
-            line = f"{seen:,}/{budget:,} runs" + (f" ({study.failed:,} failed)" if study.failed else "")
-            line += f", best {format_objective(study.best.objective)}" if study.HasField("best") else ""
-            bar.update(task, completed=seen, description=line + estimate)
+            study = news.study
             for trial in news.trials:
                 if trial.simulator and trial.simulator not in simulators:
                     simulators.append(trial.simulator)
                     if len(simulators) > 1:
                         console.print(_MIXED.format(" and ".join(simulators)), soft_wrap=True)
-                if (
-                    trial.state == optimizer_pb2.TRIAL_STATE_FAILED
-                    and seen > runs_before
-                    and failures_shown < 3
-                ):
+                has_failed = trial.state == optimizer_pb2.TRIAL_STATE_FAILED
+                if has_failed and study.simulations > runs_before and failures_shown < 3:
                     failures_shown += 1
                     console.print(f"Trial {trial.id} failed: {trial.reason}", soft_wrap=True)
-            if study.message != message and study.state == optimizer_pb2.STUDY_STATE_RUNNING:
-                message = study.message
-                console.print(message or "Going on.", soft_wrap=True)
-            is_due = seen > runs_before + 1 and now - printed_at > _LINE_SECONDS
-            if is_due and news.trials and not console.is_terminal:
-                printed_at = now
-                console.print(line + estimate)
+            say_new(study.progress.notes)
+            if study.state == optimizer_pb2.STUDY_STATE_RUNNING:
+                if study.message != message:
+                    message = study.message
+                    console.print(message or "Going on.", soft_wrap=True)
+                state = (study.simulations, *phases(study.progress), bool(estimate(study.progress)))
+                show(study_line(study), study.simulations, state)
+    say_new(client.study(study.id).description.notes)

@@ -21,6 +21,8 @@ from fieldplan.study.file import StudyFile
 from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import evaluator_pb2_grpc, plan_pb2
 from fieldplan_app.priced_plan import PricedPlan, plan_format
+from fieldplan_app.progress_line import live_line, run_phases, time_left
+from fieldplan_app.study_view import plain_console
 
 _NAME = "the evaluator"
 _PAUSES_SECONDS = (1, 2, 4, 8, 15, 30)
@@ -84,32 +86,44 @@ class SinglePlan:
         count = self.description.realization_count
         finished: dict[int, pb.Evaluation] = {}
         pauses = iter(_PAUSES_SECONDS)
-        while True:
-            candidates = [
-                pb.Candidate(trial_id=1, realization=index, plan=plan)
-                for index in range(count)
-                if index not in finished
-            ]
-            postponed = ""
-            with typed_errors(_NAME):
-                for response in self._stub.Evaluate(
-                    iter([pb.EvaluateRequest(problem=self._problem, candidates=candidates)])
-                ):
-                    for run in response.evaluations:
-                        if run.failure:
-                            which = (
-                                f" on {self._problem.model.realizations[run.realization].name}"
-                                if count > 1
-                                else ""
-                            )
-                            raise FieldplanError(f"The simulation failed{which}:\n{run.failure}")
-                        if run.postponed:
-                            postponed = run.postponed
-                        else:
-                            finished[run.realization] = run
-            if not postponed:
-                return [finished[index] for index in range(count)]
+        while postponed := self._try_missing(plan, finished):
             if (pause := next(pauses, None)) is None:
                 raise UnavailableError(postponed)
             click.echo(f"Waiting: {postponed}", err=True)
             time.sleep(pause)
+        return [finished[index] for index in range(count)]
+
+    def _try_missing(self, plan: plan_pb2.Plan, finished: dict[int, pb.Evaluation]) -> str:
+        """Adds to `finished`. Returns why a run was postponed, if one was."""
+        count = self.description.realization_count
+        request = pb.EvaluateRequest(problem=self._problem, wants_progress=True)
+        for index in sorted(set(range(count)) - finished.keys()):
+            request.candidates.add(trial_id=1, realization=index, plan=plan)
+        postponed = ""
+        out: dict[int, pb.RunProgress] = {}
+        with typed_errors(_NAME), live_line(plain_console(stderr=True), count) as show:
+            for response in self._stub.Evaluate(iter([request])):
+                if response.HasField("progress"):
+                    out[response.progress.realization] = response.progress
+                for run in response.evaluations:
+                    out.pop(run.realization, None)
+                    if run.failure:
+                        which = (
+                            f" on {self._problem.model.realizations[run.realization].name}"
+                            if count > 1
+                            else ""
+                        )
+                        raise FieldplanError(f"The simulation failed{which}:\n{run.failure}")
+                    if run.postponed:
+                        postponed = run.postponed
+                    else:
+                        finished[run.realization] = run
+                phases = run_phases(list(out.values()))
+                parts = [f"{len(finished):,}/{count:,} runs", *phases.values()]
+                lefts = [each.seconds_left for each in out.values() if each.HasField("seconds_left")]
+                if lefts and len(lefts) + len(finished) == count:
+                    parts.append(
+                        time_left(max(lefts), is_first_guess=any(each.in_history for each in out.values()))
+                    )
+                show("; ".join(parts), len(finished), (len(finished), *phases))
+        return postponed

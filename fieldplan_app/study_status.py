@@ -12,7 +12,7 @@ from rich import box
 from rich.table import Table
 
 from fieldplan.v1 import optimizer_pb2 as pb
-from fieldplan_app.progress import format_objective
+from fieldplan_app.progress import estimate, format_objective, phases
 from fieldplan_app.study_view import plain_console
 from fieldplan_app.summary import describe_runs, print_rows
 
@@ -28,6 +28,8 @@ def show_study(study: pb.Study, *, as_json: bool) -> None:
         "State": _state(study),
         "Budget": f"{study.spec.search.budget:,}",
         "Simulator runs": describe_runs(study),
+        "Now": _printable("; ".join(phases(study.progress).values())),
+        "Time": estimate(study.progress),
         "Baseline objective": _objective(study.baseline),
         "Best objective": _objective(study.best),
         "Message": _printable(study.message),
@@ -78,6 +80,17 @@ def _status_json(study: pb.Study) -> dict[str, Any]:
         "failed": study.failed,
         "best": scored(study.best),
         "baseline": scored(study.baseline),
+        "progress": _progress_json(study.progress) if study.HasField("progress") else None,
+    }
+
+
+def _progress_json(progress: pb.StudyProgress) -> dict[str, Any]:
+    given = {field.name: value for field, value in progress.ListFields()}
+    return {
+        "phases": list(phases(progress)),
+        "screened": progress.screened,
+        "best_screened_objective": given.get("best_screened_objective"),
+        "seconds_left": given.get("seconds_left"),
     }
 
 

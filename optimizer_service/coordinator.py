@@ -22,6 +22,8 @@ from optimizer_service.store import Database, Models, Setup, Studies, copy_study
 
 RECONNECT_SECONDS = 4
 """A service that has just started is not seen until the channel to it tries again."""
+_LONGEST_SILENCE_SECONDS = 5
+"""A watcher hears this often even of a study in which nothing changes, and so can say that it is alive."""
 
 
 class Coordinator:
@@ -113,22 +115,28 @@ class Coordinator:
         self._changed()
 
     def summary(self, study_id: str) -> pb.Study:
-        study = self.studies.summary(study_id)
-        if (runner := self._runners.get(study_id)) and (waiting_for := runner.waiting_for):
-            study.message = f"Waiting: {waiting_for}"
+        return self.as_it_stands(self.studies.summary(study_id))
+
+    def as_it_stands(self, study: pb.Study) -> pb.Study:
+        """Adds to a stored study what only its runner knows."""
+        if study.state == pb.STUDY_STATE_RUNNING and (runner := self._runners.get(study.id)):
+            study.progress.CopyFrom(runner.progress)
+            if waiting_for := runner.waiting_for:
+                study.message = f"Waiting: {waiting_for}"
         return study
 
     def watch(
         self, study_id: str, sequence: int, is_wanted: Callable[[], bool]
     ) -> Iterator[pb.WatchStudyResponse]:
         """Reads from the store at the watcher's own pace, so that a slow one holds nothing up."""
-        last = None
+        last, sent_at = None, 0.0
         while is_wanted():
             changes = self._changes
             study = self.summary(study_id)
             trials = self.studies.trials(study_id).ended_after(sequence)
-            if trials or study != last:
+            if trials or study != last or time.monotonic() > sent_at + _LONGEST_SILENCE_SECONDS:
                 yield pb.WatchStudyResponse(study=study, trials=trials)
+                sent_at = time.monotonic()
             last = study
             if trials:
                 sequence = trials[-1].sequence

@@ -17,10 +17,8 @@ class Predictions:
     def __init__(self) -> None:
         self._objectives: OrderedDict[int, float] = OrderedDict()
         self._cheap_seconds: deque[float] = deque(maxlen=15)
-        self._real_seconds: deque[float] = deque(maxlen=15)
 
-    def note_cheap(self, batch: Batch) -> float | None:
-        """Returns how many cheap scores take as long as a real one, once both have been timed."""
+    def note_cheap(self, batch: Batch) -> None:
         for vector, score in zip(batch.vectors, batch.scores, strict=True):
             if score.objective is not None:
                 self._objectives[hash(np.array(vector).tobytes())] = score.objective
@@ -33,11 +31,13 @@ class Predictions:
             and any(each.objective is not None for each in batch.scores)
         ):
             self._cheap_seconds.append(batch.seconds_each)
-        if not self._cheap_seconds or not self._real_seconds:
-            return None
-        return statistics.median(self._real_seconds) / statistics.median_low(self._cheap_seconds)
 
-    def note_real(self, trial: optimizer_pb2.Trial) -> float | None:
-        """Returns the cheap level's objective for the trial, if it is remembered."""
-        self._real_seconds.append(trial.duration_seconds)
+    def cost_ratio(self, real_seconds: float) -> float | None:
+        """How many cheap scores take as long as a real one, once they have been timed."""
+        if not self._cheap_seconds:
+            return None
+        return real_seconds / statistics.median_low(self._cheap_seconds)
+
+    def objective_of(self, trial: optimizer_pb2.Trial) -> float | None:
+        """The cheap level's objective for the trial, if it is remembered."""
         return self._objectives.get(hash(np.array(trial.vector.values).tobytes()))

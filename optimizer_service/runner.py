@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ import structlog
 from fieldplan.errors import FieldplanError, UnavailableError
 from fieldplan.v1 import evaluator_pb2, space_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.activity import TIMINGS, Activity
 from optimizer_service.dispatch.calls import ProblemCalls
 from optimizer_service.dispatch.dispatcher import Dispatcher
 from optimizer_service.dispatch.pool import Evaluator, Pool
@@ -29,6 +31,7 @@ FIRST_FAILURES = 4
 FUTILE_ASKS = 2_000
 """A study stops after this many vectors in a row, and one more for each trial, that mean no new plan."""
 RETRY_SECONDS = 0.5
+PROGRESS_SECONDS = 0.5
 
 
 @dataclass
@@ -72,8 +75,9 @@ class Runner:
         self._woken = threading.Event()
         self._halted = threading.Event()
         self._wake = self._woken.set
-        self._dispatcher = Dispatcher(study_id, self._setup.problem, self._trials, pool, self._wake)
-        self._screening = Screening(study_id, self._setup, pool, scorer, self._wake)
+        self._activity = activity = Activity(self._setup.description.realization_count)
+        self._dispatcher = Dispatcher(study_id, self._setup.problem, self._trials, pool, activity, self._wake)
+        self._screening = Screening(study_id, self._setup, pool, scorer, activity, self._wake)
         self._predictions = Predictions()
         self._pending: dict[int, _Pending] = {}
         self._to_score: deque[int] = deque()
@@ -82,7 +86,10 @@ class Runner:
         self._last_reason = ""
         self._has_a_score = False
         self.waiting_for = ""
-        self.notes: list[str] | None = None
+        self.progress = pb.StudyProgress()
+        """Replaced and never changed, so any thread may read it."""
+        self._progress_at = 0.0
+        self._notes: list[str] | None = None
         self._thread = threading.Thread(target=self._run, name=f"study {study_id}", daemon=True)
         self._thread.start()
 
@@ -127,6 +134,7 @@ class Runner:
         self._search = build_search(settings, self._setup.description, settings.budget)
         self._two_level = self._search if isinstance(self._search, TwoLevelSearch) else None
         self._references = References(self._setup.description, self._trials, self._two_level)
+        self._activity.recall(self._trials.latest_runs(TIMINGS))
         self._trial_count = 0
         for trial in self._trials.known():
             self._trial_count += 1
@@ -164,6 +172,7 @@ class Runner:
                 self.waiting_for = waiting_for
                 self._log.info("waiting" if waiting_for else "going on", reason=waiting_for or None)
                 self._changed()
+            self._show_progress()
             self._woken.wait(RETRY_SECONDS)
 
     def _reason_to_stop(self) -> str | None:
@@ -251,9 +260,10 @@ class Runner:
         if (search := self._two_level) is None:
             return
         for batch in self._screening.collect():
-            if ratio := self._predictions.note_cheap(batch):
-                search.tell_cost_ratio(ratio)
+            self._predictions.note_cheap(batch)
             search.tell_cheap(batch.vectors, batch.scores)
+        if ratio := self._predictions.cost_ratio((self._activity.run_seconds or 0) * self._runs_per_trial):
+            search.tell_cost_ratio(ratio)
 
     def _resolve(self, evaluator: Evaluator, *vectors: space_pb2.Vector) -> list[evaluator_pb2.ResolvedPlan]:
         try:
@@ -273,10 +283,19 @@ class Runner:
         return pending
 
     def _keep_notes(self) -> None:
-        if self._references.is_settled and self.notes != self._references.notes:
+        if self._references.is_settled and self._notes != self._references.notes:
             self._studies.add_notes(self._id, self._references.notes, outdated=NO_REFERENCE)
-            self.notes = self._references.notes
-            self._changed()
+            self._notes = self._references.notes
+
+    def _show_progress(self) -> None:
+        if time.monotonic() < self._progress_at + PROGRESS_SECONDS:
+            return
+        trials_due = 0 if self._reason_to_stop() else self._budget_left // self._runs_per_trial
+        runs_due = self._dispatcher.queued_count + trials_due * self._runs_per_trial
+        cheap_due = self._two_level.cheap_due if self._two_level and trials_due else 0
+        progress = self._activity.progress(runs_due, cheap_due, self._pool.share(self._wake))
+        progress.notes.extend(self._notes or ())
+        self.progress, self._progress_at = progress, time.monotonic()
 
     def _run_stored(self, run: evaluator_pb2.Evaluation) -> None:
         self._references.note(run)
@@ -288,7 +307,7 @@ class Runner:
 
     def _score(self, trial_id: int) -> None:
         score, reason = self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
-        if (screened := self._predictions.note_real(self._trials.get(trial_id))) is not None:
+        if (screened := self._predictions.objective_of(self._trials.get(trial_id))) is not None:
             self._trials.set_screened(trial_id, screened)
         self._trials.end(trial_id, score, reason)
         self._log.info("trial ended", trial_id=trial_id, objective=score.objective, reason=reason or None)

@@ -42,7 +42,9 @@ class OptimizerServicer(optimizer_pb2_grpc.OptimizerServicer):
         after, size = _page(request)
         page = self._studies.page(after, size + 1)
         token = str(page[size - 1][0]) if len(page) > size else ""
-        return pb.ListStudiesResponse(studies=[study for _, study in page[:size]], next_page_token=token)
+        return pb.ListStudiesResponse(
+            studies=[self._coordinator.as_it_stands(study) for _, study in page[:size]], next_page_token=token
+        )
 
     def WatchStudy(self, request: pb.WatchStudyRequest, context: Context) -> Iterator[pb.WatchStudyResponse]:
         return self._coordinator.watch(request.study_id, request.after_sequence, context.is_active)

@@ -290,10 +290,13 @@ class EvaluateRequest(_message.Message):
     FIDELITY_FIELD_NUMBER: _builtins.int
     CANDIDATES_FIELD_NUMBER: _builtins.int
     REFERENCES_FIELD_NUMBER: _builtins.int
+    WANTS_PROGRESS_FIELD_NUMBER: _builtins.int
     study_id: _builtins.str
     """The study's id, for the logs."""
     fidelity: _builtins.int
     """The fidelity level: 0 is the real simulator."""
+    wants_progress: _builtins.bool
+    """Whether responses with `progress`, and no evaluation, are to come while simulators run. It holds for the rest of the call."""
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem:
         """The problem. It may be left out after the first request of a call."""
@@ -314,10 +317,11 @@ class EvaluateRequest(_message.Message):
         fidelity: _builtins.int = ...,
         candidates: _abc.Iterable[Global___Candidate] | None = ...,
         references: _abc.Mapping[_builtins.int, _reference_pb2.Reference] | None = ...,
+        wants_progress: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "fidelity", b"fidelity", "problem", b"problem", "references", b"references", "study_id", b"study_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "fidelity", b"fidelity", "problem", b"problem", "references", b"references", "study_id", b"study_id", "wants_progress", b"wants_progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -369,27 +373,100 @@ Global___Candidate: _TypeAlias = Candidate  # noqa: Y015
 
 @_typing.final
 class EvaluateResponse(_message.Message):
-    """The runs that have ended."""
+    """The runs that have ended, or news of one that has not."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     EVALUATIONS_FIELD_NUMBER: _builtins.int
+    PROGRESS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def evaluations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evaluation]:
-        """One for each."""
+        """One for each run that has ended."""
+
+    @_builtins.property
+    def progress(self) -> Global___RunProgress:
+        """Only with `wants_progress`, at least every few seconds for each run. At a cheaper level it tells of the
+        simulator's run that prepares a realization, until one has `is_prepared`.
+        """
 
     def __init__(
         self,
         *,
         evaluations: _abc.Iterable[Global___Evaluation] | None = ...,
+        progress: Global___RunProgress | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluations", b"evaluations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluations", b"evaluations", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EvaluateResponse: _TypeAlias = EvaluateResponse  # noqa: Y015
+
+@_typing.final
+class RunProgress(_message.Message):
+    """How far a run has come, by its simulator's log."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRIAL_ID_FIELD_NUMBER: _builtins.int
+    REALIZATION_FIELD_NUMBER: _builtins.int
+    IN_HISTORY_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    SECONDS_LEFT_FIELD_NUMBER: _builtins.int
+    RUN_SECONDS_FIELD_NUMBER: _builtins.int
+    PREPARATION_SECONDS_FIELD_NUMBER: _builtins.int
+    IS_PREPARED_FIELD_NUMBER: _builtins.int
+    trial_id: _builtins.int
+    """The candidate's `trial_id`."""
+    realization: _builtins.int
+    """The candidate's `realization`."""
+    in_history: _builtins.bool
+    """Whether it is simulating the time before the forecast, or waiting for another run that is."""
+    day: _builtins.float
+    """The day that it has reached, from the deck's start. Not set until the log gives one."""
+    date: _builtins.str
+    """That day as YYYY-MM-DD, where the start is known."""
+    seconds_left: _builtins.float
+    """The time to the forecast's end at its present pace. Not set until it has shown one."""
+    run_seconds: _builtins.float
+    """With `seconds_left`: the time that the whole run will have taken, without `preparation_seconds`."""
+    preparation_seconds: _builtins.float
+    """With `seconds_left`: the time that it will have spent on a history that later runs share."""
+    is_prepared: _builtins.bool
+    """At a cheaper level, and with no other field: a request's realizations are prepared, and its screening begins."""
+    def __init__(
+        self,
+        *,
+        trial_id: _builtins.int = ...,
+        realization: _builtins.int = ...,
+        in_history: _builtins.bool = ...,
+        day: _builtins.float | None = ...,
+        date: _builtins.str = ...,
+        seconds_left: _builtins.float | None = ...,
+        run_seconds: _builtins.float | None = ...,
+        preparation_seconds: _builtins.float = ...,
+        is_prepared: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_run_seconds", b"_run_seconds", "_seconds_left", b"_seconds_left", "day", b"day", "run_seconds", b"run_seconds", "seconds_left", b"seconds_left"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day", b"_day", "_run_seconds", b"_run_seconds", "_seconds_left", b"_seconds_left", "date", b"date", "day", b"day", "in_history", b"in_history", "is_prepared", b"is_prepared", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "run_seconds", b"run_seconds", "seconds_left", b"seconds_left", "trial_id", b"trial_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__day: _TypeAlias = _typing.Literal["day"]  # noqa: Y015
+    _WhichOneofArgType__day: _TypeAlias = _typing.Literal["_day", b"_day"]  # noqa: Y015
+    _WhichOneofReturnType__run_seconds: _TypeAlias = _typing.Literal["run_seconds"]  # noqa: Y015
+    _WhichOneofArgType__run_seconds: _TypeAlias = _typing.Literal["_run_seconds", b"_run_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__seconds_left: _TypeAlias = _typing.Literal["seconds_left"]  # noqa: Y015
+    _WhichOneofArgType__seconds_left: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day) -> _WhichOneofReturnType__day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__run_seconds) -> _WhichOneofReturnType__run_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds_left) -> _WhichOneofReturnType__seconds_left | None: ...
+
+Global___RunProgress: _TypeAlias = RunProgress  # noqa: Y015
 
 @_typing.final
 class Evaluation(_message.Message):
@@ -409,6 +486,7 @@ class Evaluation(_message.Message):
     SIMULATOR_FIELD_NUMBER: _builtins.int
     KILLED_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    PREPARATION_SECONDS_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The candidate's `trial_id`."""
     realization: _builtins.int
@@ -427,6 +505,8 @@ class Evaluation(_message.Message):
     """The simulator's name and version."""
     killed: _builtins.bool
     """With `postponed`: the simulator was killed, perhaps for lack of memory, and may be again on this plan."""
+    preparation_seconds: _builtins.float
+    """The part of `duration_seconds` that later runs do not pay: a history that they share, and making the reference."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """The plan that was simulated."""
@@ -454,10 +534,11 @@ class Evaluation(_message.Message):
         simulator: _builtins.str = ...,
         killed: _builtins.bool = ...,
         reference: _reference_pb2.Reference | None = ...,
+        preparation_seconds: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "reference", b"reference", "result", b"result"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["outcome", "failure", "postponed"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015

@@ -184,6 +184,7 @@ class Study(_message.Message):
     BASELINE_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
+    PROGRESS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The id that the optimizer gave it."""
     state: Global___StudyState.ValueType
@@ -216,6 +217,10 @@ class Study(_message.Message):
     def description(self) -> _evaluator_pb2.DescribeProblemResponse:
         """What an evaluator said of the problem: variables, baseline and notes. Not in ListStudies and WatchStudy."""
 
+    @_builtins.property
+    def progress(self) -> Global___StudyProgress:
+        """What it is doing now. Only while it runs; WatchStudy then sends it every few seconds at least."""
+
     def __init__(
         self,
         *,
@@ -230,14 +235,78 @@ class Study(_message.Message):
         baseline: Global___Trial | None = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
         description: _evaluator_pb2.DescribeProblemResponse | None = ...,
+        progress: Global___StudyProgress | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "spec", b"spec"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "progress", b"progress", "spec", b"spec"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "failed", b"failed", "id", b"id", "message", b"message", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "failed", b"failed", "id", b"id", "message", b"message", "progress", b"progress", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
+
+@_typing.final
+class StudyProgress(_message.Message):
+    """What a running study is doing."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RUNS_FIELD_NUMBER: _builtins.int
+    PREPARATIONS_FIELD_NUMBER: _builtins.int
+    SCREENING_SLOTS_FIELD_NUMBER: _builtins.int
+    SCREENED_FIELD_NUMBER: _builtins.int
+    BEST_SCREENED_OBJECTIVE_FIELD_NUMBER: _builtins.int
+    SECONDS_LEFT_FIELD_NUMBER: _builtins.int
+    IS_FIRST_GUESS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    screening_slots: _builtins.int
+    """How many slots are screening."""
+    screened: _builtins.int
+    """How many vectors have been screened since the study was last started or resumed."""
+    best_screened_objective: _builtins.float
+    """The highest feasible objective among those, by the screening model. It is never a result."""
+    seconds_left: _builtins.float
+    """The time until the budget is spent, screening included. Not set until a run has shown its pace."""
+    is_first_guess: _builtins.bool
+    """Whether no run has reached its end yet, so that `seconds_left` rests on the pace of a part of one."""
+    @_builtins.property
+    def runs(self) -> _containers.RepeatedCompositeFieldContainer[_evaluator_pb2.RunProgress]:
+        """The real runs that are out."""
+
+    @_builtins.property
+    def preparations(self) -> _containers.RepeatedCompositeFieldContainer[_evaluator_pb2.RunProgress]:
+        """The realizations that are being prepared for screening. Their `trial_id` means nothing."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the first runs have added to the description's notes."""
+
+    def __init__(
+        self,
+        *,
+        runs: _abc.Iterable[_evaluator_pb2.RunProgress] | None = ...,
+        preparations: _abc.Iterable[_evaluator_pb2.RunProgress] | None = ...,
+        screening_slots: _builtins.int = ...,
+        screened: _builtins.int = ...,
+        best_screened_objective: _builtins.float | None = ...,
+        seconds_left: _builtins.float | None = ...,
+        is_first_guess: _builtins.bool = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_screened_objective", b"_best_screened_objective", "_seconds_left", b"_seconds_left", "best_screened_objective", b"best_screened_objective", "seconds_left", b"seconds_left"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_screened_objective", b"_best_screened_objective", "_seconds_left", b"_seconds_left", "best_screened_objective", b"best_screened_objective", "is_first_guess", b"is_first_guess", "notes", b"notes", "preparations", b"preparations", "runs", b"runs", "screened", b"screened", "screening_slots", b"screening_slots", "seconds_left", b"seconds_left"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__best_screened_objective: _TypeAlias = _typing.Literal["best_screened_objective"]  # noqa: Y015
+    _WhichOneofArgType__best_screened_objective: _TypeAlias = _typing.Literal["_best_screened_objective", b"_best_screened_objective"]  # noqa: Y015
+    _WhichOneofReturnType__seconds_left: _TypeAlias = _typing.Literal["seconds_left"]  # noqa: Y015
+    _WhichOneofArgType__seconds_left: _TypeAlias = _typing.Literal["_seconds_left", b"_seconds_left"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__best_screened_objective) -> _WhichOneofReturnType__best_screened_objective | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds_left) -> _WhichOneofReturnType__seconds_left | None: ...
+
+Global___StudyProgress: _TypeAlias = StudyProgress  # noqa: Y015
 
 @_typing.final
 class Trial(_message.Message):

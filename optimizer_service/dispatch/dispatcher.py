@@ -13,6 +13,7 @@ from fieldplan.errors import UnavailableError
 from fieldplan.run_metrics import count_run
 from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import problem_pb2
+from optimizer_service.activity import Activity
 from optimizer_service.dispatch.pool import Evaluator, Pool, Wake
 from optimizer_service.dispatch.stream import Run, Stream
 from optimizer_service.store import Trials
@@ -26,7 +27,13 @@ class Dispatcher:
     """The study's thread calls the public methods, and the streams' threads the private ones."""
 
     def __init__(
-        self, study_id: str, problem: problem_pb2.Problem, trials: Trials, pool: Pool, wake: Wake
+        self,
+        study_id: str,
+        problem: problem_pb2.Problem,
+        trials: Trials,
+        pool: Pool,
+        activity: Activity,
+        wake: Wake,
     ) -> None:
         self._study_id, self._problem, self._trials, self._pool, self._wake = (
             study_id,
@@ -35,6 +42,7 @@ class Dispatcher:
             pool,
             wake,
         )
+        self._activity = activity
         self._log = structlog.get_logger(service="optimizer", study_id=study_id)
         self._streams: dict[Evaluator, Stream] = {}
         self._lock = threading.Lock()
@@ -50,6 +58,10 @@ class Dispatcher:
         with self._lock:
             self._queued.extend((trial_id, realization) for realization in realizations)
         metrics.QUEUED_RUNS.inc(len(realizations))
+
+    @property
+    def queued_count(self) -> int:
+        return len(self._queued)
 
     @property
     def has_queued(self) -> bool:
@@ -70,7 +82,12 @@ class Dispatcher:
         with self._lock:
             if evaluator not in self._streams:
                 self._streams[evaluator] = Stream(
-                    evaluator, self._study_id, self._problem, self._on_answer, self._on_broken_call
+                    evaluator,
+                    self._study_id,
+                    self._problem,
+                    self._on_answer,
+                    self._on_broken_call,
+                    self._activity.run_progressed,
                 )
             if not self._streams[evaluator].send(candidate):
                 del self._streams[evaluator]
@@ -79,6 +96,7 @@ class Dispatcher:
             self._queued.remove(run)
             metrics.QUEUED_RUNS.dec()
             self._sent[run] = evaluator
+            self._activity.run_sent(*run)
         self._log.info("run sent", trial_id=run[0], realization=run[1], evaluator=evaluator.address)
         return True
 
@@ -134,6 +152,7 @@ class Dispatcher:
             self._pool.report(evaluator, trouble)
         with self._lock:
             del self._sent[run]
+            self._activity.run_ended(pb.Evaluation(trial_id=run[0], realization=run[1]))
             self._queued.appendleft(run)
             metrics.QUEUED_RUNS.inc()
         self._pool.release(self._wake, evaluator)
@@ -153,5 +172,6 @@ class Dispatcher:
         run = (evaluation.trial_id, evaluation.realization)
         with self._lock:
             del self._sent[run], self._losses[run]
+            self._activity.run_ended(evaluation)
             self._answered.append((evaluation, evaluator))
         self._wake()

@@ -68,6 +68,12 @@ class Pool:
         with self._lock:
             return sum(evaluator.slots for evaluator in self._evaluators.values())
 
+    def share(self, study: Wake) -> int:
+        """The slots that a study can count on, beside the others that hold or want some."""
+        slots = self.slots
+        with self._lock:
+            return slots and max(slots // len({study, *self._held, *self._waiting}), 1)
+
     def any_evaluator(self) -> Evaluator:
         """One that is up, for a call that takes no slot."""
         if not self.slots:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import grpc
@@ -14,6 +16,7 @@ from fieldplan.errors import FieldplanError, InputError
 from fieldplan.rpc.status import typed_errors
 from fieldplan.v1 import evaluator_pb2 as pb
 from fieldplan.v1 import reference_pb2, space_pb2
+from optimizer_service.activity import Activity
 from optimizer_service.dispatch.pool import Evaluator, Pool, Wake
 from optimizer_service.scoring import Scorer
 from optimizer_service.search.contract import Score
@@ -33,12 +36,16 @@ class Batch:
     seconds_each: float = 0.0
     """The median, which leaves out the time that the first takes to set the level up."""
     tries: int = 0
+    prepared_at: float = 0.0
 
 
 class Screening:
     """Each batch takes one slot and one thread. Only the study's thread calls the public methods."""
 
-    def __init__(self, study_id: str, setup: Setup, pool: Pool, scorer: Scorer, wake: Wake) -> None:
+    def __init__(
+        self, study_id: str, setup: Setup, pool: Pool, scorer: Scorer, activity: Activity, wake: Wake
+    ) -> None:
+        self._activity = activity
         self._study_id, self._setup, self._pool, self._scorer, self._wake = (
             study_id,
             setup,
@@ -60,6 +67,8 @@ class Screening:
         batch = self.queued.pop(0)
         thread = threading.Thread(target=self._work, args=(batch, evaluator), name="screening", daemon=True)
         self._threads[thread] = (batch, evaluator)
+        batch.prepared_at = time.monotonic()
+        self._activity.batch_progressed(id(batch), None)
         thread.start()
         return True
 
@@ -70,6 +79,7 @@ class Screening:
         scored: list[Batch] = []
         for batch, evaluator in map(self._threads.pop, done):
             self._pool.release(self._wake, evaluator)
+            self._activity.batch_ended(id(batch), batch.scores, time.monotonic() - batch.prepared_at)
             if not batch.scores and batch.tries >= MOST_TRIES:
                 batch.scores = [Score(None)] * len(batch.vectors)
             (scored if batch.scores else self.queued).append(batch)
@@ -108,7 +118,9 @@ class Screening:
             for number, vector in enumerate(vectors)
             for realization in range(self._setup.description.realization_count)
         ]
-        requests = [pb.EvaluateRequest(study_id=self._study_id, problem=self._setup.problem)]
+        requests = [
+            pb.EvaluateRequest(study_id=self._study_id, problem=self._setup.problem, wants_progress=True)
+        ]
         # A message for each, because those of many realizations would not fit into one.
         requests += [pb.EvaluateRequest(references={index: each}) for index, each in batch.references.items()]
         for first in range(0, len(candidates), _CANDIDATES_PER_REQUEST):
@@ -125,7 +137,7 @@ class Screening:
         runs = defaultdict(list)
         try:
             with typed_errors(f"the evaluator at {evaluator.address}"):
-                for run in (run for response in call for run in response.evaluations):
+                for run in (run for response in call for run in self._read(batch, response)):
                     if run.HasField("postponed"):
                         raise FieldplanError(run.postponed)
                     runs[run.trial_id].append(run)
@@ -134,6 +146,14 @@ class Screening:
             with self._lock:
                 self._calls.remove(call)
         return [sorted(runs[number], key=lambda run: run.realization) for number in range(len(vectors))]
+
+    def _read(self, batch: Batch, response: pb.EvaluateResponse) -> Sequence[pb.Evaluation]:
+        if response.HasField("progress"):
+            is_prepared = response.progress.is_prepared
+            self._activity.batch_progressed(id(batch), None if is_prepared else response.progress)
+            if not is_prepared:
+                batch.prepared_at = time.monotonic()
+        return response.evaluations
 
     def _score(self, by_vector: list[list[pb.Evaluation]]) -> list[Score]:
         scores = [Score(None)] * len(by_vector)

@@ -26,13 +26,15 @@ class Stream:
         problem: problem_pb2.Problem,
         answered: Callable[[Evaluator, pb.Evaluation], None],
         lost: Callable[[Evaluator, Run, str], None],
+        progressed: Callable[[pb.RunProgress], None],
     ) -> None:
+        self._progressed = progressed
         self._evaluator, self._answered, self._lost = evaluator, answered, lost
         self._lock = threading.Lock()
         self._unanswered: set[Run] = set()
         self._ended = False
         self._requests: queue.SimpleQueue[pb.EvaluateRequest | None] = queue.SimpleQueue()
-        self._requests.put(pb.EvaluateRequest(study_id=study_id, problem=problem))
+        self._requests.put(pb.EvaluateRequest(study_id=study_id, problem=problem, wants_progress=True))
         self._call = evaluator.stub.Evaluate(iter(self._requests.get, None))
         self._thread = threading.Thread(target=self._read, name=f"stream {evaluator.address}", daemon=True)
         self._thread.start()
@@ -54,6 +56,8 @@ class Stream:
         reason = "The evaluator ended the call."
         try:
             for response in self._call:
+                if response.HasField("progress"):
+                    self._progressed(response.progress)
                 for evaluation in response.evaluations:
                     run = (evaluation.trial_id, evaluation.realization)
                     if run in self._unanswered:

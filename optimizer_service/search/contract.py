@@ -8,6 +8,9 @@ from typing import Protocol, runtime_checkable
 
 from optimizer_service.search.space import Space, Vector
 
+ASSUMED_COST_RATIO = 100.0
+"""How many cheap scores are taken to cost one real one, until both have been timed."""
+
 
 @dataclass(frozen=True)
 class Score:

@@ -119,6 +119,13 @@ class Trials:
                 for row in sql.execute(query, (self._study, trial_id))
             ]
 
+    def latest_runs(self, count: int) -> list[evaluator_pb2.Evaluation]:
+        """Of those that reached their end."""
+        with self._database.transaction() as sql:
+            query = "SELECT evaluation FROM runs WHERE study = ? AND NOT failed ORDER BY trial DESC LIMIT ?"
+            rows = sql.execute(query, (self._study, count)).fetchall()
+        return [evaluator_pb2.Evaluation.FromString(row[0]) for row in rows]
+
     def references(self, realization_count: int) -> dict[int, reference_pb2.Reference]:
         """By realization, for those of which a stored run has one."""
         found: dict[int, reference_pb2.Reference] = {}

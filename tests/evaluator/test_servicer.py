@@ -97,7 +97,7 @@ def test_one_slot_screens_its_batch_on_all_cores_and_counts_no_waiting_as_cost(t
     # A clock on the wall that leaps, as it seems to for a thread that waits its turn.
     leaps = count(step=1e6)
     clocks = SimpleNamespace(monotonic=lambda: next(leaps), thread_time=time.thread_time)
-    monkeypatch.setattr("evaluator_service.runs.time", clocks)
+    monkeypatch.setattr("evaluator_service.evaluating.time", clocks)
     monkeypatch.setattr(DeckProblem, "screen", screen_with_two_others)
     study = StudyFile.load(tiny_study(tmp_path, "wells: [{name: P1, region: {i: 1-3, j: 1}}]"))
     candidates = [pb.Candidate(trial_id=site, vector={"values": [site]}) for site in range(3)]

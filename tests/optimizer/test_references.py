@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from benchmarks.cluster import true_objective
-from evaluator_service import runs
+from evaluator_service import evaluating
 from fieldplan_app.single_plan import SinglePlan
 from fieldplan_app.stack import LocalStack
 from tests.optimizer import screened
@@ -56,7 +56,7 @@ def test_a_reference_survives_a_resume(bench, script):
 
 def test_a_resumed_study_without_a_reference_asks_its_next_run(bench, script, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(runs, "_MOST_ANSWER_BYTES", 0)
+        patch.setattr(evaluating, "_MOST_ANSWER_BYTES", 0)
         study = finish(bench, screened.study(bench, 4))
     assert (study.simulations, script.of_kind("screen")) == (4, [])
     assert "goes on without screening" in study.description.notes[0]

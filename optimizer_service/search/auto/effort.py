@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from optimizer_service.search.contract import ASSUMED_COST_RATIO
+
 _REAL_EVALUATIONS = 3
 """By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
 _MOST_PER_ENTRY = 300
@@ -15,7 +17,7 @@ class Effort:
     def __init__(self, width: int, budget: int, each_pick: int | None) -> None:
         """`each_pick` fixes the effort, which otherwise follows the costs."""
         self._width, self._each_pick = width, each_pick
-        self.cost_ratio = 100.0
+        self.cost_ratio = ASSUMED_COST_RATIO
         self.share = 1.0
         """Of the full effort: what the cheap level's record has earned."""
         self.spent = self.picks = 0
