@@ -12,6 +12,7 @@ from typing import cast
 
 import structlog
 
+from evaluator_service.licences import Licences
 from evaluator_service.plan.constraints import violation
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.preparation import Preparation
@@ -50,15 +51,15 @@ class Evaluating:
         self._watcher = Watcher(scratch)
         self._preparation = Preparation(self._watcher)
         self._lock = threading.Lock()
-        self._licences: dict[str, threading.Semaphore] = {}
+        self._licences: dict[str, Licences] = {}
         self.accepting = True
 
-    def _licences_of(self, model: problem_pb2.Model) -> threading.Semaphore:
+    def _licences_of(self, model: problem_pb2.Model) -> Licences:
         """The queue keeps real runs to a simulator's slots. This also counts the runs that prepare screening."""
         simulator = None if model.function else self._host.simulator(model.simulator)
         name, slots = (simulator.name, simulator.slots) if simulator else ("", self._host.slots)
         with self._lock:
-            return self._licences.setdefault(name, threading.Semaphore(slots))
+            return self._licences.setdefault(name, Licences(slots))
 
     def prepare(
         self, order: Order, candidates: Sequence[evaluator_pb2.Candidate]
@@ -116,7 +117,7 @@ class Evaluating:
         evaluation.simulator = problem.simulator_version
         result: Profile | float
         with (
-            self._licences_of(order.problem.model),
+            self._licences_of(order.problem.model).one(order.cancelled),
             self._watcher.watch(problem, candidate, order.report) as watch,
         ):
             run = (plan, candidate.realization, watch.folder, order.cancelled)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 from weakref import WeakKeyDictionary
 
-from evaluator_service.problems.contract import Problem
+from evaluator_service.licences import Licences
+from evaluator_service.problems.contract import Problem, ScreenedProblem
 from evaluator_service.simulators import Cancelled, SimulationFailed
 from evaluator_service.watching import Report, Watcher
 from fieldplan.errors import InputError
@@ -33,7 +35,7 @@ class Preparation:
         self,
         problem: Problem,
         candidates: Sequence[pb.Candidate],
-        licences: threading.Semaphore,
+        licences: Licences,
         cancelled: threading.Event,
         report: Report,
     ) -> None:
@@ -41,21 +43,16 @@ class Preparation:
 
         Raises SimulationFailed if one cannot be readied, and what a run raises for a fault of the host.
         """
-        if (prepare := getattr(problem, "prepare_screening", None)) is None:
-            return
         with self._changed:
             state = self._states.setdefault(problem, _State())
         wanted = {each.realization: each for each in candidates}
         while (realization := self._claim(problem, state, list(wanted), cancelled)) is not None:
             try:
-                while not licences.acquire(timeout=_POLL_SECONDS):
-                    if cancelled.is_set():
-                        raise Cancelled
-                try:
-                    with self._watcher.watch(problem, wanted[realization], report) as watch:
-                        prepare(realization, watch.folder, cancelled)
-                finally:
-                    licences.release()
+                with (
+                    licences.one(cancelled),
+                    self._watcher.watch(problem, wanted[realization], report) as watch,
+                ):
+                    cast(ScreenedProblem, problem).prepare_screening(realization, watch.folder, cancelled)
                 state.done.add(realization)
             except (SimulationFailed, InputError) as error:
                 state.failures[realization] = str(error)

@@ -26,7 +26,8 @@ def phases(progress: optimizer_pb2.StudyProgress) -> dict[str, str]:
     if progress.screening_slots:
         best = f", best screening figure {format_objective(progress.best_screened_objective)}"
         shown = best if progress.HasField("best_screened_objective") else ""
-        words["screening"] = f"screening ({progress.screened:,} done{shown})"
+        count = f"{progress.screened:,} done" if progress.screened else "starting up"
+        words["screening"] = f"screening ({count}{shown})"
     return words
 
 

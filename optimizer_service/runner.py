@@ -17,13 +17,12 @@ from optimizer_service.activity import TIMINGS, Activity
 from optimizer_service.dispatch.calls import ProblemCalls
 from optimizer_service.dispatch.dispatcher import Dispatcher
 from optimizer_service.dispatch.pool import Evaluator, Pool
-from optimizer_service.dispatch.screening import Batch, Screening
-from optimizer_service.predictions import Predictions
-from optimizer_service.references import NO_REFERENCE, References
+from optimizer_service.dispatch.screening import Screening
 from optimizer_service.scoring import Scorer
-from optimizer_service.search.contract import Score, TwoLevelSearch
+from optimizer_service.search.contract import Score
 from optimizer_service.search.space import Vector
 from optimizer_service.search_setup import build_search
+from optimizer_service.steering import Steering
 from optimizer_service.store import Models, Studies
 
 FIRST_FAILURES = 4
@@ -78,7 +77,6 @@ class Runner:
         self._activity = activity = Activity(self._setup.description.realization_count)
         self._dispatcher = Dispatcher(study_id, self._setup.problem, self._trials, pool, activity, self._wake)
         self._screening = Screening(study_id, self._setup, pool, scorer, activity, self._wake)
-        self._predictions = Predictions()
         self._pending: dict[int, _Pending] = {}
         self._to_score: deque[int] = deque()
         self._asked: Vector | None = None
@@ -89,7 +87,6 @@ class Runner:
         self.progress = pb.StudyProgress()
         """Replaced and never changed, so any thread may read it."""
         self._progress_at = 0.0
-        self._notes: list[str] | None = None
         self._thread = threading.Thread(target=self._run, name=f"study {study_id}", daemon=True)
         self._thread.start()
 
@@ -132,8 +129,9 @@ class Runner:
         self._runs_per_trial = self._setup.description.realization_count
         self._budget_left = study.spec.search.budget - study.simulations
         self._search = build_search(settings, self._setup.description, settings.budget)
-        self._two_level = self._search if isinstance(self._search, TwoLevelSearch) else None
-        self._references = References(self._setup.description, self._trials, self._two_level)
+        self._steering = Steering(
+            self._id, self._studies, self._setup.description, self._search, self._screening, self._activity
+        )
         self._activity.recall(self._trials.latest_runs(TIMINGS))
         self._trial_count = 0
         for trial in self._trials.known():
@@ -156,11 +154,10 @@ class Runner:
             self._woken.clear()
             try:
                 self._dispatcher.collect(self._run_stored)
-                self._keep_notes()
                 while self._to_score:
                     self._score(self._to_score[0])
                     self._to_score.popleft()
-                self._tell_cheap()
+                self._steering.catch_up()
                 self._fill_slots()
                 waiting_for = self._dispatcher.trouble or self._pool.trouble()
             except UnavailableError as error:
@@ -208,7 +205,7 @@ class Runner:
                     self._resolve(evaluator)
                 else:
                     self._propose(evaluator)
-                sent = self._dispatcher.send_next(evaluator, self._references.is_wanted_from)
+                sent = self._dispatcher.send_next(evaluator, self._steering.references.is_wanted_from)
                 sent = sent or self._screen(evaluator)
             finally:
                 if not sent:
@@ -221,8 +218,7 @@ class Runner:
         """Asks until a vector means a new plan. Every other is answered at no cost."""
         while not self._halted.is_set() and not self._reason_to_stop():
             if self._asked is None:
-                if self._two_level:
-                    self._two_level.tell_budget(self._trial_count, self._budget_left // self._runs_per_trial)
+                self._steering.tell_budget(self._trial_count, self._budget_left // self._runs_per_trial)
                 self._asked = self._search.ask()
             if (vector := self._asked) is None:
                 return
@@ -248,22 +244,12 @@ class Runner:
                 self._search.tell(vector, known.score if known and known.score else Score(None))
 
     def _screen(self, evaluator: Evaluator) -> bool:
-        if not self._two_level or self._reason_to_stop():
+        if self._reason_to_stop():
             return False
-        if not self._screening.queued and (vectors := self._two_level.ask_cheap()):
-            self._screening.queued.append(Batch(vectors, self._references.for_screening))
+        self._steering.queue_batch()
         if self._screening.queued and self._screening.queued[0].tries:
             self._resolve(evaluator)
         return self._screening.send_next(evaluator)
-
-    def _tell_cheap(self) -> None:
-        if (search := self._two_level) is None:
-            return
-        for batch in self._screening.collect():
-            self._predictions.note_cheap(batch)
-            search.tell_cheap(batch.vectors, batch.scores)
-        if ratio := self._predictions.cost_ratio((self._activity.run_seconds or 0) * self._runs_per_trial):
-            search.tell_cost_ratio(ratio)
 
     def _resolve(self, evaluator: Evaluator, *vectors: space_pb2.Vector) -> list[evaluator_pb2.ResolvedPlan]:
         try:
@@ -282,23 +268,18 @@ class Runner:
             self._to_score.append(trial_id)
         return pending
 
-    def _keep_notes(self) -> None:
-        if self._references.is_settled and self._notes != self._references.notes:
-            self._studies.add_notes(self._id, self._references.notes, outdated=NO_REFERENCE)
-            self._notes = self._references.notes
-
     def _show_progress(self) -> None:
         if time.monotonic() < self._progress_at + PROGRESS_SECONDS:
             return
         trials_due = 0 if self._reason_to_stop() else self._budget_left // self._runs_per_trial
         runs_due = self._dispatcher.queued_count + trials_due * self._runs_per_trial
-        cheap_due = self._two_level.cheap_due if self._two_level and trials_due else 0
+        cheap_due = self._steering.cheap_due if trials_due else 0
         progress = self._activity.progress(runs_due, cheap_due, self._pool.share(self._wake))
-        progress.notes.extend(self._notes or ())
+        progress.notes.extend(self._steering.references.notes)
         self.progress, self._progress_at = progress, time.monotonic()
 
     def _run_stored(self, run: evaluator_pb2.Evaluation) -> None:
-        self._references.note(run)
+        self._steering.references.note(run)
         trial_id = run.trial_id
         self._pending[trial_id].runs_left -= 1
         if not self._pending[trial_id].runs_left:
@@ -307,7 +288,7 @@ class Runner:
 
     def _score(self, trial_id: int) -> None:
         score, reason = self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
-        if (screened := self._predictions.objective_of(self._trials.get(trial_id))) is not None:
+        if (screened := self._steering.predictions.objective_of(self._trials.get(trial_id))) is not None:
             self._trials.set_screened(trial_id, screened)
         self._trials.end(trial_id, score, reason)
         self._log.info("trial ended", trial_id=trial_id, objective=score.objective, reason=reason or None)

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.cluster import wait_until
+from evaluator_service.licences import Licences
 from evaluator_service.plan.variables import Variables
 from evaluator_service.preparation import Preparation
 from evaluator_service.problems.contract import Description
@@ -115,9 +116,7 @@ class Prepared:
 
 def prepare(preparation, problem, *, licences=2, cancelled=None, report=lambda progress: None):
     candidates = [pb.Candidate(realization=index) for index in (0, 1, 0, 1)]
-    preparation.prepare(
-        problem, candidates, threading.Semaphore(licences), cancelled or threading.Event(), report
-    )
+    preparation.prepare(problem, candidates, Licences(licences), cancelled or threading.Event(), report)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """The bench's template, given a cheap level and references as a deck has them, with a record of each call."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ class Script:
     misfits: tuple = (0.05, 0.1)
     record_days: int = 2
     screening_fails: bool = False
+    prepare: Callable = lambda realization, folder: None
     calls: list = field(default_factory=list)
 
     def of_kind(self, kind):
@@ -51,6 +53,9 @@ def install(monkeypatch):
             misfit = script.misfits[realization]
             well = reference_pb2.WellRecord(name=f"W{realization}", days=np.zeros(script.record_days))
             return profile, reference_pb2.Reference(misfit=misfit, notes=[f"Off by {misfit}."], wells=[well])
+
+        def prepare_screening(self, realization, folder, cancelled):
+            script.prepare(realization, folder)
 
         def screen(self, plan, realization, reference=None):
             script.calls.append(("screen", realization, reference, self._named))

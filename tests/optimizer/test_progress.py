@@ -7,6 +7,7 @@ import pytest
 from rich.console import Console
 
 from benchmarks.cluster import wait_until
+from evaluator_service.simulators import SimulationFailed
 from fieldplan.client import upload_model
 from fieldplan.rpc.channel import open_channel
 from fieldplan.units import UnitSystem
@@ -57,6 +58,23 @@ def test_the_phases_and_an_estimate_show_before_any_run_has_ended(bench, script,
     assert "history" in listed["progress"]["phases"]
     assert "history" in fieldplan("studies", "show", study_id, server).out
     assert not stack.client.cancel(study_id).HasField("progress")
+
+
+def test_a_history_that_screening_needs_shows_as_history_and_its_failure_costs_no_run(bench, script, stack):
+    def make_history(realization, folder):
+        (folder / "history").mkdir()
+        (folder / "history/CASE.PRT").write_text(" STEP    3 TIME=     31.00  DAYS\n")
+        wait_until((bench.folder / "go").exists, 30)
+        raise SimulationFailed("It did not converge.")
+
+    script.prepare = make_history
+    study_id = stack.client.submit(screened.study(bench, 4, realizations=2, baseline=False)).id
+    wanted = "0/4 runs; history (2 runs) at day 31"
+    study = next(news.study for news in stack.client.watch(study_id) if study_line(news.study) == wanted)
+    assert {each.realization for each in study.progress.preparations} == {0, 1}
+    (bench.folder / "go").touch()
+    study = stack.client.wait(study_id)
+    assert (study.simulations, study.failed, script.of_kind("screen")) == (4, 0, [])
 
 
 def test_the_first_runs_note_is_shown_once(bench, script, stack, capsys):
