@@ -96,7 +96,7 @@ def best_with_weights(discs: int, budget: int, seed: int, weights: Sequence[floa
 
 def report_weights(seeds: range) -> None:
     print("| Case | Without weights | A blurred map | Another map | Backwards |\n|---|---|---|---|---|")
-    for discs, budget in ((1, 8), (3, 10), (3, 30), (20, 30)):
+    for discs, budget in ((1, 6), (3, 8), (3, 20)):
         rows = []
         for seed in seeds:
             blurred, other = Coverage(1, seed, blur=0.5).weights, Coverage(1, seed + 1_000).weights

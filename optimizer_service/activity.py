@@ -37,7 +37,7 @@ class Activity:
         self._slot_seconds: deque[float] = deque(maxlen=TIMINGS)
         """As `_run_seconds`, with the time on the way and in the evaluator's queue."""
         self._guessed_run_seconds: float | None = None
-        self._cheap_seconds: deque[float] = deque(maxlen=TIMINGS)
+        self._cheap_seconds: deque[float] = deque(maxlen=10 * TIMINGS)
         self._preparation_seconds: dict[int, float] = {}
         self._screened = 0
         self._best_screened: float | None = None

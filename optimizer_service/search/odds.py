@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from optimizer_service.search.space import Space, Vector
 
-_EVEN_SHARE = 0.2
-"""So many of the draws ignore the weights, which keeps every point in reach where they mislead."""
+_MOST_WEIGHTED = 0.8
+"""The other draws ignore the weights, which keeps every point in reach where they mislead."""
+_PULL = 0.25
 
 
 class Odds:
@@ -18,24 +19,35 @@ class Odds:
 
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._chances: dict[int, NDArray[np.float64]] = {}
+        self._shares: dict[int, NDArray[np.float64]] = {}
         self._cumulative: dict[int, NDArray[np.float64]] = {}
+        self.faith = 1.0
+        """From 0, which ignores the weights, to 1."""
+
+    @property
+    def has_weights(self) -> bool:
+        return bool(self._shares)
 
     def weigh(self, variable: int, weights: Sequence[float]) -> None:
-        shares = np.array(weights, dtype=np.float64) / max(weights)
-        self._chances[variable] = _EVEN_SHARE / len(shares) + (1 - _EVEN_SHARE) * shares / shares.sum()
-        self._cumulative[variable] = self._chances[variable].cumsum()
+        scaled = np.array(weights, dtype=np.float64) / max(weights)
+        self._shares[variable] = scaled / scaled.sum()
+        self._cumulative[variable] = scaled.cumsum()
 
     def draw(self, variable: int, rng: np.random.Generator) -> int | None:
-        """None, without using the generator, for a variable that has no weights."""
-        if (cumulative := self._cumulative.get(variable)) is None:
+        """None where the draw is to be an even one. A variable with no weights does not use the generator."""
+        cumulative = self._cumulative.get(variable)
+        if cumulative is None or rng.random() >= _MOST_WEIGHTED * self.faith:
             return None
         return int(cumulative.searchsorted(rng.random() * cumulative[-1]))
 
     def appeal(self, vectors: Sequence[Vector]) -> NDArray[np.float64]:
-        """For each vector, the geometric mean of its points' chances over even ones; 1 without weights."""
+        """For each vector, the geometric mean of its points' chances over even ones, at full faith."""
         logs = np.zeros(len(vectors))
-        for variable, chances in self._chances.items():
-            entry = self._space.slices[variable].start
-            logs += np.log(len(chances) * chances[[int(vector[entry]) for vector in vectors]])
-        return np.exp(logs / max(len(self._chances), 1))
+        for variable, shares in self._shares.items():
+            own = shares[[int(vector[self._space.slices[variable].start]) for vector in vectors]]
+            logs += np.log(1 - _MOST_WEIGHTED + _MOST_WEIGHTED * len(shares) * own)
+        return np.exp(logs / max(len(self._shares), 1))
+
+    def pull(self, vectors: Sequence[Vector]) -> NDArray[np.float64]:
+        """A mild factor on any merit. Whatever seeks the unknown would otherwise pick the least likely draws."""
+        return np.asarray(self.appeal(vectors) ** (_PULL * self.faith))

@@ -12,6 +12,7 @@ from optimizer_service.search.auto.trust import Trust
 from optimizer_service.search.contract import Score, Task
 from optimizer_service.search.moves import random_vector
 from optimizer_service.search.odds import Odds
+from optimizer_service.search.space import Real
 from tests.search.driving import Homing, drive, lattice, space_of
 
 PROBLEM = Homing(4)
@@ -133,6 +134,18 @@ def test_points_are_drawn_by_their_weights_and_all_stay_in_reach():
     odds.weigh(0, [3e300, 1e300, 0, 0])
     counts = Counter(random_vector(space, rng, odds)[0] for _ in range(4_000))
     assert [counts[point] / 4_000 for point in range(4)] == pytest.approx([0.65, 0.25, 0.05, 0.05], abs=0.02)
+
+
+@pytest.mark.parametrize(("sign", "share"), [(1, 0.8), (-1, 0)])
+def test_weights_count_as_far_as_the_results_bear_them_out(sign, share):
+    space = space_of(lattice(50, 40), Real(0, 1))
+    search = auto(Task(space, 4_000), {}, np.random.default_rng(0))
+    search.tell_weights(0, [1e-9 * (point + 1) for point in range(1_999)] + [1e3])
+    for point in (0, 500, 1_000, 1_500, 1_999):
+        search.recall((float(point), 0.0), Score(sign * point))
+    geometry, rng = search._geometry, np.random.default_rng(1)
+    drawn = [geometry.random_vector(rng)[0] for _ in range(1_000)]
+    assert drawn.count(1_999) / 1_000 == pytest.approx(share, abs=0.04)
 
 
 def test_good_weights_help_a_small_budget():

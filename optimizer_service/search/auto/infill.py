@@ -14,8 +14,6 @@ from optimizer_service.search.space import Vector
 
 _PATIENCE = 10
 """Results without a new best, after which the sweep takes more and more of the turns."""
-_WEIGHTS_WORTH = 8
-"""The points' weights count fully up to so many results, and fade as more come."""
 
 
 class Infill:
@@ -60,8 +58,7 @@ class Infill:
         return Forecast(self._geometry, self._history, self._correlation, tune=is_due)
 
     def _promise(self, forecast: Forecast, vectors: list[Vector]) -> Array:
-        power = min(_WEIGHTS_WORTH / self._history.count, 1)
-        return np.asarray(forecast.promise(vectors) * self._geometry.odds.appeal(vectors) ** power)
+        return np.asarray(forecast.promise(vectors) * self._geometry.odds.pull(vectors))
 
     def _new(self, vectors: list[Vector]) -> list[Vector]:
         return list(filter(self._history.is_new, dict.fromkeys(vectors)))

@@ -14,12 +14,14 @@ from optimizer_service.search.auto.history import History, Result
 from optimizer_service.search.auto.infill import Infill
 from optimizer_service.search.auto.options import Options
 from optimizer_service.search.auto.screening import Screening
+from optimizer_service.search.auto.trust import evidence
 from optimizer_service.search.contract import Score, Task
 from optimizer_service.search.space import Vector
 from optimizer_service.search.spread import spread_vectors
 
 FEW_ENTRIES = 20
 """Up to this length of a vector, kriging learns enough from a small budget to guide the search."""
+_FIRST_FAITH = 0.6
 
 
 class AutoSearch:
@@ -83,6 +85,7 @@ class AutoSearch:
         if self._screening:
             self._screening.note(result, was_asked=vector in self._history.pending)
         self._history.add(result)
+        self._judge_weights()
         if self._plain:
             self._plain.note(result)
         self._stopped_by = self._rule_that_holds()
@@ -121,6 +124,14 @@ class AutoSearch:
     @property
     def cheap_due(self) -> int:
         return self._effort.still_due if self._screening and self._screening.anneals else 0
+
+    def _judge_weights(self) -> None:
+        """The worse they rank the results so far, the less they count."""
+        odds, results = self._geometry.odds, self._history.leaders()
+        if odds.has_weights:
+            appeals = odds.appeal([each.vector for each in results]).tolist()
+            pairs = [(Score(appeal), each.score) for appeal, each in zip(appeals, results, strict=True)]
+            odds.faith = min(max(_FIRST_FAITH * (1 + evidence(pairs)), 0), 1)
 
     def _count_one(self) -> None:
         """As far as it can know: a caller that answers some at no cost corrects this."""

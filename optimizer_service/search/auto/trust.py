@@ -27,6 +27,11 @@ def rank_correlation(pairs: Pairs) -> float:
     return float(first @ second / (math.sqrt((first @ first) * (second @ second)) or 1))
 
 
+def evidence(pairs: Pairs) -> float:
+    """Their rank correlation, in standard deviations of that of unrelated scores."""
+    return rank_correlation(pairs) * math.sqrt(max(len(pairs) - 1, 0))
+
+
 def _centred_ranks(scores: Sequence[Score]) -> Array:
     order = {rank: place for place, rank in enumerate(sorted({score.rank for score in scores}))}
     places = np.array([order[score.rank] for score in scores])
@@ -71,8 +76,7 @@ class Trust:
     def weigh_levels(self, pairs: Pairs) -> None:
         """Takes the cheap and the real score of the same vectors."""
         self._pairs = len(pairs)
-        # In standard deviations of the correlation of unrelated scores.
-        self._evidence = rank_correlation(pairs) * math.sqrt(max(len(pairs) - 1, 0))
+        self._evidence = evidence(pairs)
 
     def settle(self, has_won: bool) -> None:
         """Takes the outcome of a pick: whether it beat the best."""
