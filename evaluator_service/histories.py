@@ -20,20 +20,20 @@ from evaluator_service.deck.edits import Edit
 from evaluator_service.deck.output import THINNING, ask_for_grid, ask_for_no_grid, ask_for_no_reports
 from evaluator_service.simulators import Cancelled, SimulationFailed, Simulator
 from fieldplan.profile import TOTALS, Profile
-from fieldplan.summary import RESTART_EXTENSIONS, STARTS_AT_RESTART, case_files, read_arrays
+from fieldplan.summary import STARTS_AT_RESTART, case_files, read_arrays
 
 TOLERANCE = 0.003
 """The share of what flows in the first step of the forecast by which a restart may differ."""
 _ROUNDING = 1e-6
 """Of a total, which simulators write as float32."""
+_KEPT = "EGRID|INIT|UNRST"
 _WHOLE = "The history is simulated again for {}, because {}."
 
 
 @dataclass(frozen=True)
 class History:
     case: Path
-    """Its EGRID, INIT and restart files lie beside this."""
-    restart_file: Path
+    """Its EGRID, INIT and UNRST files lie beside this."""
     step: int
     profile: Profile
     """Up to the start of the forecast."""
@@ -110,7 +110,7 @@ class Histories:
         """Simulates it in `folder`/history, unless it is known. Raises as `Simulator.simulate` does."""
         with waiting_for(self._locks[realization], cancelled):
             known = self._known.get(realization)
-            if known is None or (isinstance(known, History) and not _is_intact(known)):
+            if known is None or (isinstance(known, History) and len(case_files(known.case, _KEPT)) < 3):
                 try:
                     known = self._simulate_history(self._decks[realization], folder / "history", cancelled)
                 except SimulationFailed as failure:
@@ -129,16 +129,16 @@ class Histories:
         edits = [*history.write_states(facts, last_day), *ask_for_grid(facts, nosim=False)]
         path = self._write(deck, edits, folder)
         profile = self._simulator.simulate(path, last_day, cancelled)
-        if profile.days[-1] < day - 1e-3 or not case_files(path, RESTART_EXTENSIONS):
-            raise SimulationFailed("The simulator wrote no restart file at the end of the history.")
+        if profile.days[-1] < day - 1e-3 or len(case_files(path, _KEPT)) < 3:
+            raise SimulationFailed("The simulator wrote no grid or no restart file for the history.")
         case = self._keep(path)
-        file, step = max(map(_last_report, case_files(case, RESTART_EXTENSIONS)), key=lambda each: each[1])
+        step = max(int(values[0]) for _, values in read_arrays(case.with_suffix(".UNRST"), {"SEQNUM"}))
         count = int(np.abs(profile.days - day).argmin()) + 1
         has_every_step = count < len(profile.days) and not any(
             map(facts.reading.find, THINNING - {"SUMTHIN"})
         )
         first_step_days = float(profile.days[count] - day) if has_every_step else None
-        past = History(case, file, step, _rows(profile, slice(count)), first_step_days, obstacle)
+        past = History(case, step, _rows(profile, slice(count)), first_step_days, obstacle)
         if obstacle or last_day == day:
             return past
         try:
@@ -151,7 +151,7 @@ class Histories:
     def _keep(self, path: Path) -> Path:
         kept = Path(tempfile.mkdtemp(dir=self._scratch, prefix="history"))
         weakref.finalize(self, shutil.rmtree, kept, ignore_errors=True)
-        for file in case_files(path, f"F?INIT|F?EGRID|{RESTART_EXTENSIONS}"):
+        for file in case_files(path, _KEPT):
             shutil.move(file, kept / file.name)
         return kept / path.name
 
@@ -164,15 +164,14 @@ class Histories:
         folder: Path,
         cancelled: threading.Event,
     ) -> tuple[Profile, Path]:
-        extension = past.restart_file.suffix[1:].upper()
-        start = history.restart_from(deck.facts, past.step, extension, past.first_step_days)
+        start = history.restart_from(deck.facts, past.step, past.first_step_days)
         path = self._write(deck, [*start, *edits], folder)
-        base = path.parent / f"{history.BASE_CASE}.{extension}"
+        base = path.parent / f"{history.BASE_CASE}.UNRST"
         base.parent.mkdir(parents=True, exist_ok=True)
         try:
-            os.link(past.restart_file, base)
+            os.link(past.case.with_suffix(".UNRST"), base)
         except OSError:
-            shutil.copyfile(past.restart_file, base)
+            shutil.copyfile(past.case.with_suffix(".UNRST"), base)
         later = self._simulator.simulate(path, end_day, cancelled)
         joined: dict[str, Any] = {
             name: np.concatenate([getattr(past.profile, name), getattr(later, name)[1:]])
@@ -191,16 +190,6 @@ class Histories:
 
 def _has_both_parts(deck: Deck) -> bool:
     return history.has_history(deck.facts) and deck.forecast_day < deck.end_day
-
-
-def _is_intact(past: History) -> bool:
-    return past.restart_file.is_file() and len(case_files(past.case, "F?INIT|F?EGRID")) >= 2
-
-
-def _last_report(file: Path) -> tuple[Path, int]:
-    if file.suffix[2:].isdigit():
-        return file, int(file.suffix[2:])
-    return file, max((int(values[0]) for _, values in read_arrays(file, {"SEQNUM"})), default=0)
 
 
 def _rows(profile: Profile, rows: slice) -> Profile:

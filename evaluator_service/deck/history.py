@@ -81,15 +81,13 @@ def write_states(facts: Facts, last_day: float) -> list[Edit]:
     edits = timeline.insert(each for each in [*texts, (last_day, "END\n")] if each[0] < timeline.end_day)
     if not facts.restart:
         edits.append(after_name(require(facts.reading, "SOLUTION"), "RPTSOL\n  'RESTART=2' /\n"))
-    return edits
+    return [*edits, *_unified(facts, "OUT")]
 
 
-def restart_from(facts: Facts, step: int, extension: str, first_step_days: float | None) -> Iterator[Edit]:
-    """Starts from a report step of BASE_CASE, whose restart file has that extension. These edits come first."""
+def restart_from(facts: Facts, step: int, first_step_days: float | None) -> Iterator[Edit]:
+    """Starts from a report step in BASE_CASE's UNRST file. These edits come before any others."""
     reading = facts.reading
-    layout = {"UNIFIN": extension.endswith("UNRST"), "FMTIN": extension.startswith("F")}
-    yield from (comment_out(each) for name in (*layout, "MULTIN") for each in reading.find(name, "RUNSPEC"))
-    yield after_name(require(reading, "RUNSPEC"), "".join(f"{name}\n" for name in layout if layout[name]))
+    yield from _unified(facts, "IN")
     yield from cut_out([each for name in _INITIAL_STATE for each in reading.find(name, "SOLUTION")])
     yield after_name(require(reading, "SOLUTION"), keyword_text("RESTART", [[BASE_CASE, step]], closed=False))
     if not reading.find("SKIPREST"):
@@ -100,6 +98,13 @@ def restart_from(facts: Facts, step: int, extension: str, first_step_days: float
         yield from facts.timeline.insert(
             [(facts.forecast_day, keyword_text("NEXTSTEP", [[length]], closed=False))]
         )
+
+
+def _unified(facts: Facts, way: str) -> Iterator[Edit]:
+    """One binary file, "IN" or "OUT". Flow cannot restart from every layout that it writes."""
+    for layout in ("UNIF", "FMT", "MULT"):
+        yield from map(comment_out, facts.reading.find(layout + way, "RUNSPEC"))
+    yield after_name(require(facts.reading, "RUNSPEC"), f"UNIF{way}\n")
 
 
 def _until_forecast(facts: Facts) -> Iterator[Statement]:

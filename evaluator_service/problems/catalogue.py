@@ -21,11 +21,10 @@ from evaluator_service.problems.function import FunctionProblem
 from evaluator_service.problems.template import TemplateProblem
 from evaluator_service.simulators import Host
 from fieldplan.errors import InputError, within
+from fieldplan.model_files import MAX_REALIZATIONS
 from fieldplan.v1 import problem_pb2
 
 T = TypeVar("T")
-
-MAX_REALIZATIONS = 1_000
 
 _FITTING_PARTS = {
     "deck": {"model", "wells", "drilling", "platform", "constraints", "forecast"},

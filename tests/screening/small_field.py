@@ -1,5 +1,6 @@
 """Tiny decks, written from metric numbers in either system of units."""
 
+import os
 import tempfile
 import threading
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from evaluator_service.problems.deck import DeckModel
+from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.simulators import Host
 from fieldplan.plan import Control, Direction, Role, Well
 from fieldplan.profile import TOTALS
@@ -135,40 +137,53 @@ END
 
 @dataclass
 class Field:
-    model: DeckModel
+    problem: DeckProblem
     folder: object
 
-    def screen(self, plan):
-        profile = self.model.screener.screen(plan, 0)
+    @property
+    def model(self):
+        return self.problem.model
+
+    def empty_folder(self):
+        return Path(tempfile.mkdtemp(dir=self.folder))
+
+    def screen(self, plan, reference=None):
+        profile = self.problem.screen(plan, 0, reference)
         profile.check()
         return profile
 
     def simulate(self, plan):
+        """In one piece, from the deck as it is exported."""
         deck, simulator = self.model.decks[0], self.model.simulator
-        folder = Path(tempfile.mkdtemp(dir=self.folder))
-        path = deck.write_case(plan, self.model.grid, folder, inert_gas=simulator.needs_inert_gas)
+        path = deck.write_case(plan, self.model.grid, self.empty_folder(), inert_gas=simulator.needs_inert_gas)
         return simulator.simulate(path, deck.end_day, threading.Event())
 
+    def reference(self, plan):
+        return self.problem.run_for_reference(plan, 0, self.empty_folder(), threading.Event())[1]
 
-def open_field(folder, text, simulator=""):
+
+def open_field(folder, text, simulator="", **decisions):
     (folder / "model").mkdir(exist_ok=True)
     (folder / "model" / "CASE.DATA").write_text(text)
-    model = problem_pb2.Model(deck="CASE.DATA", simulator=simulator)
-    return Field(DeckModel.open(model, folder / "model", Host.load(), folder), folder)
+    problem = problem_pb2.Problem(model={"deck": "CASE.DATA", "simulator": simulator}, **decisions)
+    model = DeckModel.open(problem, folder / "model", Host.load(), folder)
+    return Field(DeckProblem(problem, model, folder), folder)
 
 
-def compare(field, plan, tolerance, **looser):
-    """Each total at each step, within a share of its last value."""
-    screened, real = field.screen(plan), field.simulate(plan)
+def compare(field, plan, tolerance, reference=None, **looser):
+    """Each total at each step, within a share of its own last value."""
+    screened, real = field.screen(plan, reference), field.simulate(plan)
     assert screened.initial_oil_in_place == pytest.approx(real.initial_oil_in_place, rel=1e-3)
     assert (screened.units, screened.start_date) == (real.units, real.start_date)
     for name in TOTALS.values():
         expected = np.interp(screened.days, real.days, getattr(real, name))
-        # A trickle of water is judged beside the oil.
-        scale = max(expected[-1], real.oil_produced[-1])
-        assert getattr(screened, name) == pytest.approx(expected, abs=looser.get(name, tolerance) * scale), (
-            name
-        )
+        miss = np.abs(getattr(screened, name) - expected).max()
+        # Under a thousandth of the oil is no flow at all.
+        share = miss / max(expected[-1], 1e-3 * real.oil_produced[-1], 1)
+        if os.environ.get("SHOW"):
+            share > 0.03 and open("/tmp/w/show", "a").write(f"{os.environ['PYTEST_CURRENT_TEST'][16:]} {name} {share:.3f} {expected[-1] / max(real.oil_produced[-1], 1):.2f}\n")
+            continue
+        assert share <= looser.get(name, tolerance), name
 
 
 def column(i, j, layers=(1, 2, 3)):

@@ -89,7 +89,7 @@ def test_a_threshold_pressure_holds_one_compartment_back(tmp_path, threshold, ea
     compare(open_field(tmp_path, text.replace("EQLDIMS\n 1", "EQLDIMS\n 2")), FLOOD, 0.05)
 
 
-def restarted(tmp_path, options, *, skips=True):
+def restarted(tmp_path, options):
     """Three wells drain the field for 2,000 days, of which the base case has run the first 1,000."""
     controls = keyword("WELTARG", "N LRAT 50", "S LRAT 50", "N BHP 140", "S BHP 140", "W WRAT 10")
     options = schedule(f"RPTRST\n BASIC=2 /\n{controls}", "", **options)[0]
@@ -100,7 +100,7 @@ def restarted(tmp_path, options, *, skips=True):
     Host.load().simulator("flow").run(base, threading.Event())
     state = text[text.index("EQUIL") : text.index("/", text.index("EQUIL")) + 1]
     text = text.replace(state, "RESTART\n BASE 20 /")
-    return text.replace("SCHEDULE", "SCHEDULE\nSKIPREST") if skips else text
+    return text.replace("SCHEDULE", "SCHEDULE\nSKIPREST")
 
 
 INFILL = Plan((producer(column(5, 9), open_day=1200, liquid_rate_m3_per_day=60, bhp_bar=130),))
@@ -122,9 +122,12 @@ def test_a_restart_without_the_base_cases_summary_starts_at_the_restart(tmp_path
     assert field.screen(INFILL).days[0] == 1000
 
 
-def test_a_restart_without_its_earlier_schedule_is_not_screened(tmp_path):
-    field = open_field(tmp_path, restarted(tmp_path, {}, skips=False))
-    assert "without SKIPREST" in field.model.screener.refusal
+def test_a_restart_without_its_earlier_schedule_takes_its_wells_from_the_base_case(tmp_path):
+    text = restarted(tmp_path, {"live": True})
+    # Flow reads such a deck only if its schedule is empty before the restart.
+    field = open_field(tmp_path, text[: text.index("SCHEDULE")] + "SCHEDULE\nTSTEP\n 20*50 /\n")
+    assert field.problem.description.needs_reference
+    compare(field, INFILL, 0.05, field.reference(Plan()))
 
 
 def test_end_points_that_are_the_tables_own_change_nothing(tmp_path):

@@ -11,8 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evaluator_service.deck import Deck
-from evaluator_service.problems.deck import DeckModel, DeckProblem
-from evaluator_service.screening.scope import find_obstacle
+from evaluator_service.problems.deck import DeckProblem
+from evaluator_service.problems.deck_model import DeckModel
+from evaluator_service.screening import Screener
+from evaluator_service.screening.scope import find_obstacles, find_omissions, find_replayed_wells
 from evaluator_service.screening.steps import step_days
 from evaluator_service.simulators import Host, SimulationFailed
 from fieldplan.errors import UnavailableError
@@ -44,45 +46,61 @@ def count_runs(monkeypatch, field, failures=()):
     return runs
 
 
+def facts_of(folder, **options):
+    (folder / "CASE.DATA").write_text(deck_text(**options))
+    return Deck.open(folder, "CASE.DATA").facts
+
+
 @pytest.mark.parametrize(
-    ("options", "words"),
+    "record",
     [
-        ({"runspec": "VAPOIL"}, "vaporized oil (VAPOIL at CASE.DATA:"),
-        ({"runspec": "POLYMER"}, "chemical"),
-        ({"schedule": WELL.format("WCONPROD\n W OPEN THP 6* 20 1 /")}, "lift table of W (VFPPROD number 1)"),
-        ({"schedule": WELL.format("WCONPROD\n W OPEN ORAT WUOPR /")}, "formula"),
-        ({"schedule": WELL.format("GEFAC\n G GUEFF /")}, "formula"),
-        ({"schedule": WELL.format("WECON\n W 10 5* YES /")}, "WECON at CASE.DATA:"),
-        ({"schedule": WELL.format("WECON\n W 2* 0.9 2* PLUG /")}, "WECON at CASE.DATA:"),
-        ({"schedule": WELL.format("WECON\n W 10 6* NEXT /")}, "WECON at CASE.DATA:"),
-        ({"schedule": WELL.format("GCONINJE\n G WATER VREP 3* 1 4* H /")}, "GCONINJE at CASE.DATA:"),
-        ({"schedule": WELL.format("GCONPROD\n G ORAT 10 3* WELL /")}, "GCONPROD at CASE.DATA:"),
-        ({"schedule": WELL.format("WGRUPCON\n W NO /")}, "WGRUPCON at CASE.DATA:"),
-        ({"schedule": WELL.format("GEFAC\n '*' 0.9 /")}, "downtime of the whole field"),
-        ({"schedule": WELL.format("GRUPTARG\n G ORAT 10 /")}, "GRUPTARG at CASE.DATA:"),
+        "WCONPROD\n W OPEN THP 6* 20 1 /",
+        "WCONPROD\n W OPEN ORAT WUOPR /",
+        "GEFAC\n G GUEFF /",
+        "WECON\n W 10 5* YES /",
+        "WECON\n W 2* 0.9 2* PLUG /",
+        "WECON\n W 10 6* NEXT /",
+        "GCONINJE\n G WATER VREP 3* 1 4* H /",
+        "GCONPROD\n G ORAT 10 3* WELL /",
+        "GECON\n FIELD 10 /",
+        "WGRUPCON\n W NO /",
+        "GRUPTARG\n G ORAT 10 /",
+        "GRUPNET\n G 20 /",
+        "WNEWIDEA\n W 1 /",
     ],
 )
-def test_what_is_beyond_the_model_is_named(tmp_path, options, words):
-    (tmp_path / "CASE.DATA").write_text(deck_text(**options))
-    assert words in find_obstacle(Deck.open(tmp_path, "CASE.DATA").facts)
+def test_a_control_that_the_model_lacks_is_taken_from_a_run(tmp_path, record):
+    facts = facts_of(tmp_path, schedule=WELL.format(record))
+    assert not find_obstacles(facts)
+    assert find_replayed_wells(facts)["W"].startswith(f"{record.split()[0]} at CASE.DATA:")
 
 
-def test_a_problem_beyond_the_model_says_so_once(tmp_path):
-    field = open_field(tmp_path, deck_text(schedule=WELL.format("WECON\n W 10 5* YES /")))
-    problem = DeckProblem(problem_pb2.Problem(), field.model)
-    assert not problem.description.has_screening
-    assert sum("WECON at CASE.DATA" in note for note in problem.description.notes) == 1
-    with pytest.raises(SimulationFailed, match="WECON at CASE"):
-        problem.screen(Plan(), 0)
+@pytest.mark.parametrize(
+    "record", ["WELSEGS\n W 2000 0 1* INC /", "WSEGVALV\n W 2 1 0.01 /", "GECON\n OTHER 10 /", "WELOPEN\n W SHUT 3* 1 1 /"]
+)
+def test_segments_and_the_limits_of_other_groups_need_no_run(tmp_path, record):
+    assert not find_replayed_wells(facts_of(tmp_path, schedule=WELL.format(record)))
+
+
+def test_every_reason_is_named_with_its_line(tmp_path):
+    facts = facts_of(tmp_path, runspec="THERMAL\nDUALPORO\nCOMPS\n 3 /\nPOLYMER\nVAPOIL")
+    assert find_obstacles(facts) == {
+        "heat": "THERMAL at CASE.DATA:17",
+        "dual porosity": "DUALPORO at CASE.DATA:18",
+        "compositional fluids": "COMPS at CASE.DATA:19",
+    }
+    assert find_omissions(facts) == {"chemical or miscible flooding": "POLYMER at CASE.DATA:21"}
+    offer = Screener([Deck.open(tmp_path, "CASE.DATA")], None, None, tmp_path).offer
+    assert not offer.is_made
+    assert all(place in offer.notes[0] for place in find_obstacles(facts).values())
 
 
 def test_describing_a_problem_does_not_import_numba(tmp_path):
     code = f"""
 import sys, pathlib
 from tests.screening.small_field import *
-from evaluator_service.problems.deck import DeckProblem
-model = open_field(pathlib.Path({str(tmp_path)!r}), deck_text()).model
-print(DeckProblem(problem_pb2.Problem(), model).description.has_screening, "numba" in sys.modules)"""
+problem = open_field(pathlib.Path({str(tmp_path)!r}), deck_text()).problem
+print(problem.description.has_screening, "numba" in sys.modules)"""
     assert python(code).endswith("True False")
 
 
@@ -122,9 +140,9 @@ def test_each_realization_has_its_own_model(tmp_path):
     for name, porosity in (("pores.inc", 0.2), ("tight.inc", 0.1)):
         (tmp_path / name).write_text(f"PORO\n 243*{porosity} /\n")
     realizations = [{"name": "base"}, {"name": "tight", "files": {"pores.inc": "tight.inc"}}]
-    message = problem_pb2.Model(deck="CASE.DATA", realizations=realizations)
-    screener = DeckModel.open(message, tmp_path, Host.load(), tmp_path).screener
-    in_place = [screener.screen(Plan(), index).initial_oil_in_place for index in (1, 0)]
+    message = problem_pb2.Problem(model={"deck": "CASE.DATA", "realizations": realizations})
+    problem = DeckProblem(message, DeckModel.open(message, tmp_path, Host.load(), tmp_path), tmp_path)
+    in_place = [problem.screen(Plan(), index).initial_oil_in_place for index in (1, 0)]
     assert in_place == pytest.approx([243 * 12_500 * pores * 0.8 / 1.25 for pores in (0.1, 0.2)], rel=1e-3)
 
 
