@@ -57,7 +57,7 @@ class Field:
         self.store.mkdir(exist_ok=True)
         model = DeckModel.open(file.spec.problem, cache.folder(self.store.name), Host.load(simulators), store)
         self.name = file.spec.name
-        self.problem = DeckProblem(file.spec.problem, model, store)
+        self.problem = DeckProblem(file.spec.problem, model)
         self.space = self.problem.description.variables.space
         self._terms = terms_from_proto(file.spec.terms)
 
@@ -210,7 +210,7 @@ def main() -> None:
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("info"))
     field = Field(options.study, options.store, options.simulators)
     if not field.problem.description.has_screening:
-        raise SystemExit(field.problem.screener.offer.notes[0])
+        raise SystemExit(field.problem.model.screener.offer.notes[0])
 
     def plans(label: str, make: Callable[..., list[Vector]], *more: object) -> list[Vector]:
         random = np.random.default_rng([options.seed, *label.encode()])

@@ -14,18 +14,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evaluator_service.deck import Deck, history
 from evaluator_service.deck.edits import Edit
-from evaluator_service.deck.output import THINNING, ask_for_grid, ask_for_no_grid, ask_for_no_reports
+from evaluator_service.deck.output import ask_for_grid, ask_for_no_grid, ask_for_no_reports
 from evaluator_service.simulators import Cancelled, SimulationFailed, Simulator
-from fieldplan.profile import TOTALS, Profile
+from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.summary import STARTS_AT_RESTART, case_files, read_arrays
 
 TOLERANCE = 0.003
 """The share of what flows in the first step of the forecast by which a restart may differ."""
 _ROUNDING = 1e-6
 """Of a total, which simulators write as float32."""
+_SAME_DAY = 2e-3
+"""Above what float32 loses of a day in a century."""
 _KEPT = "EGRID|INIT|UNRST"
 _WHOLE = "The history is simulated again for {}, because {}."
 
@@ -34,11 +37,9 @@ _WHOLE = "The history is simulated again for {}, because {}."
 class History:
     case: Path
     """Its EGRID, INIT and UNRST files lie beside this."""
-    step: int
     profile: Profile
     """Up to the start of the forecast."""
-    first_step_days: float | None
-    """The first time step after that."""
+    point: history.RestartPoint
     obstacle: str
     """Why plans cannot restart from it, or nothing."""
 
@@ -129,16 +130,15 @@ class Histories:
         edits = [*history.write_states(facts, last_day), *ask_for_grid(facts, nosim=False)]
         path = self._write(deck, edits, folder)
         profile = self._simulator.simulate(path, last_day, cancelled)
-        if profile.days[-1] < day - 1e-3 or len(case_files(path, _KEPT)) < 3:
+        if profile.days[-1] < day - _SAME_DAY or len(case_files(path, _KEPT)) < 3:
             raise SimulationFailed("The simulator wrote no grid or no restart file for the history.")
         case = self._keep(path)
         step = max(int(values[0]) for _, values in read_arrays(case.with_suffix(".UNRST"), {"SEQNUM"}))
-        count = int(np.abs(profile.days - day).argmin()) + 1
-        has_every_step = count < len(profile.days) and not any(
-            map(facts.reading.find, THINNING - {"SUMTHIN"})
-        )
-        first_step_days = float(profile.days[count] - day) if has_every_step else None
-        past = History(case, step, _rows(profile, slice(count)), first_step_days, obstacle)
+        kept = profile.days < day + _SAME_DAY
+        if facts.reading.find("RPTONLY"):
+            kept &= _are_among(profile.days, sorted([profile.days[0], *facts.timeline.report_days]))
+        point = _restart_point(history.restart_days(facts), step, profile.days)
+        past = History(case, _rows(profile, kept), point, obstacle)
         if obstacle or last_day == day:
             return past
         try:
@@ -164,7 +164,7 @@ class Histories:
         folder: Path,
         cancelled: threading.Event,
     ) -> tuple[Profile, Path]:
-        start = history.restart_from(deck.facts, past.step, past.first_step_days)
+        start = history.restart_from(deck.facts, past.point)
         path = self._write(deck, [*start, *edits], folder)
         base = path.parent / f"{history.BASE_CASE}.UNRST"
         base.parent.mkdir(parents=True, exist_ok=True)
@@ -173,8 +173,9 @@ class Histories:
         except OSError:
             shutil.copyfile(past.case.with_suffix(".UNRST"), base)
         later = self._simulator.simulate(path, end_day, cancelled)
+        earlier = _rows(past.profile, past.profile.days < past.point.day + _SAME_DAY)
         joined: dict[str, Any] = {
-            name: np.concatenate([getattr(past.profile, name), getattr(later, name)[1:]])
+            name: np.concatenate([getattr(earlier, name), getattr(later, name)[1:]])
             for name in ("days", *TOTALS.values())
         }
         notes = [
@@ -192,7 +193,22 @@ def _has_both_parts(deck: Deck) -> bool:
     return history.has_history(deck.facts) and deck.forecast_day < deck.end_day
 
 
-def _rows(profile: Profile, rows: slice) -> Profile:
+def _restart_point(report_days: list[float], last_step: int, step_days: Series) -> history.RestartPoint:
+    """The earliest of these reports after which each took one time step, as it then will in a restart."""
+    rows = np.searchsorted(step_days, np.array(report_days) - _SAME_DAY)
+    first = len(rows) - 1
+    while first and rows[first] - rows[first - 1] == 1:
+        first -= 1
+    following = step_days[min(rows[first] + 1, len(step_days) - 1)]
+    step = last_step - (len(rows) - 1 - first)
+    return history.RestartPoint(step, report_days[first], float(following - step_days[rows[first]]))
+
+
+def _are_among(days: Series, others: list[float]) -> NDArray[np.bool_]:
+    return np.searchsorted(others, days - _SAME_DAY) < np.searchsorted(others, days + _SAME_DAY)
+
+
+def _rows(profile: Profile, rows: NDArray[np.bool_]) -> Profile:
     return replace(profile, **{name: getattr(profile, name)[rows] for name in ("days", *TOTALS.values())})
 
 

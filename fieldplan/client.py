@@ -12,7 +12,6 @@ from typing import Self
 
 import grpc
 
-from fieldplan.deck.collect import naming_own_files
 from fieldplan.errors import FieldplanError, InputError, NotFoundError, UnavailableError
 from fieldplan.model_files import read_pieces, write_pieces
 from fieldplan.plan import Plan
@@ -248,7 +247,7 @@ class Client:
     ) -> pb.Study:
         study = study if isinstance(study, StudyFile) else StudyFile.load(study)
         request = pb.CreateStudyRequest(spec=study.spec, request_id=request_id, validate_only=validate_only)
-        with study.locating(), naming_own_files(study.files), typed_errors(self._optimizer_name):
+        with study.locating(), typed_errors(self._optimizer_name):
             upload_model(self._optimizer.UploadModel, study)
             return self._optimizer.CreateStudy(request)
 

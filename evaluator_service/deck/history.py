@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from math import inf
+from typing import NamedTuple
 
 from evaluator_service.deck.edits import Edit, after_name, comment_out, keyword_text
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.output import cut_out
+from evaluator_service.deck.output import THINNING, cut_out
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.timeline import TIME_KEYWORDS
 from fieldplan.deck.includes import Inclusion, Statement
@@ -16,6 +17,8 @@ from fieldplan.deck.keywords import names
 BASE_CASE = "_input/history/BASE"
 """From the root deck's folder. A working copy keeps `_input` free of the user's names."""
 
+_LEAD_IN_REPORTS = 3
+"""Flow sizes a time step by the three before it. A restart that repeats those goes on as the unbroken run does."""
 _MOST_OVERLAP = 0.2
 """Of the forecast."""
 _INITIAL_STATE = names("RESTART EQUIL RSVD RVVD PBVD PDVD PRVD PRESSURE SWAT SGAS SOIL RS RV PBUB PDEW")
@@ -29,9 +32,22 @@ _CARRIED_OVER = names(
 """What a history may hold. Any other keyword could set something that a restart forgets."""
 
 
+class RestartPoint(NamedTuple):
+    step: int
+    day: float
+    first_step_days: float
+    """The time step that the unbroken run takes from there."""
+
+
 def has_history(facts: Facts) -> bool:
     """Whether the simulator has time to simulate before the forecast."""
-    return facts.forecast_day > (facts.timeline.snap(facts.restart.day) if facts.restart else 0)
+    return facts.forecast_day > _first_day(facts)
+
+
+def restart_days(facts: Facts) -> list[float]:
+    """The last reports of the history, from which plans may restart."""
+    days = [day for day in facts.timeline.report_days if _first_day(facts) < day <= facts.forecast_day]
+    return days[-_LEAD_IN_REPORTS - 1 :]
 
 
 def find_restart_obstacle(facts: Facts) -> str:
@@ -74,30 +90,34 @@ def stop_on(facts: Facts, day: float) -> list[Edit]:
 
 
 def write_states(facts: Facts, last_day: float) -> list[Edit]:
-    """Has the initial state written and that at the start of the forecast, and ends on `last_day`."""
-    timeline = facts.timeline
-    before = max((day for day in timeline.report_days if day < facts.forecast_day), default=0.0)
+    """Has the initial state written, those of `restart_days`, and every time step's totals. Ends on `last_day`."""
+    timeline, first = facts.timeline, restart_days(facts)[0]
+    before = max([_first_day(facts), *(day for day in timeline.report_days if day < first)])
     texts = [(before, "RPTRST\n  'BASIC=2' /\n"), (facts.forecast_day, "RPTRST\n  'BASIC=0' /\n")]
     edits = timeline.insert(each for each in [*texts, (last_day, "END\n")] if each[0] < timeline.end_day)
+    edits += cut_out([each for name in THINNING for each in facts.reading.find(name)])
     if not facts.restart:
         edits.append(after_name(require(facts.reading, "SOLUTION"), "RPTSOL\n  'RESTART=2' /\n"))
     return [*edits, *_unified(facts, "OUT")]
 
 
-def restart_from(facts: Facts, step: int, first_step_days: float | None) -> Iterator[Edit]:
+def restart_from(facts: Facts, point: RestartPoint) -> Iterator[Edit]:
     """Starts from a report step in BASE_CASE's UNRST file. These edits come before any others."""
     reading = facts.reading
     yield from _unified(facts, "IN")
     yield from cut_out([each for name in _INITIAL_STATE for each in reading.find(name, "SOLUTION")])
-    yield after_name(require(reading, "SOLUTION"), keyword_text("RESTART", [[BASE_CASE, step]], closed=False))
+    yield after_name(
+        require(reading, "SOLUTION"), keyword_text("RESTART", [[BASE_CASE, point.step]], closed=False)
+    )
     if not reading.find("SKIPREST"):
         yield after_name(require(reading, "SCHEDULE"), "SKIPREST\n")
-    if first_step_days:
-        # A restart would begin again with short steps, which take time and shift the result.
-        length = first_step_days / facts.runspec.units.time.size
-        yield from facts.timeline.insert(
-            [(facts.forecast_day, keyword_text("NEXTSTEP", [[length]], closed=False))]
-        )
+    # A restart would begin again with short steps, which take time and shift the result.
+    length = point.first_step_days / facts.runspec.units.time.size
+    yield from facts.timeline.insert([(point.day, keyword_text("NEXTSTEP", [[length]], closed=False))])
+
+
+def _first_day(facts: Facts) -> float:
+    return facts.timeline.snap(facts.restart.day) if facts.restart else 0.0
 
 
 def _unified(facts: Facts, way: str) -> Iterator[Edit]:

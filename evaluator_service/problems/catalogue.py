@@ -93,7 +93,7 @@ class Catalogue:
             problem_pb2.Problem(model=model, forecast=problem.forecast),
             lambda: DeckModel.open(problem, folder, self._host, self._scratch),
         )
-        return DeckProblem(problem, deck_model, self._scratch)
+        return DeckProblem(problem, deck_model)
 
 
 def _check_realizations(model: problem_pb2.Model) -> None:

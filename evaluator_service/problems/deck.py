@@ -11,13 +11,12 @@ from pathlib import Path
 import structlog
 
 from evaluator_service.deck.output import ask_for_wells
-from evaluator_service.histories import Histories, history_note
+from evaluator_service.histories import history_note
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.problems.deck_model import DeckModel
-from evaluator_service.screening import Screener
 from evaluator_service.screening.misfit import measure_misfit
 from evaluator_service.screening.replay import WELL_VECTORS, record_wells
 from evaluator_service.screening.scope import find_replayed_wells
@@ -32,11 +31,9 @@ log = structlog.get_logger()
 
 
 class DeckProblem:
-    def __init__(self, problem: problem_pb2.Problem, model: DeckModel, scratch: Path) -> None:
+    def __init__(self, problem: problem_pb2.Problem, model: DeckModel) -> None:
         self.model = model
         model.check_decisions(problem)
-        self.histories = Histories(model.decks, model.simulator, scratch)
-        self.screener = Screener(model.decks, model.simulator, self.histories, scratch)
         self._deck = deck = model.decks[0]
         self.planner = Planner(problem, deck, model.grid)
         # A search changes few wells at a time, and the deck's verdict on one does not depend on the others.
@@ -48,7 +45,7 @@ class DeckProblem:
         else:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because {', '.join(names[:5])} lack a `proposed` place.")
-        offer = self.screener.offer
+        offer = self.model.screener.offer
         notes += [*filter(None, [history_note(deck)]), *offer.notes]
         self.description = Description(
             self.planner.variables,
@@ -88,7 +85,7 @@ class DeckProblem:
 
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
         deck, plan, grid = self.model.case(plan, realization)
-        return self.histories.simulate(realization, deck.plan_edits(plan, grid), folder, cancelled)[0]
+        return self.model.histories.simulate(realization, deck.plan_edits(plan, grid), folder, cancelled)[0]
 
     def run_for_reference(
         self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
@@ -99,15 +96,17 @@ class DeckProblem:
         edits = deck.plan_edits(own_plan, grid)
         edits += [ask_for_wells(facts, WELL_VECTORS)] if replayed else []
         edits += [] if is_screened else [ask_for_state(facts)]
-        profile, case = self.histories.simulate(realization, edits, folder, cancelled, grid=not is_screened)
+        profile, case = self.model.histories.simulate(
+            realization, edits, folder, cancelled, grid=not is_screened
+        )
         reference = reference_pb2.Reference()
         # The run is paid for, so nothing that goes wrong from here on may lose it.
         try:
             if is_screened:
                 reference.wells.extend(record_wells(case, replayed, facts) if replayed else ())
-                self.screener.prepare(realization, folder / "screening", cancelled)
+                self.model.screener.prepare(realization, folder / "screening", cancelled)
                 misfit = measure_misfit(
-                    self.screener.screen(own_plan, realization, reference), profile, deck.forecast_day
+                    self.model.screener.screen(own_plan, realization, reference), profile, deck.forecast_day
                 )
                 reference.misfit = max(misfit)
                 reference.notes.append(misfit.describe())
@@ -123,12 +122,12 @@ class DeckProblem:
         return profile, reference
 
     def prepare_screening(self, realization: int, folder: Path, cancelled: threading.Event) -> None:
-        self.screener.prepare(realization, folder, cancelled)
+        self.model.screener.prepare(realization, folder, cancelled)
 
     def screen(
         self, plan: Plan, realization: int, reference: reference_pb2.Reference | None = None
     ) -> Profile:
-        return self.screener.screen(self.model.case(plan, realization)[1], realization, reference)
+        return self.model.screener.screen(self.model.case(plan, realization)[1], realization, reference)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         deck, plan, grid = self.model.case(plan, realization)

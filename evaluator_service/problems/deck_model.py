@@ -8,12 +8,14 @@ from weakref import WeakValueDictionary
 
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
+from evaluator_service.histories import Histories
 from evaluator_service.plan.planner import Planner
 from evaluator_service.plan.realized import realize
 from evaluator_service.problems.agreement import Pair
 from evaluator_service.problems.ensemble_survey import EnsembleSurvey
 from evaluator_service.problems.probing import choose_simulator
 from evaluator_service.problems.realizations import Decks, Grids, in_realization
+from evaluator_service.screening import Screener
 from evaluator_service.simulators import Host, Simulator
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Plan
@@ -32,6 +34,8 @@ class DeckModel:
     simulator: Simulator
     notes: tuple[str, ...]
     fallback_simulator: str
+    histories: Histories
+    screener: Screener
     _grids: Grids
 
     @classmethod
@@ -44,12 +48,15 @@ class DeckModel:
         survey = EnsembleSurvey(decks)
         tried = [(decks.fields[n], decks.names[n] if len(decks) > 1 else "", decks[n]) for n in survey.tried]
         simulator, grids, fallback_notes = choose_simulator(candidates, tried, scratch)
+        histories = Histories(decks, simulator, scratch)
         opened = cls(
             decks,
             survey.planning_grid(grids),
             simulator,
             (*fallback_notes, *survey.notes(grids)),
             simulator.name if fallback_notes else "",
+            histories,
+            Screener(decks, simulator, histories, scratch),
             Grids(survey.grid_contents, dict(zip(survey.tried, grids, strict=True)), simulator, scratch),
         )
         if fallback_notes:

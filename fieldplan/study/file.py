@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
+from fieldplan.deck.collect import naming_own_files
 from fieldplan.errors import InputError
 from fieldplan.study.decisions import Whole
 from fieldplan.study.development import Constraints, Drilling, Platform
@@ -87,7 +88,7 @@ class StudyFile:
     @contextmanager
     def locating(self) -> Iterator[None]:
         """Turns the request fields that a service refuses into this file's keys and lines."""
-        with self.document.locating():
+        with self.document.locating(), naming_own_files(self.files):
             try:
                 yield
             except InputError as error:

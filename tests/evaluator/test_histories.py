@@ -17,7 +17,9 @@ from tests.screening.mature_field import CARTER_TRACY, FETKOVICH, LIFTS, WELLS, 
 from tests.screening.small_field import column, compare, deck_text, open_field, producer
 
 DRILLED = WELLS[: WELLS.index("WCONPROD")]
-OBSERVED = keyword("WCONHIST", "N OPEN LRAT 80 0 0", "S OPEN LRAT 60 0 0") + keyword("WCONINJH", "W WATER OPEN 170")
+OBSERVED = keyword("WCONHIST", "N OPEN LRAT 80 0 0", "S OPEN LRAT 60 0 0") + keyword(
+    "WCONINJH", "W WATER OPEN 170"
+)
 PREDICTED = WELLS[WELLS.index("WCONPROD") :]
 INFILL = Plan((producer(column(5, 9), open_day=560, liquid_rate_m3_per_day=100, bhp_bar=150),))
 NOISY = "RPTRST\n BASIC=2 /\nRPTSCHED\n FIP=2 /\n" + keyword("WRFTPLT", "N YES")
@@ -25,7 +27,9 @@ NOISY = "RPTRST\n BASIC=2 /\nRPTSCHED\n FIP=2 /\n" + keyword("WRFTPLT", "N YES")
 
 def mature(earlier="", later=PREDICTED, **options):
     """500 days of history, and 1,000 of forecast."""
-    return deck_text(schedule=f"{DRILLED}{OBSERVED}{earlier}TSTEP\n 10*50 /\n{later}TSTEP\n 20*50 /\n", **options)
+    return deck_text(
+        schedule=f"{DRILLED}{OBSERVED}{earlier}TSTEP\n 10*50 /\n{later}TSTEP\n 20*50 /\n", **options
+    )
 
 
 def watch(monkeypatch, field):
@@ -50,7 +54,7 @@ def assert_same(profile, whole):
     for name in TOTALS.values():
         expected = getattr(whole, name)
         found = np.interp(whole.days, profile.days, getattr(profile, name))
-        assert found == pytest.approx(expected, abs=1e-3 * expected[-1] + 1e-3), name
+        assert found == pytest.approx(expected, abs=2e-4 * expected[-1] + 1e-3), name
 
 
 SEGMENTS = keyword("WELSEGS", "N 2002.5 0 1* INC HF-", "2 4 1 1 5 5 0.2 1e-4") + keyword(
@@ -58,12 +62,14 @@ SEGMENTS = keyword("WELSEGS", "N 2002.5 0 1* INC HF-", "2 4 1 1 5 5 0.2 1e-4") +
 )
 FAITHFUL = {
     "oil and water": mature(),
-    "live oil, in files of text": mature(live=True).replace("UNIFOUT", "FMTOUT"),
+    "live oil, in files of text": mature(live=True).replace("UNIFOUT", "FMTOUT\nFMTIN"),
     "field units": mature(
         field=True,
         later=keyword("WCONPROD", "N OPEN LRAT 3* 900 1* 2000", "S OPEN LRAT 3* 900 1* 2000")
         + keyword("WCONINJE", "W WATER OPEN RATE 3000 1* 3300"),
     ),
+    "reports only": mature().replace("SUMMARY", "SUMMARY\nRPTONLY"),
+    "one long report": mature().replace("10*50", "500"),
     "an aquifer": mature(**FETKOVICH),
     "workovers and downtime": mature(
         keyword("WEFAC", "N 0.8")
@@ -90,7 +96,7 @@ def test_a_restart_gives_what_the_unbroken_run_gives(tmp_path, monkeypatch, flow
     whole, spans = field.simulate(INFILL), watch(monkeypatch, field)
     profile = run(field)
     assert not profile.notes
-    assert spans[-1][0] == 500
+    assert 350 <= spans[-1][0] <= 500
     assert_same(profile, whole)
 
 
@@ -99,17 +105,23 @@ def test_runs_and_screening_share_one_history(tmp_path, monkeypatch):
     assert "The history is simulated once" in " ".join(field.problem.description.notes)
     spans = watch(monkeypatch, field)
     with ThreadPoolExecutor(3) as pool:
-        for task in [pool.submit(run, field), pool.submit(field.screen, INFILL), pool.submit(run, field, Plan())]:
+        for task in [
+            pool.submit(run, field),
+            pool.submit(field.screen, INFILL),
+            pool.submit(run, field, Plan()),
+        ]:
             task.result()
-    assert spans == [(0, 550), (500, 550), (500, 1500), (500, 1500)]
+    assert spans == [(0, 550), (350, 550), (350, 1500), (350, 1500)]
 
 
 def test_screening_starts_from_the_simulators_state(tmp_path):
-    # Multipliers in the schedule are beyond the model, which could not replay this history.
+    # The model would take RESV for a liquid rate, if it replayed this history.
     field = open_field(tmp_path, mature(keyword("WCONHIST", "N OPEN RESV 80 0 0"), **CARTER_TRACY))
     screened, real = field.screen(INFILL), field.simulate(INFILL)
     past = screened.days <= 500
-    assert screened.oil_produced[past] == pytest.approx(np.interp(screened.days[past], real.days, real.oil_produced))
+    assert screened.oil_produced[past] == pytest.approx(
+        np.interp(screened.days[past], real.days, real.oil_produced)
+    )
     compare(field, INFILL, 0.05)
 
 
@@ -123,7 +135,11 @@ def test_a_lost_cache_costs_only_time(tmp_path, monkeypatch):
 
 
 def test_a_deck_that_restarts_within_its_history_is_restarted_again(tmp_path, monkeypatch, flow):
-    text = mature(NOISY, live=True).replace("UNIFOUT", "UNIFOUT\nUNIFIN").replace("SUMMARY", "SUMMARY\n" + "\n".join([*TOTALS, "FOIP"]))
+    text = (
+        mature(NOISY, live=True)
+        .replace("UNIFOUT", "UNIFOUT\nUNIFIN")
+        .replace("SUMMARY", "SUMMARY\n" + "\n".join([*TOTALS, "FOIP"]))
+    )
     base = open_field(tmp_path, text)
     (path := tmp_path / "model" / "BASE.DATA").write_text(text)
     base.model.simulator.run(path, threading.Event())
@@ -131,7 +147,7 @@ def test_a_deck_that_restarts_within_its_history_is_restarted_again(tmp_path, mo
     field = open_field(tmp_path, text.replace("SCHEDULE", "SCHEDULE\nSKIPREST"))
     whole, spans = field.simulate(INFILL), watch(monkeypatch, field)
     assert_same(run(field), whole)
-    assert spans[-1] == (500, 1500)
+    assert spans[-1] == (350, 1500)
 
 
 @pytest.mark.parametrize(
@@ -151,9 +167,14 @@ def test_what_a_restart_may_forget_is_named_and_run_whole(tmp_path, monkeypatch,
 
 
 def test_a_restart_that_departs_from_the_unbroken_run_is_found_out(tmp_path, monkeypatch):
-    # Flow forgets a multiplier in the skipped part of the schedule.
-    monkeypatch.setattr(history, "_CARRIED_OVER", history._CARRIED_OVER | {"MULTX"})
-    field = open_field(tmp_path, mature("TSTEP\n 50 /\n" + OBSERVED + "MULTX\n 243*0.02 /\n"))
+    # A simulator that forgets its wells' downtime.
+    restart_from = history.restart_from
+
+    def forgetful(facts, point):
+        return [*restart_from(facts, point), *facts.timeline.insert([(500, keyword("WEFAC", "N 1"))])]
+
+    monkeypatch.setattr(history, "restart_from", forgetful)
+    field = open_field(tmp_path, mature(keyword("WEFAC", "N 0.95")))
     profile = run(field)
     assert "where the unbroken run gives" in profile.notes[0]
     assert profile.totals == field.simulate(INFILL).totals
@@ -167,7 +188,9 @@ def test_a_restart_that_fails_is_done_without(tmp_path, monkeypatch):
     assert profile.totals == field.simulate(INFILL).totals
 
 
-@pytest.mark.parametrize("change", [{"cells": column(2, 2)}, {"role": Role.NONE}, {"controls": (Control(bhp_bar=170),)}])
+@pytest.mark.parametrize(
+    "change", [{"cells": column(2, 2)}, {"role": Role.NONE}, {"controls": (Control(bhp_bar=170),)}]
+)
 def test_a_well_that_was_defined_in_the_past_is_changed_all_the_same(tmp_path, change):
     spare = keyword("WELSPECS", "L NORTH 5 1 1* OIL") + keyword("COMPDAT", "L 2* 1 3 OPEN 2* 0.2")
     spare += keyword("WCONPROD", "L SHUT LRAT 3* 300 1* 150")
@@ -204,7 +227,9 @@ def test_waiting_for_anothers_history_can_be_cancelled():
 @pytest.mark.parametrize("simulator", ["flow", "embedded"])
 def test_a_search_run_writes_only_the_totals_and_the_export_all_that_the_deck_asks(tmp_path, flow, simulator):
     pytest.importorskip("opm")
-    text = mature(NOISY, NOISY + PREDICTED, grid="INIT").replace("SUMMARY", "SUMMARY\nFPR\nWBHP\n 'N' /\nRUNSUM")
+    text = mature(NOISY, NOISY + PREDICTED, grid="INIT").replace(
+        "SUMMARY", "SUMMARY\nFPR\nWBHP\n 'N' /\nRUNSUM"
+    )
     field = open_field(tmp_path, text, simulator)
     run(field, folder=(folder := field.empty_folder()))
     written = {path.suffix for path in folder.glob("CASE.*")}

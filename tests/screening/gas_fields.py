@@ -34,7 +34,9 @@ def dry_gas():
     water = table([(0.2, 0, 0), (0.5, 0.1, 0), (0.8, 0.5, 0), (1, 1, 0)])
     gas = table([(0, 0, 0), (0.2, 0, 0), (0.5, 0.25, 0), (0.8, 1, 0)])
     text = _between(text, "SGOF", "REGIONS", f"SWFN\n{water * 2}SGFN\n{gas * 2}")
-    return _between(text, "EQUIL", "SUMMARY", "PRESSURE\n 243*200 /\nSWAT\n 162*0.2 81*0.6 /\nSGAS\n 162*0.8 81*0.4 /\n")
+    return _between(
+        text, "EQUIL", "SUMMARY", "PRESSURE\n 243*200 /\nSWAT\n 162*0.2 81*0.6 /\nSGAS\n 162*0.8 81*0.4 /\n"
+    )
 
 
 def without_water():

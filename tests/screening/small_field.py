@@ -155,7 +155,9 @@ class Field:
     def simulate(self, plan):
         """In one piece, from the deck as it is exported."""
         deck, simulator = self.model.decks[0], self.model.simulator
-        path = deck.write_case(plan, self.model.grid, self.empty_folder(), inert_gas=simulator.needs_inert_gas)
+        path = deck.write_case(
+            plan, self.model.grid, self.empty_folder(), inert_gas=simulator.needs_inert_gas
+        )
         return simulator.simulate(path, deck.end_day, threading.Event())
 
     def reference(self, plan):
@@ -167,7 +169,7 @@ def open_field(folder, text, simulator="", **decisions):
     (folder / "model" / "CASE.DATA").write_text(text)
     problem = problem_pb2.Problem(model={"deck": "CASE.DATA", "simulator": simulator}, **decisions)
     model = DeckModel.open(problem, folder / "model", Host.load(), folder)
-    return Field(DeckProblem(problem, model, folder), folder)
+    return Field(DeckProblem(problem, model), folder)
 
 
 def compare(field, plan, tolerance, reference=None, **looser):
@@ -181,7 +183,9 @@ def compare(field, plan, tolerance, reference=None, **looser):
         # Under a thousandth of the oil is no flow at all.
         share = miss / max(expected[-1], 1e-3 * real.oil_produced[-1], 1)
         if os.environ.get("SHOW"):
-            share > 0.03 and open("/tmp/w/show", "a").write(f"{os.environ['PYTEST_CURRENT_TEST'][16:]} {name} {share:.3f} {expected[-1] / max(real.oil_produced[-1], 1):.2f}\n")
+            share > 0.03 and open("/tmp/w/show", "a").write(
+                f"{os.environ['PYTEST_CURRENT_TEST'][16:]} {name} {share:.3f} {expected[-1] / max(real.oil_produced[-1], 1):.2f}\n"
+            )
             continue
         assert share <= looser.get(name, tolerance), name
 

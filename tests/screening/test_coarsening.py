@@ -18,7 +18,9 @@ WALL = "EQUALS\n MULTX {} 5 5 1 {} 1 4 /\n/\n"
 
 def cells_of(folder, text):
     field = open_field(folder, text)
-    return initialize(field.model.decks[0], field.model.simulator, field.empty_folder(), threading.Event()).cells
+    return initialize(
+        field.model.decks[0], field.model.simulator, field.empty_folder(), threading.Event()
+    ).cells
 
 
 @pytest.fixture
@@ -47,7 +49,9 @@ def test_no_block_holds_both_the_oil_zone_and_the_water_zone(tmp_path):
 
 def test_water_far_from_the_oil_is_joined_first(tmp_path):
     sunk = "EQUALS\n TOPS 2100 7 40 1 12 1 1 /\n/\n"
-    cells = cells_of(tmp_path, deck_text((40, 12, 2), contact_m=2050, grid=sunk + "NNC\n 6 6 2 7 6 1 10 /\n/\n"))
+    cells = cells_of(
+        tmp_path, deck_text((40, 12, 2), contact_m=2050, grid=sunk + "NNC\n 6 6 2 7 6 1 10 /\n/\n")
+    )
     of_cell = coarsen(cells, 300).of_cell
     sizes = np.bincount(of_cell)[of_cell[cells.number]]
     assert (sizes[:6] == 1).all()
@@ -60,7 +64,9 @@ def test_a_dearer_run_affords_more_blocks(tmp_path):
         return resolution.affordable_blocks(cells, Deck.open(tmp_path, "CASE.DATA").facts)
 
     assert blocks(9_000, 90) == 2_500
-    assert 8_000 == blocks(40_000, 30) < blocks(70_000, 34) < blocks(70_000, 240) < blocks(10**6, 240) == 25_000
+    assert (
+        8_000 == blocks(40_000, 30) < blocks(70_000, 34) < blocks(70_000, 240) < blocks(10**6, 240) == 25_000
+    )
 
 
 def test_the_cells_of_a_numerical_aquifer_stay_apart(tmp_path):

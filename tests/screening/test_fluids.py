@@ -60,7 +60,9 @@ def tables_with(folder, old, new, **options):
 
 
 def test_a_table_of_liquid_saturation_is_turned_round(tmp_path):
-    facts = facts_with(tmp_path, "SGOF", "SLGOF\n" + table([(0.4, 0.7, 0, 0), (0.9, 0, 0.6, 0), (1, 0, 1, 0)]))
+    facts = facts_with(
+        tmp_path, "SGOF", "SLGOF\n" + table([(0.4, 0.7, 0, 0), (0.9, 0, 0.6, 0), (1, 0, 1, 0)])
+    )
     _, gas, _, oil_in_gas = read_curves(facts, 0)
     assert gas == pytest.approx(np.array([(0, 0), (0.1, 0), (0.6, 0.7)]))
     assert oil_in_gas == pytest.approx(np.array([(0.2, 0), (0.7, 0.6), (0.8, 1)]))
@@ -71,8 +73,12 @@ def test_let_curves_agree_with_the_simulator(tmp_path):
     water = " 0.2 0.2 2 2 1 0.5 0.2 0.2 2 1.5 1.2 1 1 1 1 0 0 /\n"
     gas = " 0 0.05 2 2 1 0.6 0.2 0.2 2 2 1 1 1 1 1 0 0 /\n"
     text = deck_text(live=True)
-    text = f"{text[: text.index('SGOF')]}SWOFLET\n{water * 2}SGOFLET\n{gas * 2}{text[text.index('REGIONS') :]}"
-    plan = Plan((producer(column(9, 9), liquid_rate_m3_per_day=300, bhp_bar=200), injector(column(1, 1), 400, 230)))
+    text = (
+        f"{text[: text.index('SGOF')]}SWOFLET\n{water * 2}SGOFLET\n{gas * 2}{text[text.index('REGIONS') :]}"
+    )
+    plan = Plan(
+        (producer(column(9, 9), liquid_rate_m3_per_day=300, bhp_bar=200), injector(column(1, 1), 400, 230))
+    )
     compare(open_field(tmp_path, text, "embedded"), plan, 0.05)
 
 
@@ -93,4 +99,6 @@ def test_rock_that_compacts_agrees_with_the_simulator(tmp_path):
     compaction = "ROCKTAB\n 50 0.9 1\n 200 1 1\n 400 1.02 1 /\n"
     text = deck_text(runspec="ROCKCOMP\n REVERS 1 /", props=compaction)
     text = text[: text.index("ROCK\n")] + text[text.index("PVTW") :]
-    compare(open_field(tmp_path, text), Plan((producer(column(5, 5), oil_rate_m3_per_day=40, bhp_bar=100),)), 0.03)
+    compare(
+        open_field(tmp_path, text), Plan((producer(column(5, 5), oil_rate_m3_per_day=40, bhp_bar=100),)), 0.03
+    )

@@ -76,7 +76,13 @@ def test_a_control_that_the_model_lacks_is_taken_from_a_run(tmp_path, record):
 
 
 @pytest.mark.parametrize(
-    "record", ["WELSEGS\n W 2000 0 1* INC /", "WSEGVALV\n W 2 1 0.01 /", "GECON\n OTHER 10 /", "WELOPEN\n W SHUT 3* 1 1 /"]
+    "record",
+    [
+        "WELSEGS\n W 2000 0 1* INC /",
+        "WSEGVALV\n W 2 1 0.01 /",
+        "GECON\n OTHER 10 /",
+        "WELOPEN\n W SHUT 3* 1 1 /",
+    ],
 )
 def test_segments_and_the_limits_of_other_groups_need_no_run(tmp_path, record):
     assert not find_replayed_wells(facts_of(tmp_path, schedule=WELL.format(record)))
@@ -141,7 +147,7 @@ def test_each_realization_has_its_own_model(tmp_path):
         (tmp_path / name).write_text(f"PORO\n 243*{porosity} /\n")
     realizations = [{"name": "base"}, {"name": "tight", "files": {"pores.inc": "tight.inc"}}]
     message = problem_pb2.Problem(model={"deck": "CASE.DATA", "realizations": realizations})
-    problem = DeckProblem(message, DeckModel.open(message, tmp_path, Host.load(), tmp_path), tmp_path)
+    problem = DeckProblem(message, DeckModel.open(message, tmp_path, Host.load(), tmp_path))
     in_place = [problem.screen(Plan(), index).initial_oil_in_place for index in (1, 0)]
     assert in_place == pytest.approx([243 * 12_500 * pores * 0.8 / 1.25 for pores in (0.1, 0.2)], rel=1e-3)
 

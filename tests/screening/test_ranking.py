@@ -28,7 +28,9 @@ def value(profile):
 
 
 def check_ranking(field, plans):
-    real, screened = (np.array([value(run(plan)) for plan in plans]) for run in (field.simulate, field.screen))
+    real, screened = (
+        np.array([value(run(plan)) for plan in plans]) for run in (field.simulate, field.screen)
+    )
     assert np.ptp(real) > 0.05 * real.max()
     assert spearmanr(real, screened).statistic > 0.85
     assert real[screened.argmax()] > real.max() - 0.1 * np.ptp(real)
@@ -43,7 +45,9 @@ def sites(seed):
 def test_floods_are_ranked(tmp_path, monkeypatch, most_blocks):
     monkeypatch.setattr(resolution, "BLOCK_LIMITS", (most_blocks,) * 3)
     field = open_field(tmp_path, deck_text(SHAPE, grid=patchy_rock(1), schedule=STEPS))
-    wells = [(producer(a, liquid_rate_m3_per_day=300, bhp_bar=150), injector(b, 400, 230)) for a, b in sites(2)]
+    wells = [
+        (producer(a, liquid_rate_m3_per_day=300, bhp_bar=150), injector(b, 400, 230)) for a, b in sites(2)
+    ]
     check_ranking(field, list(map(Plan, wells)))
 
 

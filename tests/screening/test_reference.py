@@ -37,7 +37,9 @@ INFILL = Plan((producer(column(5, 9), open_day=300, liquid_rate_m3_per_day=30, b
 @pytest.mark.parametrize("case", CASES)
 def test_what_the_model_cannot_work_out_is_taken_from_the_run(tmp_path, case):
     pytest.importorskip("opm")
-    field = open_field(tmp_path, deck_text(**CASES[case][0]).replace("SUMMARY", "SUMMARY\nWWCT\n/"), "embedded")
+    field = open_field(
+        tmp_path, deck_text(**CASES[case][0]).replace("SUMMARY", "SUMMARY\nWWCT\n/"), "embedded"
+    )
     assert field.problem.description.needs_reference
     reference = field.reference(Plan())
     assert reference.misfit < 0.05
@@ -112,7 +114,9 @@ def test_beyond_the_model_sites_are_weighted_by_mobile_oil_and_kh(tmp_path):
     assert not description.has_screening
     assert sum("heat (THERMAL at CASE.DATA" in note for note in description.notes) == 1
 
-    slow = replace(FLOOD.wells[0], controls=producer(column(5, 5), oil_rate_m3_per_day=0.1, bhp_bar=50).controls)
+    slow = replace(
+        FLOOD.wells[0], controls=producer(column(5, 5), oil_rate_m3_per_day=0.1, bhp_bar=50).controls
+    )
     reference = field.reference(Plan((slow,)))
     assert not reference.HasField("misfit")
     rows = np.round(np.array(description.variables.space.point_sets[0].y) / 50 + 0.5)
