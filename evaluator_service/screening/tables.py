@@ -19,8 +19,10 @@ def numbers(record: Record) -> Floats:
 def filled(rows: Floats) -> Floats:
     """A default within a table lies on the line between its neighbours."""
     for column in rows.T[1:]:
-        given = ~np.isnan(column)
-        column[:] = np.interp(rows[:, 0], rows[given, 0], column[given]) if given.any() else 0.0
+        lacks = np.isnan(column)
+        # PVTG's rows run from the richest gas down.
+        given = np.flatnonzero(~lacks)[:: 1 if rows[0, 0] <= rows[-1, 0] else -1]
+        column[lacks] = np.interp(rows[lacks, 0], rows[given, 0], column[given]) if len(given) else 0.0
     return rows
 
 
