@@ -23,7 +23,8 @@ def format_objective(value: float) -> str:
 def phases(progress: optimizer_pb2.StudyProgress) -> dict[str, str]:
     """The words for each phase that is going on."""
     words = run_phases(progress.runs, progress.preparations)
-    if progress.screening_slots:
+    # Until the first plan is screened, a slot can only be waiting for the preparations.
+    if progress.screening_slots and (progress.screened or not progress.preparations):
         best = f", best screening figure {format_objective(progress.best_screened_objective)}"
         shown = best if progress.HasField("best_screened_objective") else ""
         count = f"{progress.screened:,} done" if progress.screened else "starting up"
