@@ -43,4 +43,5 @@ def without_water():
     """Live oil and gas, and no water."""
     text = deck_text(live=True).replace("\nWATER\n", "\n")
     text = _between(_between(text, "PVTW", "PVTO", ""), "SWOF", "REGIONS", "")
-    return text.replace("0.79 0.5476 0 0", "1 1 0 0")
+    text = text.replace("0.79 0.5476 0 0", "1 1 0 0")
+    return _between(text, "EQUIL", "SUMMARY", "PRESSURE\n 243*200 /\nSGAS\n 243*0.03 /\nRS\n 243*98 /\n")

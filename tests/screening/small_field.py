@@ -1,6 +1,5 @@
 """Tiny decks, written from metric numbers in either system of units."""
 
-import os
 import tempfile
 import threading
 from dataclasses import dataclass
@@ -175,19 +174,14 @@ def open_field(folder, text, simulator="", **decisions):
 def compare(field, plan, tolerance, reference=None, **looser):
     """Each total at each step, within a share of its own last value."""
     screened, real = field.screen(plan, reference), field.simulate(plan)
-    assert screened.initial_oil_in_place == pytest.approx(real.initial_oil_in_place, rel=1e-3)
+    assert (screened.initial_oil_in_place or 0) == pytest.approx(real.initial_oil_in_place or 0, rel=1e-3)
     assert (screened.units, screened.start_date) == (real.units, real.start_date)
     for name in TOTALS.values():
         expected = np.interp(screened.days, real.days, getattr(real, name))
         miss = np.abs(getattr(screened, name) - expected).max()
-        # Under a thousandth of the oil is no flow at all.
-        share = miss / max(expected[-1], 1e-3 * real.oil_produced[-1], 1)
-        if os.environ.get("SHOW"):
-            share > 0.03 and open("/tmp/w/show", "a").write(
-                f"{os.environ['PYTEST_CURRENT_TEST'][16:]} {name} {share:.3f} {expected[-1] / max(real.oil_produced[-1], 1):.2f}\n"
-            )
-            continue
-        assert share <= looser.get(name, tolerance), name
+        # Water of under a hundredth of the oil is connate water that has swollen.
+        scale = max(expected[-1], 0.01 * real.oil_produced[-1] if name == "water_produced" else 0, 1)
+        assert miss / scale <= looser.get(name, tolerance), name
 
 
 def column(i, j, layers=(1, 2, 3)):

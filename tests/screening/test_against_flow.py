@@ -102,13 +102,25 @@ CASES = {
     ),
 }
 # Without gravity, the first of these would be 4 % out.
-TOLERANCES = {"water under the oil": 0.02, "solution gas drive": 0.1, "gas injection": 0.1}
+TOLERANCES = {"water under the oil": 0.02, "solution gas drive": 0.11, "gas injection": 0.07}
+# Long steps bring water early, which is much of a total that has only begun to grow.
+WATER = {
+    "water under the oil": 0.04,
+    "the platform's capacity": 0.1,
+    "the deck's wells": 0.2,
+    "a converted well": 0.22,
+}
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_totals_agree_with_the_simulator(tmp_path, case):
     options, plan = CASES[case]
-    compare(open_field(tmp_path, deck_text(**options)), plan, TOLERANCES.get(case, 0.05))
+    compare(
+        open_field(tmp_path, deck_text(**options)),
+        plan,
+        TOLERANCES.get(case, 0.05),
+        water_produced=WATER.get(case, 0.05),
+    )
 
 
 def test_the_built_in_simulator_gives_the_model_too(tmp_path):

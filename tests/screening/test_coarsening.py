@@ -48,10 +48,8 @@ def test_no_block_holds_both_the_oil_zone_and_the_water_zone(tmp_path):
 
 
 def test_water_far_from_the_oil_is_joined_first(tmp_path):
-    sunk = "EQUALS\n TOPS 2100 7 40 1 12 1 1 /\n/\n"
-    cells = cells_of(
-        tmp_path, deck_text((40, 12, 2), contact_m=2050, grid=sunk + "NNC\n 6 6 2 7 6 1 10 /\n/\n")
-    )
+    sunk = "TOPS\n" + " 6*2000 34*2100\n" * 12 + "/\nNNC\n 6 6 2 7 6 1 10 /\n/\n"
+    cells = cells_of(tmp_path, deck_text((40, 12, 2), contact_m=2050, grid=sunk))
     of_cell = coarsen(cells, 300).of_cell
     sizes = np.bincount(of_cell)[of_cell[cells.number]]
     assert (sizes[:6] == 1).all()

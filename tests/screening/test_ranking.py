@@ -52,7 +52,9 @@ def test_floods_are_ranked(tmp_path, monkeypatch, most_blocks):
 
 
 def test_gas_cycling_in_a_condensate_is_ranked(tmp_path):
-    field = open_field(tmp_path, condensate(shape=SHAPE, grid=patchy_rock(3), schedule=STEPS))
+    # Flow 2022.10 gives up on one of these producers, so this takes the later Flow that is built in.
+    pytest.importorskip("opm")
+    field = open_field(tmp_path, condensate(shape=SHAPE, grid=patchy_rock(3), schedule=STEPS), "embedded")
     wells = [
         (producer(a, oil_rate_m3_per_day=40, bhp_bar=150), injector(b, 60_000, 260, role=Role.GAS_INJECTOR))
         for a, b in sites(4)

@@ -1,7 +1,5 @@
 """What screening and the search take from the first real run."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -42,9 +40,9 @@ def test_what_the_model_cannot_work_out_is_taken_from_the_run(tmp_path, case):
     )
     assert field.problem.description.needs_reference
     reference = field.reference(Plan())
-    assert reference.misfit < 0.05
-    assert measure_misfit(field.screen(Plan()), field.simulate(Plan()), 0).water > 0.15
-    compare(field, INFILL, 0.1, reference)
+    real = field.simulate(Plan())
+    assert reference.misfit < 0.05 < 0.15 < max(measure_misfit(field.screen(Plan()), real, 0))
+    assert max(measure_misfit(field.screen(INFILL, reference), field.simulate(INFILL), 0)) < 0.08
 
 
 def test_a_keyword_that_the_simulator_ignores_changes_nothing(tmp_path):
@@ -102,7 +100,7 @@ def test_beyond_the_model_sites_are_weighted_by_mobile_oil_and_kh(tmp_path):
     heat = "SPECHEAT\n 0 2 4 1\n 200 2 4 1 /\nSPECROCK\n" + " 0 2000\n 200 2000 /\n" * 2 + "RTEMP\n 60 /\n"
     # The last row holds water alone, and the first has nine times the permeability.
     rock = "THCONR\n 243*200 /\n" + keyword("EQUALS", "PERMX 1800 1 9 1 1", "PERMY 1800 1 9 1 1")
-    text = deck_text(live=True, runspec="THERMAL", props=heat, grid=rock)
+    text = deck_text(live=True, runspec="THERMAL", props=heat, grid=rock, schedule="TSTEP\n 4*10 /")
     water = table([[0.2] * 9] * 8 + [[1] * 9]).removesuffix(" /\n") + "\n"
     state = f"PRESSURE\n 243*200 /\nSWAT\n{water * 3}/\nSGAS\n 243*0 /\nRS\n 243*98 /\nTEMPI\n 243*60 /\n"
     text = text[: text.index("EQUIL")] + state + text[text.index("SUMMARY") :]
@@ -114,10 +112,7 @@ def test_beyond_the_model_sites_are_weighted_by_mobile_oil_and_kh(tmp_path):
     assert not description.has_screening
     assert sum("heat (THERMAL at CASE.DATA" in note for note in description.notes) == 1
 
-    slow = replace(
-        FLOOD.wells[0], controls=producer(column(5, 5), oil_rate_m3_per_day=0.1, bhp_bar=50).controls
-    )
-    reference = field.reference(Plan((slow,)))
+    reference = field.reference(Plan())
     assert not reference.HasField("misfit")
     rows = np.round(np.array(description.variables.space.point_sets[0].y) / 50 + 0.5)
     producing, injecting = (np.array(each.weights) - 0.05 for each in reference.site_weights)
