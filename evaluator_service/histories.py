@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from evaluator_service.deck import Deck, history
 from evaluator_service.deck.edits import Edit
 from evaluator_service.deck.output import ask_for_grid, ask_for_no_grid, ask_for_no_reports
+from evaluator_service.run_log import HISTORY_FOLDER
 from evaluator_service.simulators import Cancelled, SimulationFailed, Simulator
 from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.summary import STARTS_AT_RESTART, case_files, read_arrays
@@ -113,11 +114,13 @@ class Histories:
             known = self._known.get(realization)
             if known is None or (isinstance(known, History) and len(case_files(known.case, _KEPT)) < 3):
                 try:
-                    known = self._simulate_history(self._decks[realization], folder / "history", cancelled)
+                    known = self._simulate_history(
+                        self._decks[realization], folder / HISTORY_FOLDER, cancelled
+                    )
                 except SimulationFailed as failure:
                     known = str(failure)
                 finally:
-                    shutil.rmtree(folder / "history", ignore_errors=True)
+                    shutil.rmtree(folder / HISTORY_FOLDER, ignore_errors=True)
                 self._known[realization] = known
         if isinstance(known, str):
             raise SimulationFailed(known)

@@ -24,6 +24,8 @@ from evaluator_service.screening.wells import Connection
 
 _PRESSURE_RANGE = 2.5
 """The tables reach this many times the highest initial pressure, and are extended beyond."""
+_LEAST_THRESHOLD = 0.005
+"""Of the pressure. A smaller one holds nothing back, and would cost a second pass in every step."""
 
 
 class Place(NamedTuple):
@@ -186,7 +188,8 @@ def _thresholds(cells: Cells, blocks: Blocks) -> Floats:
     """For each face between blocks."""
     regions = np.zeros(blocks.count, np.int64)
     regions[blocks.of_cell] = cells.compartment
-    return np.asarray(cells.thresholds_bar[regions[blocks.first], regions[blocks.second]])
+    thresholds = cells.thresholds_bar[regions[blocks.first], regions[blocks.second]]
+    return np.where(thresholds > _LEAST_THRESHOLD * cells.pressure.mean(), thresholds, 0.0)
 
 
 def _slopes(faces: Records, depth: Floats) -> Records:

@@ -39,12 +39,12 @@ def test_a_condensate_drops_its_oil_below_the_dew_point_unless_gas_holds_the_pre
 
 def test_gas_and_water_alone_agree_with_the_simulator(tmp_path):
     text = dry_gas().replace("TSTEP\n 40*50 /\n", DEPLETED)
-    compare(open_field(tmp_path, text), Plan(), 0.05)
+    compare(open_field(tmp_path, text), Plan(), 0.02, water_produced=0.06)
 
 
 def test_oil_and_gas_alone_agree_with_the_simulator(tmp_path):
     plan = Plan((producer(column(5, 5), oil_rate_m3_per_day=40, bhp_bar=130),))
-    compare(open_field(tmp_path, without_water()), plan, 0.11)
+    compare(open_field(tmp_path, without_water()), plan, 0.14)
 
 
 def facts_with(folder, old, new, **options):

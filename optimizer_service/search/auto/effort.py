@@ -8,7 +8,8 @@ from optimizer_service.search.contract import ASSUMED_COST_RATIO
 
 _REAL_EVALUATIONS = 3
 """By the nth pick, the cheap level has had the time of this many real evaluations, times the root of n."""
-_MOST_PER_ENTRY = 300
+_MOST_FOR_ONE_ENTRY = 300
+"""However dear a real evaluation is. A longer vector gets this times the root of its length."""
 _BEFORE_ANY_REAL = 120
 """Until a real evaluation has begun, nothing is known of its cost, or whether it works at all."""
 
@@ -50,5 +51,7 @@ class Effort:
     def _by_pick(self, number: int) -> int:
         if self._each_pick is not None:
             return self._each_pick * number
-        first = self.share * min(_REAL_EVALUATIONS * self.cost_ratio, _MOST_PER_ENTRY * self._width)
+        first = self.share * min(
+            _REAL_EVALUATIONS * self.cost_ratio, _MOST_FOR_ONE_ENTRY * math.sqrt(self._width)
+        )
         return math.ceil(first * (math.sqrt(self.recalled + number) - math.sqrt(self.recalled)))
