@@ -37,7 +37,8 @@ def forecast_day_of(written: str, deck: Deck, field: str) -> float:
         raise InputError(f"{written[:40]!r} is not a date. Write it as YYYY-MM-DD.", field=field) from None
     if not deck.forecast_day <= day < deck.end_day:
         raise InputError(
-            f"{written} is outside the forecast. Choose a date {forecast_span(deck)}.", field=field
+            f"{written} is outside the forecast. Choose a date {forecast_span(deck)}, or set `forecast.until`.",
+            field=field,
         )
     return float(day)
 
