@@ -37,6 +37,13 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def drogon(shared):
+    if not (shared / "drogon").is_dir():
+        pytest.skip("Drogon is not in ../shared/drogon")
+    return shared / "drogon"
+
+
+@pytest.fixture(scope="session")
 def flow():
     """The stand-alone OPM Flow, for checks that must not go through Fieldplan."""
     return shutil.which("flow") or pytest.skip("no `flow` on PATH; Debian's libopm-simulators-bin has it")

@@ -108,11 +108,9 @@ def test_a_restart_from_the_end_of_history_gets_a_forecast(flow, fresh):
     assert bare.notes[-1].startswith("No limits are derived for P1, P2, I1")
 
 
-def test_drogon_goes_on_from_its_last_rates(shared):
-    if not (shared / "drogon").is_dir():
-        pytest.skip("Drogon is not in ../shared/drogon")
+def test_drogon_goes_on_from_its_last_rates(drogon):
     root = "realization-0/iter-0/eclipse/model/DROGON-0.DATA"
-    deck = Deck.open(shared / "drogon", root, forecast=forecast("2025-01-01"))
+    deck = Deck.open(drogon, root, forecast=forecast("2025-01-01"))
     assert (deck.forecast_day, deck.end_day) == (2 * 365 + 182, 7 * 365 + 2)
     going = [note.split()[0] for note in deck.notes if " goes on as a " in note]
     assert sorted(going) == [f"A{number}" for number in range(1, 7)]
