@@ -6,6 +6,8 @@ import bisect
 import math
 from datetime import timedelta
 
+import numpy as np
+
 from evaluator_service.problems.contract import Description
 from evaluator_service.run_log import RunLog
 from fieldplan.profile import MAX_DAYS
@@ -13,6 +15,8 @@ from fieldplan.v1 import evaluator_pb2 as pb
 
 _TELLING_SHARE = 0.1
 """A run's first steps are short, so its pace says nothing until it has gone this share of its way."""
+_DAYS_PER_STEP = 90
+"""A simulator takes a step for each report, and about one more for so many days."""
 
 
 class RunClock:
@@ -21,6 +25,7 @@ class RunClock:
     def __init__(self, description: Description) -> None:
         self._start_date = description.start_date
         self._forecast_day, self._end_day = description.forecast_days or (0.0, math.nan)
+        self._report_days = np.array([0.0, *description.report_days])
         self._log: RunLog | None = None
         self._looked_at = self._grew_at = 0.0
         self._days: list[tuple[float, float]] = []
@@ -62,18 +67,23 @@ class RunClock:
         if pace is None or math.isnan(self._end_day):
             return
         day = progress.day if self._days else self._forecast_day
-        history_days = max(self._forecast_day - day, 0) if is_shared else 0
-        progress.preparation_seconds = self.history_seconds + pace * history_days
-        progress.seconds_left = pace * max(self._end_day - day, 0)
+        history_steps = self._steps(day, self._forecast_day) if is_shared else 0
+        progress.preparation_seconds = self.history_seconds + pace * history_steps
+        progress.seconds_left = pace * self._steps(day, self._end_day)
         progress.run_seconds = now + progress.seconds_left - progress.preparation_seconds
 
     def _pace(self, now: float, last_day: float) -> float | None:
-        """Seconds for a day, over the later half of the time that the present log has run."""
+        """Seconds for a step, over the later half of the time that the present log has run."""
         if len(self._days) < 2:
             return None
         (first_at, first_day), day = self._days[0], self._days[-1][1]
-        if day - first_day < _TELLING_SHARE * (last_day - first_day):
+        if self._steps(first_day, day) < _TELLING_SHARE * self._steps(first_day, last_day):
             return None
         middle = bisect.bisect_right(self._days, ((first_at + now) / 2, math.inf)) - 1
         since, day_then = self._days[min(middle, len(self._days) - 2)]
-        return (now - since) / (day - day_then)
+        return (now - since) / self._steps(day_then, day)
+
+    def _steps(self, first_day: float, last_day: float) -> float:
+        """The work between two days. A history's days are dearer than a forecast's, for it has more reports."""
+        first, last = np.interp([first_day, last_day], self._report_days, range(len(self._report_days)))
+        return max(float(last - first) + (last_day - first_day) / _DAYS_PER_STEP, 0.0)

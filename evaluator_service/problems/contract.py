@@ -27,6 +27,7 @@ class Description:
     """Whether the problem is a ScreenedProblem whose screening model applies."""
     forecast_days: tuple[float, float] | None = None
     """The first and the last day of the forecast, where they are known before a run."""
+    report_days: tuple[float, ...] = ()
     fallback_simulator: str = ""
     """The simulator that took the deck after the host's default refused it."""
     needs_reference: bool = False

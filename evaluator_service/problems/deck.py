@@ -44,7 +44,7 @@ class DeckProblem:
             self._check_as_study(baseline[0], problem)
         else:
             names = self.planner.unproposed
-            notes.append(f"There is no baseline, because {', '.join(names[:5])} lack a `proposed` place.")
+            notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
         offer = self.model.screener.offer
         notes += [*filter(None, [history_note(deck)]), *offer.notes]
         self.description = Description(
@@ -56,6 +56,7 @@ class DeckProblem:
             has_screening=offer.is_made,
             needs_reference=offer.needs_reference,
             forecast_days=(deck.forecast_day, deck.end_day),
+            report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
         )
 

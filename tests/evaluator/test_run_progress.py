@@ -4,6 +4,7 @@ import os
 import string
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -77,21 +78,28 @@ def test_a_shared_history_is_kept_apart_from_the_time_of_a_run():
         "2020-01-06",
         False,
     )
-    assert (history[50].seconds_left, history[50].run_seconds, history[50].preparation_seconds) == (
-        350,
-        300,
-        100,
-    )
-    assert (forecast[0].in_history, forecast[0].seconds_left) == (False, 298)
-    assert (forecast[49].seconds_left, forecast[49].run_seconds) == (100, 150)
+    assert (
+        history[50].seconds_left,
+        history[50].run_seconds,
+        history[50].preparation_seconds,
+    ) == pytest.approx((350, 300, 100))
+    assert (forecast[0].in_history, forecast[0].seconds_left) == (False, pytest.approx(298))
+    assert (forecast[49].seconds_left, forecast[49].run_seconds) == pytest.approx((100, 150))
     assert (clock.history_seconds, clock.quiet_seconds(270)) == (100, 20)
+
+
+def test_a_forecast_with_few_reports_is_expected_to_be_quick():
+    """The history's 100 daily reports and 100 days are 101.1 steps, and the forecast's 3 and 300 are 6.3."""
+    clock = RunClock(replace(DESCRIPTION, report_days=(*range(1, 101), 200, 300, 400)))
+    last = [clock.look(day, RunLog(True, day, day)) for day in range(101)][-1]
+    assert last.run_seconds == pytest.approx(100 * 6.33 / 101.1, rel=0.01)
 
 
 def test_a_history_that_every_run_repeats_counts_as_the_runs_own():
     clock = RunClock(DESCRIPTION)
     looks = [clock.look(day, RunLog(False, day, day)) for day in range(101)]
     assert [each.in_history for each in looks[99:]] == [True, False]
-    assert (looks[60].run_seconds, clock.history_seconds) == (400, 0)
+    assert (looks[60].run_seconds, clock.history_seconds) == pytest.approx((400, 0))
 
 
 def test_slow_first_steps_do_not_set_the_pace():
