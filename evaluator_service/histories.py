@@ -176,6 +176,8 @@ class Histories:
         except OSError:
             shutil.copyfile(past.case.with_suffix(".UNRST"), base)
         later = self._simulator.simulate(path, end_day, cancelled)
+        if abs(later.days[0] - past.point.day) > _SAME_DAY:
+            raise SimulationFailed(f"It began on day {later.days[0]:g}, and not on day {past.point.day:g}.")
         earlier = _rows(past.profile, past.profile.days < past.point.day + _SAME_DAY)
         joined: dict[str, Any] = {
             name: np.concatenate([getattr(earlier, name), getattr(later, name)[1:]])

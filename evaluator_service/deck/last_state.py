@@ -9,7 +9,7 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.wells import is_control, role_of, status_of
-from fieldplan.deck.records import Record, as_number
+from fieldplan.deck.records import Record
 from fieldplan.plan import Role
 
 PRESSURES = ("BHP", "THP")
@@ -127,11 +127,6 @@ def _last_spell(entries: Sequence[Entry], control: Record) -> Sequence[Entry]:
     return entries[first:]
 
 
-def _value(record: Record, item: int) -> float | None:
-    """None for a default, and for the name of a formula."""
-    return as_number(record.token(item) or "")
-
-
 def _observations(spell: Sequence[Entry]) -> tuple[list[Observation], list[Observation]]:
     """What each history record gives, as later records change its rates; and those of an open well."""
     observations: list[Observation] = []
@@ -144,7 +139,7 @@ def _observations(spell: Sequence[Entry]) -> tuple[list[Observation], list[Obser
                 {name: value for name, item in items if (value := record.number(item)) is not None}
             )
         elif entry.keyword in keywords.TARGETS:
-            name, value = record.word(2), _value(record, 3)
+            name, value = record.word(2), record.literal(3)
             if name in _RATES and spell[0].keyword == "WCONINJH":
                 name = "RATE"
             if value is not None and name not in PRESSURES:
@@ -193,7 +188,7 @@ def _last_target(spell: Sequence[Entry], name: str) -> Limit | None:
     limit = None
     for entry in spell:
         if entry.keyword in keywords.TARGETS and entry.record.word(2) == name:
-            value = _value(entry.record, 3)
+            value = entry.record.literal(3)
             value = value and _changed(entry.keyword, limit.value if limit else 0.0, value)
             limit = Limit(value, str(entry.record)) if value else None
     return limit
@@ -211,7 +206,7 @@ def _with_pressure_limit(
         for name, other in states.items()
         if other.role is state.role and "BHP" in other.limits
     ]
-    if defaults and (default := _value(defaults, 1 if is_producer else 2)):
+    if defaults and (default := defaults.literal(1 if is_producer else 2)):
         found = [Limit(default, str(defaults))]
     if not found:
         return state

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.screening import arrays
-from evaluator_service.screening.limits import figure
 from fieldplan.deck.records import Record
 from fieldplan.plan import Platform
 from fieldplan.units import UnitSystem
@@ -69,7 +68,7 @@ class GroupRules:
         self._schedule = schedule = facts.schedule
         self._efficiencies: dict[str, dict[float, float]] = {}
         for entry in (each for each in schedule.downtime_entries if not each.action):
-            share = figure(entry.record, 2)
+            share = entry.record.literal(2)
             # Simulators take no downtime for the field as a whole.
             for group in (each for each in self._covered(entry) if each != "FIELD"):
                 self._efficiencies.setdefault(group, {})[entry.day] = 1.0 if share is None else share
@@ -112,13 +111,13 @@ def _read_caps(record: Record, role: int, units: UnitSystem) -> Iterator[Cap]:
     if role == arrays.PRODUCER:
         for mode, (item, weights) in _PRODUCTION.items():
             if (record.word(2) == mode or record.word(7) == "RATE") and (
-                rate := figure(record, item)
+                rate := record.literal(item)
             ) is not None:
                 yield Cap(role, weights, rate * units.rate(gas=weights == _GAS).size)
         return
     own = _GAS if role == arrays.GAS_INJECTOR else _WATER
     for item, weights in enumerate((own, _VOLUME), start=4):
-        if (rate := figure(record, item)) is not None:
+        if (rate := record.literal(item)) is not None:
             yield Cap(role, weights, rate * units.rate(gas=weights == _GAS).size)
-        if (fraction := figure(record, item + 2)) is not None:
+        if (fraction := record.literal(item + 2)) is not None:
             yield Cap(role, weights, fraction=fraction)

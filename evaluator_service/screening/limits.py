@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from evaluator_service.deck.wells import role_of
 from evaluator_service.screening import arrays
-from fieldplan.deck.records import Record, as_number
+from fieldplan.deck.records import Record
 from fieldplan.plan import Control, Role
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
@@ -15,11 +15,6 @@ _INJECTOR_BHP_BAR = 6895.0
 TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
 TARGETS |= {"THP": "thp", "VFP": "lift_table", "LIFT": "lift_quantity"}
 WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
-
-
-def figure(record: Record, item: int) -> float | None:
-    """None for a default, and for a formula, whose value only a real run can tell."""
-    return as_number(record.token(item) or "")
 
 
 class Cutoff(NamedTuple):
@@ -84,7 +79,7 @@ class Limits(NamedTuple):
         """Takes each named limit from that item of the record, unless it is a default or a formula."""
         sizes = dict.fromkeys(("bhp", "thp"), units.pressure.size)
         sizes |= {"gas": units.rate(gas=True).size, "lift_table": 1, "lift_quantity": 1}
-        given = {name: figure(record, item) for name, item in items.items()}
+        given = {name: record.literal(item) for name, item in items.items()}
         return self.changed(
             {
                 name: value * sizes.get(name, units.rate().size)
@@ -117,7 +112,7 @@ def read_control(record: Record, units: UnitSystem) -> Limits:
 
 def read_cutoff(record: Record, units: UnitSystem) -> Cutoff:
     """From WECON, in which a zero is no limit."""
-    oil, gas, water_cut, gas_oil, water_gas = (figure(record, item) or 0.0 for item in range(2, 7))
+    oil, gas, water_cut, gas_oil, water_gas = (record.literal(item) or 0.0 for item in range(2, 7))
     least = oil * units.rate().size, gas * units.rate(gas=True).size
     if record.word(7) not in WORKOVERS:
         return Cutoff(*least)

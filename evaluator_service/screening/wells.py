@@ -16,7 +16,7 @@ from evaluator_service.deck.well_keywords import POSITIONS
 from evaluator_service.deck.wells import Column, completed_cells, status_of, with_heads
 from evaluator_service.grid import Grid
 from evaluator_service.screening.cells import transmissibility_unit
-from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, figure, read_control, read_cutoff
+from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, read_control, read_cutoff
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Control, Well
 from fieldplan.units import UnitSystem
@@ -113,7 +113,7 @@ class _State:
                         multiplier=old.multiplier * (record.number(2) or 1.0)
                     )
             case "WEFAC":
-                self.efficiency = 1.0 if (share := figure(record, 2)) is None else share
+                self.efficiency = 1.0 if (share := record.literal(2)) is None else share
             case "WELTARG" if self.limits and record.word(2) in TARGETS:
                 self.limits = self.limits.with_items(record, self._units, **{TARGETS[record.word(2)]: 3})
             case "WCONPROD" | "WCONINJE" | "WCONHIST" | "WCONINJH":

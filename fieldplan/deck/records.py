@@ -95,6 +95,10 @@ class Record:
             raise self.error(f"Item {item} is {readable(token)[:40]!r}. Write a number there.")
         return number
 
+    def literal(self, item: int) -> float | None:
+        """Like `number`, for an item that may name a formula, which gives None too."""
+        return as_number(self.token(item) or "")
+
     def integer(self, item: int, default: int = 0) -> int:
         number = self.number(item)
         if number is not None and (not number.is_integer() or abs(number) >= 2**31):
