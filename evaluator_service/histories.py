@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from evaluator_service.deck import Deck, history
 from evaluator_service.deck.edits import Edit
+from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.output import ask_for_grid, ask_for_no_grid, ask_for_no_reports
 from evaluator_service.run_log import HISTORY_FOLDER
 from evaluator_service.simulators import Cancelled, SimulationFailed, Simulator
@@ -63,7 +64,10 @@ def history_note(deck: Deck) -> str:
         return ""
     if obstacle := history.find_restart_obstacle(deck.facts):
         return _WHOLE.format("every plan", obstacle)
-    return "The history is simulated once, and every plan restarts from it."
+    note = "The history is simulated once, and every plan restarts from it"
+    if not any(history.is_midnight(deck.facts, day) for day in history.restart_days(deck.facts)):
+        return f"{note}, unless the simulator restarts only at midnight, as Flow 2022.10 does: no late report is then."
+    return f"{note}."
 
 
 class Histories:
@@ -140,7 +144,7 @@ class Histories:
         kept = profile.days < day + _SAME_DAY
         if facts.reading.find("RPTONLY"):
             kept &= _are_among(profile.days, sorted([profile.days[0], *facts.timeline.report_days]))
-        point = _restart_point(history.restart_days(facts), step, profile.days)
+        point = _restart_point(facts, step, profile.days)
         past = History(case, _rows(profile, kept), point, obstacle)
         if obstacle or last_day == day:
             return past
@@ -148,7 +152,9 @@ class Histories:
             edits = [*history.stop_on(facts, last_day), *ask_for_no_grid(facts)]
             again, _ = self._restart(deck, past, edits, last_day, folder / "again", cancelled)
         except SimulationFailed as failure:
-            return replace(past, obstacle=f"a restart fails ({' '.join(str(failure).split())})")
+            return replace(
+                past, obstacle=f"this simulator cannot restart it ({' '.join(str(failure).split())})"
+            )
         return replace(past, obstacle=_difference(past.profile, profile, again))
 
     def _keep(self, path: Path) -> Path:
@@ -198,12 +204,15 @@ def _has_both_parts(deck: Deck) -> bool:
     return history.has_history(deck.facts) and deck.forecast_day < deck.end_day
 
 
-def _restart_point(report_days: list[float], last_step: int, step_days: Series) -> history.RestartPoint:
-    """The earliest of these reports after which each took one time step, as it then will in a restart."""
+def _restart_point(facts: Facts, last_step: int, step_days: Series) -> history.RestartPoint:
+    """The earliest of the last reports after which each took one time step, or the nearest to it at midnight."""
+    report_days = history.restart_days(facts)
     rows = np.searchsorted(step_days, np.array(report_days) - _SAME_DAY)
     first = len(rows) - 1
     while first and rows[first] - rows[first - 1] == 1:
         first -= 1
+    midnights = [place for place, day in enumerate(report_days) if history.is_midnight(facts, day)]
+    first = next((place for place in midnights if place >= first), max(midnights, default=first))
     following = step_days[min(rows[first] + 1, len(step_days) - 1)]
     step = last_step - (len(rows) - 1 - first)
     return history.RestartPoint(step, report_days[first], float(following - step_days[rows[first]]))

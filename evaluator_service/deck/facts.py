@@ -70,7 +70,8 @@ class Facts:
         if self.forecast_day >= self.timeline.end_day:
             yield "The whole schedule is history. Give the study a `forecast.until` to have a forecast to plan."
         elif self.forecast_day:
-            yield f"The forecast starts on day {self.forecast_day:g}. Nothing before it is changed."
+            start = f"day {self.forecast_day:g}, {self.runspec.date_of(self.forecast_day)}"
+            yield f"The forecast starts on {start}. Nothing before it is changed."
         for statement in reading.find("DUALPORO", "RUNSPEC") + reading.find("DUALPERM", "RUNSPEC"):
             yield f"{statement.keyword}: give wells layers in the lower half of the grid, the fractures."
         for statement in reading.find("UDQ")[:1]:

@@ -165,7 +165,7 @@ class ForecastWells:
         """What the simulator may do to the well by itself, which the deck's text cannot tell."""
         entries, shown = self._facts.schedule.by_well[name], self._facts.wells[name].name
         for entry in [e for e in entries if e.keyword in ("WECON", "WECONINJ") and not e.action][-1:]:
-            yield f"{shown} is under {entry.record}, which may close it as soon as the forecast starts."
+            yield f"{shown} starts the forecast open, even if {entry.record} has closed it, and may be closed again."
         for entry in [e for e in entries if e.action and status_of(e.record) in ("SHUT", "STOP")][:1]:
             if entry.day < self._facts.forecast_day:
                 yield f"{shown} starts the forecast open, even if the action with {entry.record} has shut it."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from datetime import time, timedelta
 from math import inf
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from evaluator_service.deck.edits import Edit, after_name, comment_out, keyword_
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.output import THINNING, cut_out
 from evaluator_service.deck.runspec import require
-from evaluator_service.deck.timeline import TIME_KEYWORDS
+from evaluator_service.deck.timeline import SECONDS_PER_DAY, TIME_KEYWORDS
 from fieldplan.deck.includes import Inclusion, Statement
 from fieldplan.deck.keywords import names
 
@@ -19,6 +20,8 @@ BASE_CASE = "_input/history/BASE"
 
 _LEAD_IN_REPORTS = 3
 """Flow sizes a time step by the three before it. A restart that repeats those goes on as the unbroken run does."""
+_MOST_REPEATED = 12
+"""Reports of the history, in each plan."""
 _MOST_OVERLAP = 0.2
 """Of the forecast."""
 _INITIAL_STATE = names("RESTART EQUIL RSVD RVVD PBVD PDVD PRVD PRESSURE SWAT SGAS SOIL RS RV PBUB PDEW")
@@ -45,9 +48,15 @@ def has_history(facts: Facts) -> bool:
 
 
 def restart_days(facts: Facts) -> list[float]:
-    """The last reports of the history, from which plans may restart."""
+    """The last reports of the history, among which is one at midnight if that is not too far back."""
     days = [day for day in facts.timeline.report_days if _first_day(facts) < day <= facts.forecast_day]
-    return days[-_LEAD_IN_REPORTS - 1 :]
+    back = next((n for n, day in enumerate(days[: -_MOST_REPEATED - 2 : -1]) if is_midnight(facts, day)), 0)
+    return days[-max(back, _LEAD_IN_REPORTS) - 1 :]
+
+
+def is_midnight(facts: Facts, day: float) -> bool:
+    """Flow 2022.10 restarts at no other time of day."""
+    return (facts.runspec.start + timedelta(seconds=round(day * SECONDS_PER_DAY))).time() == time()
 
 
 def find_restart_obstacle(facts: Facts) -> str:

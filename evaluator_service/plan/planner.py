@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from evaluator_service.deck import Deck
+from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import Cells, cells_in_any, moved_cells, shape_of
 from evaluator_service.plan.constraints import check_plateau
@@ -148,7 +148,7 @@ class Planner:
                     field="name",
                 )
             if in_deck := self._deck.wells.get(name):
-                sites = Sites(decisions, in_deck, self._grid)
+                sites = Sites(_in_place_for_limits(decisions, in_deck), in_deck, self._grid)
                 if in_deck.unmovable and sites.columns != [in_deck.cells[0][:2]] and _is_kept(decisions):
                     here = f"`region: {{cells: [{list(in_deck.cells[0][:2])}]}}`"
                     raise InputError(
@@ -229,6 +229,17 @@ class Planner:
             controls=from_opening(well.controls, well.open_day),
             depth_m=round(max(float(self._grid.centre_m(cell)[2]) for cell in well.cells), 3),
         )
+
+
+def _in_place_for_limits(decisions: problem_pb2.WellDecisions, well: DeckWell) -> problem_pb2.WellDecisions:
+    """A well that cannot move, and is listed for its limits or its role, needs no region to stay where it is."""
+    if not (well.unmovable and well.cells and (decisions.controls or decisions.roles)) or decisions.HasField(
+        "region"
+    ):
+        return decisions
+    staying = problem_pb2.WellDecisions(region={"cells": [{"i": well.cells[0][0], "j": well.cells[0][1]}]})
+    staying.MergeFrom(decisions)
+    return staying
 
 
 def _is_kept(decisions: problem_pb2.WellDecisions) -> bool:

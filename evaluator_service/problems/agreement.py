@@ -136,6 +136,8 @@ def _last_times(first: Deck, other: Deck) -> tuple[Place, Place]:
     pairs = list(zip(reversed(_times(first)), reversed(_times(other)), strict=False))
     if not pairs:
         return _keyword(first, "SCHEDULE", "SCHEDULE"), _keyword(other, "SCHEDULE", "SCHEDULE")
+    if "DATES" in (pairs[0][0].keyword, pairs[0][1].keyword):
+        return pairs[0]
     return next(((a, b) for a, b in pairs if a.tokens != b.tokens), pairs[0])
 
 

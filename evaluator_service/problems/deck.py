@@ -17,7 +17,7 @@ from evaluator_service.plan.planner import NoValidPlanError, Planner
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.problems.deck_model import DeckModel
-from evaluator_service.screening.misfit import measure_misfit
+from evaluator_service.screening.misfit import measure_misfit, produces
 from evaluator_service.screening.replay import WELL_VECTORS, record_wells
 from evaluator_service.screening.scope import find_replayed_wells
 from evaluator_service.screening.site_weights import QualityMap, ask_for_state
@@ -101,6 +101,10 @@ class DeckProblem:
             realization, edits, folder, cancelled, grid=not is_screened
         )
         reference = reference_pb2.Reference()
+        if not produces(profile, deck.forecast_day):
+            reference.notes.append(
+                "The first plan that was simulated produces no oil or gas in the forecast."
+            )
         # The run is paid for, so nothing that goes wrong from here on may lose it.
         try:
             if is_screened:

@@ -89,7 +89,7 @@ class EnsembleSurvey:
         if self._differing:
             yield (
                 f"The realizations differ in the wells {_some(list(self._differing))}. Each keeps its own, and "
-                f"a move shifts them all by one step. A plan shows the cells of {names[0]}, and keeps its "
+                f"a plan that moves one shifts it alike in all. A plan shows the cells of {names[0]}, and keeps its "
                 "distance from those of all."
             )
         if self._other_notes:

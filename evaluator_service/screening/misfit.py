@@ -10,6 +10,7 @@ from evaluator_service.screening.arrays import GAS_PER_OIL_EQUIVALENT, Floats
 from fieldplan.profile import Profile
 
 _SAMPLES = 50
+_ROUNDING = 1e-6
 _TINY = 1e-9
 
 
@@ -26,6 +27,11 @@ class Misfit(NamedTuple):
             f"On the first plan that was simulated, the screening model missed the oil and gas by "
             f"{100 * self.hydrocarbons:.1f} %, and the water by {100 * self.water:.1f} % of all that was produced."
         )
+
+
+def produces(profile: Profile, forecast_day: float) -> bool:
+    totals = profile.oil_produced, profile.gas_produced
+    return any(each[-1] > (1 + _ROUNDING) * np.interp(forecast_day, profile.days, each) for each in totals)
 
 
 def measure_misfit(screened: Profile, real: Profile, forecast_day: float) -> Misfit:

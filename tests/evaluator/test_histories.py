@@ -100,6 +100,13 @@ def test_a_restart_gives_what_the_unbroken_run_gives(tmp_path, monkeypatch, flow
     assert_same(profile, whole)
 
 
+def test_a_history_that_ends_at_a_time_of_day_restarts_from_its_last_midnight(tmp_path, monkeypatch):
+    field = open_field(tmp_path, mature().replace("10*50", "14*30.4"))
+    whole, spans = field.simulate(INFILL), watch(monkeypatch, field)
+    assert_same(run(field), whole)
+    assert spans[-1][0] == 304
+
+
 def test_runs_and_screening_share_one_history(tmp_path, monkeypatch):
     field = open_field(tmp_path, mature())
     assert "The history is simulated once" in " ".join(field.problem.description.notes)
@@ -184,7 +191,7 @@ def test_a_restart_that_fails_is_done_without(tmp_path, monkeypatch):
     monkeypatch.setattr(histories.history, "BASE_CASE", "_input/history/NOT THERE'")
     field = open_field(tmp_path, mature())
     profile = run(field)
-    assert "because a restart fails" in profile.notes[0]
+    assert "cannot restart it" in profile.notes[0]
     assert profile.totals == field.simulate(INFILL).totals
 
 
@@ -239,3 +246,10 @@ def test_a_search_run_writes_only_the_totals_and_the_export_all_that_the_deck_as
     exported = (folder / "CASE.DATA").read_text()
     assert exported.count(NOISY) == 2
     assert "RESTART" not in exported
+
+
+def test_a_well_with_a_history_takes_limits_without_a_region(tmp_path):
+    wells = [{"name": "N", "controls": [{"liquid_rate_m3_per_day": {"options": [50, 150]}}]}]
+    problem = open_field(tmp_path, mature(), wells=wells).problem
+    assert len(problem.description.variables.space.variables) == 1
+    assert problem.plan([1]).wells[0].cells == column(9, 1)

@@ -166,3 +166,11 @@ def test_blocks_that_share_a_table_are_alike_and_the_tables_are_few(seed, count,
     first = np.unique(kinds, return_index=True)[1][kinds]
     assert (regions[first] == regions).all()
     assert np.abs(points[first] - points).max() < 0.06
+
+
+def test_a_well_that_holds_a_rate_just_above_its_economic_limit_stays_open(tmp_path):
+    controls = keyword("WCONPROD", "N OPEN ORAT 60 4* 20", "S SHUT ORAT 0") + keyword("WECON", "N 59.9")
+    options, plan = schedule(controls + keyword("WELTARG", "W WRAT 60"), live=True)
+    assert open_field(tmp_path, deck_text(**options)).screen(plan).totals["FOPT"] == pytest.approx(
+        60 * 2000, rel=0.04
+    )

@@ -84,6 +84,15 @@ def test_misfit_is_a_share_of_what_the_forecast_produces():
     assert measure_misfit(profile(90, 360), profile(100, 300), 100) == pytest.approx((10 / 100, 60 / 400))
 
 
+def test_a_forecast_that_produces_nothing_is_remarked_on(tmp_path):
+    field = open_field(tmp_path, deck_text())
+    dead = Plan(FLOOD.wells[1:])
+    assert ["produces no oil or gas" in field.reference(plan).notes[0] for plan in (dead, FLOOD)] == [
+        True,
+        False,
+    ]
+
+
 def test_a_model_that_cannot_be_built_loses_no_run(tmp_path, monkeypatch):
     field = open_field(tmp_path, deck_text())
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from evaluator_service.screening.arrays import PRODUCER, SHUT_BELOW, SHUT_WELL, Records, Row, Schedule
 from evaluator_service.screening.kernels.compiling import inlined, kernel
+from evaluator_service.screening.kernels.controls import AT_MOST
 from evaluator_service.screening.kernels.properties import stream
 
 _TINY = 1e-30
@@ -50,6 +51,24 @@ def _work_over(
     well.rate = 0.0
 
 
+@inlined
+def _shortfall(well: Row, rate: float) -> float:
+    """A step may end a little short of the limit that holds a well, which must not make it uneconomic."""
+    water, oil, gas = (
+        rate * well.water_yield + _TINY,
+        rate * well.oil_yield + _TINY,
+        rate * well.gas_yield + _TINY,
+    )
+    shortfall: float = min(
+        well.water / water,
+        well.oil / oil,
+        well.gas / gas,
+        well.liquid / (water + oil),
+        well.volume / (rate + _TINY),
+    )
+    return shortfall
+
+
 @kernel
 def apply_cutoffs(nodes: Records, links: Records, wells: Records, schedule: Schedule, step: int) -> None:
     day = schedule.days[step + 1]
@@ -58,6 +77,8 @@ def apply_cutoffs(nodes: Records, links: Records, wells: Records, schedule: Sche
         if well.uptime == 0 or well.role != PRODUCER or not schedule.periods[well.period].cutoff:
             continue
         cutoff, rate = schedule.cutoffs[schedule.periods[well.period].cutoff], well.rate / well.uptime
+        if well.mode == AT_MOST and well.share == 1:
+            rate *= _shortfall(well, rate)
         if rate * well.oil_yield < cutoff.least_oil or rate * well.gas_yield < cutoff.least_gas:
             well.shut_day = day
         elif _breach(cutoff, well.water_yield, well.oil_yield, well.gas_yield) > 1:
