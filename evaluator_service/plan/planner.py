@@ -237,8 +237,9 @@ def _in_place_for_limits(decisions: problem_pb2.WellDecisions, well: DeckWell) -
         "region"
     ):
         return decisions
-    staying = problem_pb2.WellDecisions(region={"cells": [{"i": well.cells[0][0], "j": well.cells[0][1]}]})
-    staying.MergeFrom(decisions)
+    staying = problem_pb2.WellDecisions()
+    staying.CopyFrom(decisions)
+    staying.region.cells.add(i=well.cells[0][0], j=well.cells[0][1])
     return staying
 
 
