@@ -79,6 +79,7 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             realization_count=len(request.problem.model.realizations) or 1,
             fidelity_count=2 if description.has_screening else 1,
             notes=description.notes,
+            warnings=description.warnings,
             start_date=description.start_date.isoformat() if description.start_date else "",
             fallback_simulator=description.fallback_simulator,
             needs_reference=description.has_screening and description.needs_reference,

@@ -64,6 +64,7 @@ class Profile:
     gas_injected: Series
     initial_oil_in_place: float | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def totals(self) -> dict[str, float]:
@@ -115,6 +116,7 @@ class Profile:
             days=self.days.tolist(),
             initial_oil_in_place=self.initial_oil_in_place,
             notes=self.notes,
+            warnings=self.warnings,
             **{name: getattr(self, name).tolist() for name in TOTALS.values()},
         )
 
@@ -127,6 +129,7 @@ class Profile:
             start_date=date_from_proto(profile.start_date, "start_date"),
             days=days,
             notes=tuple(profile.notes),
+            warnings=tuple(profile.warnings),
             initial_oil_in_place=profile.initial_oil_in_place
             if profile.HasField("initial_oil_in_place")
             else None,

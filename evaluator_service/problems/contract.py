@@ -32,6 +32,7 @@ class Description:
     """The simulator that took the deck after the host's default refused it."""
     needs_reference: bool = False
     """Whether screening needs a real run's reference."""
+    warnings: tuple[str, ...] = ()
 
 
 class Problem(Protocol):

@@ -146,6 +146,7 @@ class Appraisal(_message.Message):
     NOTES_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
     ORIGIN_DAY_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     objective: _builtins.float
     """The one number that a search maximizes."""
     npv: _builtins.float
@@ -198,6 +199,10 @@ class Appraisal(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What a reader should know, such as where the economic limit cut the profile."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What makes these figures doubtful: the profiles' own warnings, and those about the terms."""
+
     def __init__(
         self,
         *,
@@ -219,10 +224,11 @@ class Appraisal(_message.Message):
         notes: _abc.Iterable[_builtins.str] | None = ...,
         units: _outcome_pb2.UnitSystem.ValueType = ...,
         origin_day: _builtins.float = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3", "_irr", b"_irr", "_npv", b"_npv", "_payback_years", b"_payback_years", "break_even_oil_price_per_m3", b"break_even_oil_price_per_m3", "irr", b"irr", "npv", b"npv", "npv_spread", b"npv_spread", "objective_spread", b"objective_spread", "payback_years", b"payback_years"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3", "_irr", b"_irr", "_npv", b"_npv", "_payback_years", b"_payback_years", "break_even_oil_price_per_m3", b"break_even_oil_price_per_m3", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "greatest_exposure", b"greatest_exposure", "investment_present_value", b"investment_present_value", "irr", b"irr", "line_items", b"line_items", "notes", b"notes", "npv", b"npv", "npv_spread", b"npv_spread", "objective", b"objective", "objective_name", b"objective_name", "objective_spread", b"objective_spread", "origin_day", b"origin_day", "payback_years", b"payback_years", "periods", b"periods", "realizations", b"realizations", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3", "_irr", b"_irr", "_npv", b"_npv", "_payback_years", b"_payback_years", "break_even_oil_price_per_m3", b"break_even_oil_price_per_m3", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "greatest_exposure", b"greatest_exposure", "investment_present_value", b"investment_present_value", "irr", b"irr", "line_items", b"line_items", "notes", b"notes", "npv", b"npv", "npv_spread", b"npv_spread", "objective", b"objective", "objective_name", b"objective_name", "objective_spread", b"objective_spread", "origin_day", b"origin_day", "payback_years", b"payback_years", "periods", b"periods", "realizations", b"realizations", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__break_even_oil_price_per_m3: _TypeAlias = _typing.Literal["break_even_oil_price_per_m3"]  # noqa: Y015
     _WhichOneofArgType__break_even_oil_price_per_m3: _TypeAlias = _typing.Literal["_break_even_oil_price_per_m3", b"_break_even_oil_price_per_m3"]  # noqa: Y015

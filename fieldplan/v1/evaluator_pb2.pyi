@@ -104,6 +104,7 @@ class DescribeProblemResponse(_message.Message):
     HISTORY_END_DATE_FIELD_NUMBER: _builtins.int
     FALLBACK_SIMULATOR_FIELD_NUMBER: _builtins.int
     NEEDS_REFERENCE_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     realization_count: _builtins.int
     """How many realizations each plan runs on; at least 1."""
     fidelity_count: _builtins.int
@@ -142,6 +143,10 @@ class DescribeProblemResponse(_message.Message):
         Not set where the dates are not known.
         """
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is likely to make the results mislead, though the study can run."""
+
     def __init__(
         self,
         *,
@@ -157,10 +162,11 @@ class DescribeProblemResponse(_message.Message):
         history_end_date: _builtins.str = ...,
         fallback_simulator: _builtins.str = ...,
         needs_reference: _builtins.bool = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "space", b"space", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fallback_simulator", b"fallback_simulator", "fidelity_count", b"fidelity_count", "history_end_date", b"history_end_date", "needs_reference", b"needs_reference", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "blank_outcome", b"blank_outcome", "fallback_simulator", b"fallback_simulator", "fidelity_count", b"fidelity_count", "history_end_date", b"history_end_date", "needs_reference", b"needs_reference", "notes", b"notes", "realization_count", b"realization_count", "space", b"space", "start", b"start", "start_date", b"start_date", "units", b"units", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -65,6 +65,7 @@ class Profile(_message.Message):
     GAS_INJECTED_FIELD_NUMBER: _builtins.int
     INITIAL_OIL_IN_PLACE_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     units: Global___UnitSystem.ValueType
     """The units of all volumes here."""
     start_date: _builtins.str
@@ -99,6 +100,10 @@ class Profile(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What a reader should know of how it was obtained. An appraisal repeats these."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What makes its figures doubtful, such as a well that never flowed. An appraisal repeats these."""
+
     def __init__(
         self,
         *,
@@ -112,10 +117,11 @@ class Profile(_message.Message):
         gas_injected: _abc.Iterable[_builtins.float] | None = ...,
         initial_oil_in_place: _builtins.float | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "initial_oil_in_place", b"initial_oil_in_place"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "days", b"days", "gas_injected", b"gas_injected", "gas_produced", b"gas_produced", "initial_oil_in_place", b"initial_oil_in_place", "notes", b"notes", "oil_produced", b"oil_produced", "start_date", b"start_date", "units", b"units", "water_injected", b"water_injected", "water_produced", b"water_produced"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place", "days", b"days", "gas_injected", b"gas_injected", "gas_produced", b"gas_produced", "initial_oil_in_place", b"initial_oil_in_place", "notes", b"notes", "oil_produced", b"oil_produced", "start_date", b"start_date", "units", b"units", "warnings", b"warnings", "water_injected", b"water_injected", "water_produced", b"water_produced"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__initial_oil_in_place: _TypeAlias = _typing.Literal["initial_oil_in_place"]  # noqa: Y015
     _WhichOneofArgType__initial_oil_in_place: _TypeAlias = _typing.Literal["_initial_oil_in_place", b"_initial_oil_in_place"]  # noqa: Y015
