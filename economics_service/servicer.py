@@ -13,6 +13,7 @@ from economics_service import risk
 from economics_service.appraisal import Statement, Valuation, draw_up, value
 from economics_service.ledger import IS_INVESTMENT, Item
 from economics_service.messages_in import Case, case_from_proto, each_within, terms_from_proto
+from economics_service.remarks import join_warnings
 from economics_service.terms import Terms
 from fieldplan.errors import within
 from fieldplan.profile import Series, units_to_proto
@@ -71,6 +72,7 @@ def _appraise(terms: Terms, case: Case, objective_only: bool) -> economics_pb2.A
         appraisal.units = units_to_proto(case.profiles[0].units)
         _add_scores(appraisal, terms.objective.value, terms, case, scores)
         _add_valuations(appraisal, valuations, weights)
+        appraisal.warnings.extend(join_warnings(case.names, [each.warnings for each in case.profiles]))
         flows = [each.cash_flow for each in valuations]
         _add_statement(appraisal, terms, draw_up(terms, case.development, flows, weights))
     return appraisal

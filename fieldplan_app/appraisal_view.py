@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Iterable
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,7 @@ def appraisal_json(appraisal: economics_pb2.Appraisal) -> dict[str, Any]:
             for index, period in enumerate(appraisal.periods)
         ],
         "notes": list(appraisal.notes),
+        "warnings": list(appraisal.warnings),
     }
 
 
@@ -76,7 +78,7 @@ def write_cashflow_csv(appraisal: economics_pb2.Appraisal, path: Path) -> None:
 
 
 def print_appraisal(appraisal: economics_pb2.Appraisal, console: Console | None = None) -> None:
-    """Prints the indicators, line items and realizations. The notes go to standard error."""
+    """Prints the indicators, line items and realizations. Notes and warnings go to standard error."""
     console = console or Console(highlight=False)
     console.print(_indicators(appraisal))
     if appraisal.line_items:
@@ -99,6 +101,13 @@ def print_appraisal(appraisal: economics_pb2.Appraisal, console: Console | None 
         console.print(table)
     for note in appraisal.notes:
         Console(stderr=True, highlight=False).print(Text(f"Note: {note}"), soft_wrap=True)
+    print_warnings(appraisal.warnings)
+
+
+def print_warnings(lines: Iterable[str]) -> None:
+    """Prints each on standard error."""
+    for line in lines:
+        Console(stderr=True, highlight=False).print(Text(f"Warning: {line}"), soft_wrap=True)
 
 
 def _indicators(appraisal: economics_pb2.Appraisal) -> Table:

@@ -34,7 +34,12 @@ def appraise(profile_path: Path, economics: Path, units: str | None, out: Path |
     """
     from fieldplan.errors import InputError
     from fieldplan.study.economics import load_terms
-    from fieldplan_app.appraisal_view import appraisal_json, print_appraisal, write_cashflow_csv
+    from fieldplan_app.appraisal_view import (
+        appraisal_json,
+        print_appraisal,
+        print_warnings,
+        write_cashflow_csv,
+    )
     from fieldplan_app.stack import LocalStack
 
     terms = load_terms(economics)
@@ -59,6 +64,7 @@ def appraise(profile_path: Path, economics: Path, units: str | None, out: Path |
         return
     for note in appraisal.notes:
         click.echo(f"Note: {note}", err=True)
+    print_warnings(appraisal.warnings)
     click.echo(json.dumps(appraisal_json(appraisal), indent=2))
 
 
