@@ -142,8 +142,6 @@ class Histories:
         case = self._keep(path)
         step = max(int(values[0]) for _, values in read_arrays(case.with_suffix(".UNRST"), {"SEQNUM"}))
         kept = profile.days < day + _SAME_DAY
-        if facts.reading.find("RPTONLY"):
-            kept &= _are_among(profile.days, sorted([profile.days[0], *facts.timeline.report_days]))
         point = _restart_point(facts, step, profile.days)
         past = History(case, _rows(profile, kept), point, obstacle)
         if obstacle or last_day == day:
@@ -216,10 +214,6 @@ def _restart_point(facts: Facts, last_step: int, step_days: Series) -> history.R
     following = step_days[min(rows[first] + 1, len(step_days) - 1)]
     step = last_step - (len(rows) - 1 - first)
     return history.RestartPoint(step, report_days[first], float(following - step_days[rows[first]]))
-
-
-def _are_among(days: Series, others: list[float]) -> NDArray[np.bool_]:
-    return np.searchsorted(others, days - _SAME_DAY) < np.searchsorted(others, days + _SAME_DAY)
 
 
 def _rows(profile: Profile, rows: NDArray[np.bool_]) -> Profile:

@@ -13,7 +13,7 @@ from evaluator_service.deck.edits import Edit, before
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.forecast import with_forecast
 from evaluator_service.deck.inert_gas import add_inert_gas
-from evaluator_service.deck.output import ask_for_grid, ask_for_totals
+from evaluator_service.deck.output import ask_for_grid, ask_for_totals, keep_every_time_step
 from evaluator_service.deck.plan_edits import PlanEditor
 from evaluator_service.deck.splicing import rewriting
 from evaluator_service.deck.uploaded import read_uploaded
@@ -133,9 +133,10 @@ class Deck:
         return self._write([*edits, *gas, before(rest, f"SCHEDULE\n{step}")], folder, link=True)
 
     def write(self, edits: Iterable[Edit], folder: Path, *, inert_gas: bool, link: bool = True) -> Path:
-        """Writes a working copy with these edits, which asks for the totals, and returns its root deck."""
+        """Writes a working copy with these edits, which asks for each step's totals. Returns its root deck."""
         gas = add_inert_gas(self._facts) if inert_gas else ()
-        return self._write([*edits, *ask_for_totals(self._facts), *gas], folder, link=link)
+        totals = *ask_for_totals(self._facts), *keep_every_time_step(self._facts)
+        return self._write([*edits, *totals, *gas], folder, link=link)
 
     def _write(self, edits: Iterable[Edit], folder: Path, *, link: bool) -> Path:
         return self._copy.write([*edits, *rewriting(self._facts.reading)], folder, link=link)

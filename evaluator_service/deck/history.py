@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from evaluator_service.deck.edits import Edit, after_name, comment_out, keyword_text
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.output import THINNING, cut_out
+from evaluator_service.deck.output import cut_out
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.timeline import SECONDS_PER_DAY, TIME_KEYWORDS
 from fieldplan.deck.includes import Inclusion, Statement
@@ -99,12 +99,11 @@ def stop_on(facts: Facts, day: float) -> list[Edit]:
 
 
 def write_states(facts: Facts, last_day: float) -> list[Edit]:
-    """Has the initial state written, those of `restart_days`, and every time step's totals. Ends on `last_day`."""
+    """Has the initial state written, and those of `restart_days`. Ends on `last_day`."""
     timeline, first = facts.timeline, restart_days(facts)[0]
     before = max([_first_day(facts), *(day for day in timeline.report_days if day < first)])
     texts = [(before, "RPTRST\n  'BASIC=2' /\n"), (facts.forecast_day, "RPTRST\n  'BASIC=0' /\n")]
     edits = timeline.insert(each for each in [*texts, (last_day, "END\n")] if each[0] < timeline.end_day)
-    edits += cut_out([each for name in THINNING for each in facts.reading.find(name)])
     if not facts.restart:
         edits.append(after_name(require(facts.reading, "SOLUTION"), "RPTSOL\n  'RESTART=2' /\n"))
     return [*edits, *_unified(facts, "OUT")]

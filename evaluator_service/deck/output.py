@@ -11,8 +11,7 @@ from fieldplan.deck.includes import Statement
 from fieldplan.deck.keywords import GUARDED, names
 
 _VECTORS = {"FOPT": "oil", "FGPT": "gas", "FWPT": "water", "FWIT": "water", "FGIT": "gas", "FOIP": "oil"}
-THINNING = names("RPTONLY RPTONLYO SUMTHIN")
-"""These set the summary's rows, and so the steps of the cash flow."""
+_THINNING = names("RPTONLY RPTONLYO SUMTHIN")
 _NOT_VECTORS = GUARDED | names("SUMMARY ENDINC MESSAGES COLUMNS EXTRAPMS ECHO NOECHO WARN NOWARN")
 _OTHER_OUTPUT = names("SAVE OUTSOL WRFT WRFTPLT RUNSUM EXCEL SEPARATE")
 
@@ -24,6 +23,15 @@ def ask_for_totals(facts: Facts) -> Iterator[Edit]:
         yield from [after_name(sections[0], text)] * bool(text)
     else:
         yield before(require(facts.reading, "SCHEDULE"), f"SUMMARY\n{text}")
+
+
+def keep_every_time_step(facts: Facts) -> Iterator[Edit]:
+    """Takes out what thins the summary. Its rows are the steps of the cash flow, so this changes the NPV."""
+    for statement in facts.reading.statements:
+        if statement.name in _THINNING:
+            yield comment_out(statement)
+            if statement.name == "SUMTHIN":
+                yield from (rewrite(statement.inclusion, record, []) for record in statement.records[:1])
 
 
 def ask_for_wells(facts: Facts, vectors: tuple[str, ...]) -> Edit:
@@ -58,7 +66,7 @@ def ask_for_no_reports(facts: Facts) -> Iterator[Edit]:
     unread = [
         statement
         for statement in facts.reading.statements
-        if statement.name not in THINNING
+        if statement.name not in _THINNING
         and (
             statement.name.startswith("RPT")
             or statement.name in _OTHER_OUTPUT
