@@ -1,0 +1,362 @@
+"""Pairs of runs that must give the same totals. Each relation draws one, or none if the schedule has none."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import Any
+
+from benchmarks.relations import reservoir
+from benchmarks.relations.generator import draw_limits
+from benchmarks.relations.reservoir import Column, Item, Quantity, bar, metres, rate
+from benchmarks.relations.schedule import (
+    COLUMN_ITEMS,
+    DAYS,
+    GAS_INJECTOR,
+    LIMIT_ITEMS,
+    PRODUCER,
+    TARGET_LIMITS,
+    WATER_INJECTOR,
+    Limits,
+    Record,
+    Schedule,
+    Well,
+    control,
+    phase,
+)
+
+Keys = dict[str, Any]
+"""Part of a study file."""
+
+_NEVER_REACHED = 20_000
+
+
+@dataclass(frozen=True)
+class Run:
+    schedule: Schedule
+    study: Keys = field(default_factory=dict)
+    """With none, the deck goes to the simulator as it is."""
+
+
+Pair = tuple[Run, Run]
+"""The run that gives the expected totals, and the one that is judged."""
+
+
+def mirror(schedule: Schedule, random: Random) -> Pair | None:
+    """Every well off the axis moves to its mirror cell."""
+    wells = [
+        {"name": well.name, **_at(reservoir.mirrored(well.heel), random)}
+        for well in schedule.wells
+        if well.heel[1] != reservoir.AXIS
+    ]
+    return (Run(schedule), Run(schedule, {"wells": wells})) if wells else None
+
+
+def moved_back(schedule: Schedule, random: Random) -> Pair | None:
+    """The deck has a well somewhere else, in other rock and at another depth, and the study moves it back."""
+    well = random.choice(schedule.wells)
+    heels = schedule.free_heels(well.length)
+    # In other rock, neither a productivity index nor a datum at the surface has one right counterpart.
+    if schedule.of(well, "WELPI") or schedule.of(well, "WELSPECS")[0].items[5] == metres(0):
+        heels = [heel for heel in heels if heel[0] == well.heel[0]]
+    if not heels:
+        return None
+    elsewhere = schedule.revised(well, _moving(well, random.choice(heels)))
+    return Run(schedule), Run(elsewhere, {"wells": [{"name": well.name, **_at(well.heel, random)}]})
+
+
+def restated(schedule: Schedule, random: Random) -> Pair | None:
+    """A well is given some of the role, layers, shape, diameter, skin and limits that it has."""
+    well = random.choice(schedule.wells)
+    layers, completions = schedule.layers(well), schedule.of(well, "COMPDAT")
+    shape: Keys = {"direction": "vertical"}
+    if well.length > 1:
+        shape = {
+            "direction": "horizontal",
+            "orientation": 2,
+            "length": f"{well.length * reservoir.WIDTH_M} m",
+        }
+    facts = [{"role": well.role}, {"layers": f"{layers[0]}-{layers[-1]}", **shape}]
+    facts.append({"diameter": _written(completions[0].items[9], random)})
+    if len(skins := {record.items[11] or 0 for record in completions}) == 1:
+        facts.append({"skin": skins.pop()})
+    by_day = {day: schedule.limits(well, day) for day in range(well.day, DAYS)}
+    always = [name for name in by_day[well.day] if all(name in limits for limits in by_day.values())]
+    if kept := [name for name in always if not _may_reopen(schedule, well, name, 0)]:
+        changes = {
+            day: {name: limits[name] for name in kept if limits[name] != by_day.get(day - 1, {}).get(name)}
+            for day, limits in by_day.items()
+        }
+        facts.append(_control({0: changes.pop(well.day)} | changes, random))
+    entry = {key: value for fact in facts if random.random() < 0.6 for key, value in fact.items()}
+    return Run(schedule), Run(schedule, {"wells": [_staying(well, random) | entry]})
+
+
+def extra_layer(schedule: Schedule, random: Random) -> Pair | None:
+    """A well is deepened into the tight layer, or through it into the inactive one."""
+    wells = [w for w in schedule.wells if w.length == 1 and schedule.layers(w)[-1] == reservoir.PAY_LAYERS]
+    if not wells:
+        return None
+    well = random.choice(wells)
+    layers = f"{schedule.layers(well)[0]}-{random.choice([reservoir.TIGHT_LAYER, reservoir.INACTIVE_LAYER])}"
+    return Run(schedule), Run(schedule, {"wells": [_staying(well, random) | {"layers": layers}]})
+
+
+def loose_limit(schedule: Schedule, random: Random) -> Pair | None:
+    """From the start, a well gets a rate that it never reaches, of a kind that the deck does not give it."""
+    return _loosely_limited(schedule, random, 0)
+
+
+def later_loose_limit(schedule: Schedule, random: Random) -> Pair | None:
+    """The same, from a later day."""
+    return _loosely_limited(schedule, random, random.randrange(1, DAYS))
+
+
+def later_equal_limit(schedule: Schedule, random: Random) -> Pair | None:
+    """From a later day, a well gets a limit that is in force from then on anyway."""
+    day = random.randrange(1, DAYS)
+    choices = [
+        (well, {name: limit})
+        for well in schedule.wells
+        for name, limit in schedule.limits(well, day).items()
+        if all(schedule.limits(well, later).get(name) == limit for later in range(day, DAYS))
+        and not _may_reopen(schedule, well, name, day)
+    ]
+    if not choices:
+        return None
+    well, limits = random.choice(choices)
+    return Run(schedule), Run(schedule, {"wells": [_staying(well, random) | _control({day: limits}, random)]})
+
+
+def loose_capacity(schedule: Schedule, random: Random) -> Pair | None:
+    """The platform gets capacities that the field never reaches."""
+    return Run(schedule), Run(schedule, _platform(rate(_NEVER_REACHED), random))
+
+
+def barren_well(schedule: Schedule, random: Random) -> Pair | None:
+    """A new well, with a name that the deck's wildcards cover, lies in the tight layer or has a rate of zero."""
+    name, role, limit = random.choice([("P9", PRODUCER, "liquid_rate"), ("I9", WATER_INJECTOR, "rate")])
+    # With one connection, nothing flows from layer to layer through it.
+    layer = random.randint(reservoir.PAY_LAYERS - 1, reservoir.TIGHT_LAYER)
+    limits = {"bhp": draw_limits(random, role)["bhp"]}
+    limits |= {} if layer == reservoir.TIGHT_LAYER else {limit: rate(0)}
+    entry = {"name": name, "role": role, "layers": layer}
+    entry |= _at(random.choice(schedule.free_heels()), random) | _control({0: limits}, random)
+    return Run(schedule), Run(schedule, {"wells": [entry], **_opening(random.randrange(DAYS))})
+
+
+def taken_out(schedule: Schedule, random: Random) -> Pair | None:
+    """The deck has one more well, with another's records and in its lists, and the study takes it out."""
+    well = random.choice(schedule.wells)
+    if not (heels := schedule.free_heels(well.length)):
+        return None
+    name, move = f"{well.name[0]}8", _moving(well, random.choice(heels))
+    records = []
+    for record in schedule.records:
+        is_listed = record.keyword == "WLIST" and well.name in record.items.values()
+        records.append(record.changed({max(record.items) + 1: name}) if is_listed else record)
+        records += [replace(move(record), name=name)] if record.name == well.name else []
+    return Run(schedule), Run(
+        replace(schedule, records=tuple(records)), {"wells": [{"name": name, "role": "none"}]}
+    )
+
+
+def twin(schedule: Schedule, random: Random) -> Pair | None:
+    """A new well does what its twin does, typed into the deck with the group and downtime of its neighbours."""
+    by_role = [[well for well in schedule.wells if well.role == each.role] for each in schedule.wells]
+    if not (in_one_group := [wells for wells in by_role if len({well.group for well in wells}) == 1]):
+        return None
+    peers = random.choice(in_one_group)
+    role = peers[0].role
+    # Its neighbours must agree on their downtime for the twin's to be beyond doubt.
+    names = {well.name for well in peers}
+    uneven = [
+        r
+        for r, covered in schedule.covering()
+        if r.keyword == "WEFAC" and set() < names & set(covered) < names
+    ]
+    schedule = schedule.without(uneven.__contains__)
+    name, day, (i, j) = (
+        f"{peers[0].name[0]}9",
+        random.randrange(DAYS - 1),
+        random.choice(schedule.free_heels()),
+    )
+    first, skin, diameter = random.randint(1, reservoir.PAY_LAYERS), random.choice([0, 2]), metres(0.25)
+    limits = draw_limits(random, role)
+    typed = schedule.spelled_out().adding(
+        Record(day, "WELSPECS", name, {2: peers[0].group, 3: i, 4: j, 6: phase(role)}),
+        Record(day, "COMPDAT", name, {2: i, 3: j, 4: first, 5: reservoir.PAY_LAYERS, 9: diameter, 11: skin}),
+        control(day, name, role, limits),
+        *(replace(record, name=name, day=max(record.day, day)) for record in schedule.of(peers[0], "WEFAC")),
+    )
+    entry = {"name": name, "role": role, "layers": f"{first}-{reservoir.PAY_LAYERS}", "skin": skin}
+    entry |= {"diameter": _written(diameter, random)} | _at((i, j), random) | _control({0: limits}, random)
+    return Run(typed), Run(schedule.unreported(day), {"wells": [entry], **_opening(day)})
+
+
+def typed_limits(schedule: Schedule, random: Random) -> Pair | None:
+    """Limits that bind do what they do when typed into each of the well's control records."""
+    well = random.choice(schedule.wells)
+    limits = draw_limits(random, well.role)
+    limits = dict(random.sample(list(limits.items()), random.randint(1, len(limits))))
+    if any(_may_reopen(schedule, well, name, 0) for name in limits):
+        return None
+
+    def limited(record: Record) -> Record:
+        if record.keyword == "WELTARG":
+            return record.changed({3: limits.get(TARGET_LIMITS[str(record.items[2])], record.items[3])})
+        items = LIMIT_ITEMS.get(record.keyword, {})
+        return record.changed({item: limits[name] for name, item in items.items() if name in limits})
+
+    study = {"wells": [_staying(well, random) | _control({0: limits}, random)]}
+    return Run(schedule.spelled_out().revised(well, limited)), Run(schedule, study)
+
+
+def typed_role(schedule: Schedule, random: Random) -> Pair | None:
+    """A well in another role does what it does when each of its control records is typed anew."""
+    well = random.choice(schedule.wells)
+    role = random.choice([role for role in (PRODUCER, WATER_INJECTOR, GAS_INJECTOR) if role != well.role])
+    limits = draw_limits(random, role)
+
+    def converted(record: Record) -> Record:
+        if record.keyword in LIMIT_ITEMS:
+            return control(
+                record.day, well.name, role, limits, "SHUT" if "SHUT" in record.items.values() else "OPEN"
+            )
+        return record.changed({6: phase(role)}) if record.keyword == "WELSPECS" else record
+
+    typed = schedule.spelled_out().revised(well, converted)
+    typed = typed.without(
+        lambda record: record.name == well.name and record.keyword in ("WELTARG", "WECON", "WELPI")
+    )
+    study = {"wells": [_staying(well, random) | {"role": role} | _control({0: limits}, random)]}
+    return Run(typed), Run(schedule, study)
+
+
+def other_units(schedule: Schedule, random: Random) -> Pair | None:
+    """One study, with later limits and perhaps a capacity that bind, on the deck in two systems of units."""
+    wells = random.sample(schedule.wells, 2)
+    days = [random.randrange(1, DAYS) for _ in wells]
+    entries = [
+        _staying(well, random) | _control({day: draw_limits(random, well.role)}, random)
+        for well, day in zip(wells, days, strict=True)
+    ]
+    study = {"wells": entries} | (
+        _platform(rate(random.randint(80, 300)), random) if random.random() < 0.3 else {}
+    )
+    schedule = schedule.unreported(days[0])
+    other = "LAB" if schedule.units == "LAB" else "FIELD"
+    return Run(replace(schedule, units="METRIC"), study), Run(replace(schedule, units=other), study)
+
+
+def together(schedule: Schedule, random: Random) -> Pair | None:
+    """A mirror image, a loose later limit, an extra layer, a barren well and a loose capacity, in one study."""
+    study: Keys = {}
+    wells: dict[str, Keys] = {}
+    for relation in (later_loose_limit, extra_layer, loose_capacity, barren_well):
+        if random.random() < 0.6 and (pair := relation(schedule, random)):
+            study |= pair[1].study
+            for entry in pair[1].study.get("wells", []):
+                wells[entry["name"]] = wells.get(entry["name"], {}) | entry
+    heels = {name: (entry["proposed"]["i"], entry["proposed"]["j"]) for name, entry in wells.items()}
+    heels |= {well.name: well.heel for well in schedule.wells}
+    study["wells"] = [
+        wells.get(name, {})
+        | {"name": name, "region": {"cells": [list(heel)]}, "proposed": dict(zip("ij", heel, strict=True))}
+        for name, heel in zip(heels, map(reservoir.mirrored, heels.values()), strict=True)
+    ]
+    return Run(schedule), Run(schedule, study)
+
+
+RELATIONS: dict[str, Callable[[Schedule, Random], Pair | None]] = {
+    relation.__name__: relation
+    for relation in (
+        *(mirror, moved_back, restated, extra_layer, loose_limit, later_loose_limit, later_equal_limit),
+        *(loose_capacity, barren_well, taken_out, twin, typed_limits, typed_role, other_units, together),
+    )
+}
+
+
+def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | None:
+    choices = [
+        (well, name)
+        for well in schedule.wells
+        for name in (("oil_rate", "liquid_rate") if well.role == PRODUCER else ("rate",))
+        if not any(name in schedule.limits(well, later) for later in range(day, DAYS))
+    ]
+    if not choices:
+        return None
+    well, name = random.choice(choices)
+    limit = rate(_NEVER_REACHED * 1000, "gas") if well.role == GAS_INJECTOR else rate(_NEVER_REACHED)
+    entry = _staying(well, random) | _control({day: {name: limit}}, random)
+    return Run(schedule), Run(schedule, {"wells": [entry]})
+
+
+def _may_reopen(schedule: Schedule, well: Well, limit: str, day: int) -> bool:
+    """In Flow 2022.10 the deck's own WELTARG reopens what WECON closed. A study's limit replaces it, and must not."""
+    targets = [record for record in schedule.of(well, "WELTARG") if record.day >= day]
+    return bool(schedule.of(well, "WECON")) and any(TARGET_LIMITS[str(r.items[2])] == limit for r in targets)
+
+
+def _moving(well: Well, heel: Column) -> Callable[[Record], Record]:
+    """How a well's records read if it lies elsewhere, as productive for its rock and with its datum as far above it."""
+    steps = heel[0] - well.heel[0], heel[1] - well.heel[1]
+
+    def move(record: Record) -> Record:
+        items: dict[int, Item] = {}
+        for item, step in zip(COLUMN_ITEMS.get(record.keyword, ()), steps, strict=False):
+            if isinstance(index := record.items.get(item), int) and index:
+                items[item] = index + step
+        for item, old in record.items.items():
+            if isinstance(old, Quantity) and record.keyword == "WELSPECS":
+                items[item] = metres(old.value + reservoir.top_m(heel[0]) - reservoir.top_m(well.heel[0]))
+            elif isinstance(old, Quantity) and record.keyword == "COMPDAT" and item in (8, 10):
+                i = int(str(record.items[2] or well.heel[0]))
+                quality = reservoir.rock_quality(i + steps[0]) / reservoir.rock_quality(i)
+                items[item] = replace(old, value=old.value * quality)
+        return record.changed(items)
+
+    return move
+
+
+def _at(heel: Column, random: Random) -> Keys:
+    region = {"region": {"cells": [list(heel)]}} if random.random() < 0.5 else {}
+    return {**region, "proposed": {"i": heel[0], "j": heel[1]}}
+
+
+def _staying(well: Well, random: Random) -> Keys:
+    return {"name": well.name, **_at(well.heel, random)}
+
+
+def _opening(day: int) -> Keys:
+    return {"drilling": {"days_per_well": f"{day} days"}} if day else {}
+
+
+def _platform(capacity: Quantity, random: Random) -> Keys:
+    keys = random.choice([["capacity"], ["liquid_capacity"], ["capacity", "liquid_capacity"]])
+    return {"platform": {key: _written(capacity, random) for key in keys}}
+
+
+def _control(by_day: dict[int, Limits], random: Random) -> Keys:
+    written = {
+        day: {name: _written(limit, random) for name, limit in limits.items()}
+        for day, limits in by_day.items()
+        if limits
+    }
+    first = written.pop(0, {})
+    changes = {str(reservoir.date_of(day)): limits for day, limits in written.items()}
+    return {"control": first | ({"changes": changes} if changes else {})}
+
+
+def _written(quantity: Item, random: Random) -> str:
+    """As a study gives it, in metric or field units whatever the deck's are."""
+    assert isinstance(quantity, Quantity)
+    names = {
+        "m": ("m", "ft"),
+        "bar": ("bar", "psi"),
+        "liquid day^-1": ("sm3/d", "stb/d"),
+        "gas day^-1": ("sm3/d", "Mscf/d"),
+    }
+    units, name = random.choice(list(zip(("METRIC", "FIELD"), names[quantity.unit], strict=True)))
+    return f"{quantity.to(units):.10g} {name}"
