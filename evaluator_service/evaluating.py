@@ -12,6 +12,7 @@ from typing import cast
 
 import structlog
 
+from evaluator_service.audit import AuditedProfile
 from evaluator_service.licences import Licences
 from evaluator_service.plan.constraints import violation
 from evaluator_service.plan.planner import NoValidPlanError
@@ -98,6 +99,9 @@ class Evaluating:
             if evaluation.HasField("reference") and evaluation.ByteSize() > _MOST_ANSWER_BYTES:
                 log.warning("a reference is too large to send", size=evaluation.reference.ByteSize())
                 evaluation.ClearField("reference")
+            if evaluation.HasField("wells") and evaluation.ByteSize() > _MOST_ANSWER_BYTES:
+                evaluation.ClearField("wells")
+                evaluation.outcome.profile.notes.append("The wells' own profiles are too large to keep.")
         evaluation.duration_seconds = clock() - started
         if not order.fidelity:
             count_run(evaluation)
@@ -171,5 +175,10 @@ def _record(
         evaluation.violation, evaluation.violation_reason = violation(
             problem.constraints, result, forecast_day
         )
+        if isinstance(result, AuditedProfile):
+            evaluation.wells.CopyFrom(result.wells)
+            evaluation.violation += result.violation
+            reasons = result.violation_reason, evaluation.violation_reason
+            evaluation.violation_reason = "; ".join(filter(None, reasons))
     else:
         outcome.value = result

@@ -174,6 +174,18 @@ class Client:
         with typed_errors(self._optimizer_name):
             return self._optimizer.GetTrial(pb.GetTrialRequest(study_id=study_id, trial_id=trial_id))
 
+    def well_profiles(self, study_id: str, trial_id: int, realization: int = 0) -> outcome_pb2.WellProfiles:
+        """What each well did in one of a trial's runs. Empty if that was not stored."""
+        request = pb.GetWellProfilesRequest(study_id=study_id, trial_id=trial_id, realization=realization)
+        with typed_errors(self._optimizer_name):
+            try:
+                return self._optimizer.GetWellProfiles(request)
+            except grpc.RpcError as error:
+                # A server of the first release has no such call.
+                if error.code() is not grpc.StatusCode.UNIMPLEMENTED:
+                    raise
+        return outcome_pb2.WellProfiles()
+
     def trials(self, study_id: str, *, full: bool = False) -> Iterator[pb.Trial]:
         """Every trial; with `full`, each with its plan and outcomes."""
         request = pb.ListTrialsRequest(study_id=study_id, page_size=1_000, full=full)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fieldplan.errors import FieldplanError, InputError
 from fieldplan.study.file import StudyFile
+from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.progress import follow
 from fieldplan_app.results import DATABASE, Results
 from fieldplan_app.resuming import resume
@@ -35,6 +36,7 @@ def run_locally(study_file: StudyFile, out: Path, workers: int | None, simulator
                     is_refused = next(client.studies(), None) is None
                     raise
                 print_notes(study_notes(study.spec, study.description))
+                print_warnings(study.description.warnings)
                 follow(client, study)
                 results = Results.fetch(client, study.id)
                 results.write(client, folder)

@@ -29,6 +29,8 @@ class PricedPlan:
     appraisal: economics_pb2.Appraisal
     format: PlanFormat
     violation_reason: str = ""
+    wells: Sequence[outcome_pb2.WellProfiles] = ()
+    """One for each outcome, for a deck."""
 
     @classmethod
     def of_trial(
@@ -40,7 +42,13 @@ class PricedPlan:
         full = client.trial(study.id, trial.id)
         plan = Plan.from_proto(full.plan)
         appraisal = client.appraise(study.spec.terms, full.outcomes, plan)
-        return cls(plan, full.outcomes, appraisal, plan_format(study.description), full.reason)
+        wells = [client.well_profiles(study.id, trial.id, index) for index in range(len(full.outcomes))]
+        return cls(plan, full.outcomes, appraisal, plan_format(study.description), full.reason, wells)
+
+    @property
+    def warnings(self) -> list[str]:
+        broken = [f"This plan breaks a constraint: {self.violation_reason}."] if self.violation_reason else []
+        return [*broken, *self.appraisal.warnings]
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -71,4 +79,5 @@ class PricedPlan:
                 written["flowline_length_m"] = well.flowline_length_m
         indicators = {key: value for key, value in appraisal_json(appraisal).items() if key != "periods"}
         feasible = {"feasible": not self.violation_reason, "violation": self.violation_reason or None}
+        indicators["warnings"] = self.warnings
         return {"npv": appraisal.npv, "totals": self.totals, **data, **feasible, **indicators}

@@ -17,6 +17,7 @@ from fieldplan.errors import FieldplanError, InputError, NotFoundError, Unavaila
 from fieldplan.rpc.access import Credentials
 from fieldplan.study.file import StudyFile
 from fieldplan.v1 import optimizer_pb2 as pb
+from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.output_folder import OutputFolder
 from fieldplan_app.private_sockets import serve_privately, socket_folder
 from fieldplan_app.progress import follow
@@ -35,6 +36,7 @@ def run_remotely(study_file: StudyFile, out: Path, server: str) -> Results:
         try:
             study = _start(client, study_file, out, server, link)
             print_notes(study_notes(study.spec, study.description))
+            print_warnings(study.description.warnings)
             follow(client, study)
             budget = study_file.spec.search.budget
             if study.spec.search.budget < budget and client.study(study.id).stop_reason == "budget":

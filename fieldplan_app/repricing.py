@@ -13,6 +13,7 @@ from rich.table import Table
 from fieldplan.client import Client
 from fieldplan.errors import FieldplanError
 from fieldplan.v1 import optimizer_pb2, terms_pb2
+from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.progress import format_objective
 from fieldplan_app.study_view import plain_console, print_notes, print_plan
@@ -72,6 +73,7 @@ class Repricing:
             "best": self.best.as_json(),
             "baseline": self.baseline.as_json() if self.baseline else None,
             "simulations": self.simulations,
+            "warnings": self.best.warnings,
             "ranking": [asdict(each) for each in self.ranking[:top]],
         }
 
@@ -91,3 +93,4 @@ class Repricing:
         click.echo(f"The best of these {len(self.ranking):,} stored plans is trial {self.ranking[0].trial}:")
         print_plan(self.best)
         print_notes(appraisal.notes)
+        print_warnings(self.best.warnings)

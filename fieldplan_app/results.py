@@ -22,6 +22,8 @@ from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.appraisal_view import write_cashflow_csv
 from fieldplan_app.output_folder import OutputFolder
 from fieldplan_app.priced_plan import PricedPlan, plan_format
+from fieldplan_app.spreadsheet import spreadsheet_text
+from fieldplan_app.well_profiles import write_wells_csv
 
 DATABASE = "study.db"
 REPORT = "report.html"
@@ -43,6 +45,16 @@ class Results:
             study, *(PricedPlan.of_trial(client, study, trial) for trial in (study.best, study.baseline))
         )
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the best plan, then those that only the baseline has."""
+        warnings = self.best.warnings if self.best else []
+        if baseline := self.baseline:
+            if baseline.violation_reason:
+                warnings.append(f"The baseline breaks a constraint: {baseline.violation_reason}.")
+            warnings += [f"Baseline: {each}" for each in baseline.appraisal.warnings if each not in warnings]
+        return warnings
+
     def as_json(self) -> dict[str, Any]:
         return {
             "best": self.best.as_json() if self.best else None,
@@ -51,6 +63,7 @@ class Results:
             "failed": self.study.failed,
             "stop_reason": self.study.stop_reason,
             "study_id": self.study.id,
+            "warnings": self.warnings,
         }
 
     def write(self, client: Client, folder: OutputFolder) -> None:
@@ -80,7 +93,7 @@ class Results:
         # Matplotlib is slow to import, and most commands draw nothing.
         from fieldplan_app.report import render_report
 
-        page = render_report(client, self.study, self.best, self.baseline)
+        page = render_report(client, self.study, self.best, self.baseline, self.warnings)
         with folder.replacing(REPORT) as path:
             path.write_text(page, encoding="utf-8")
 
@@ -92,13 +105,17 @@ def check_holds_no_search(out: Path) -> None:
 
 
 def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path, int], None] | None) -> None:
-    """Writes plan.json, cashflow.csv and best/, which has a folder for each realization if there are several."""
+    """Writes plan.json, two tables and best/, which has a folder for each realization if there are several."""
     with folder.replacing("plan.json") as path:
         path.write_text(priced.format.text(priced.plan), encoding="utf-8")
     if not priced.profiles:
         return
     with folder.replacing("cashflow.csv") as path:
         write_cashflow_csv(priced.appraisal, path)
+    # Also when there are none now, an earlier plan's wells must not stay.
+    if any(each.wells for each in priced.wells) or (folder.path / "wells.csv").exists():
+        with folder.replacing("wells.csv") as path:
+            write_wells_csv(priced, path)
     if export is None:
         return
     with folder.replacing("best") as path:
@@ -132,23 +149,15 @@ def file_name(text: str) -> str:
     )
 
 
-def spreadsheet_text(text: str) -> str:
-    """Keeps a spreadsheet from taking a text for a formula."""
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-        else text
-    )
-
-
 def _write_trials(client: Client, study: optimizer_pb2.Study, path: Path) -> None:
     form = plan_format(study.description)
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(
-            ["trial", "state", "objective", "is_baseline", "is_best", "seconds", "reason", "plan"]
+            ["trial", "state", "objective", "is_baseline", "is_best", "seconds", "reason", "plan", "warnings"]
         )
         for trial in client.trials(study.id, full=True):
+            warnings = (each for outcome in trial.outcomes for each in outcome.profile.warnings)
             writer.writerow(
                 [
                     trial.id,
@@ -159,5 +168,6 @@ def _write_trials(client: Client, study: optimizer_pb2.Study, path: Path) -> Non
                     f"{trial.duration_seconds:.2f}",
                     spreadsheet_text(" ".join(trial.reason.split())),
                     json.dumps(form.data(Plan.from_proto(trial.plan)), ensure_ascii=False),
+                    spreadsheet_text(" ".join(dict.fromkeys(warnings))),
                 ]
             )

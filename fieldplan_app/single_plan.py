@@ -75,7 +75,8 @@ class SinglePlan:
         with self._study.locating():
             appraisal = client.appraise(self._study.spec.terms, outcomes, plan)
         violation = "; ".join(dict.fromkeys(run.violation_reason for run in runs if run.violation_reason))
-        return PricedPlan(plan, outcomes, appraisal, plan_format(self.description), violation)
+        wells = [run.wells for run in runs]
+        return PricedPlan(plan, outcomes, appraisal, plan_format(self.description), violation, wells)
 
     def export(self, plan: plan_pb2.Plan, folder: Path, realization: int) -> None:
         request = pb.ExportPlanRequest(problem=self._problem, plan=plan, realization=realization)

@@ -46,8 +46,6 @@ def baseline_notes(baseline: optimizer_pb2.Trial, *, quote_failure: bool) -> lis
         if quote_failure:
             return [f"The baseline failed: {baseline.reason}"]
         return ["The baseline failed, so there is nothing to compare with. See the failed runs."]
-    if baseline.state == optimizer_pb2.TRIAL_STATE_INFEASIBLE:
-        return [f"The baseline breaks a constraint: {baseline.reason}."]
     if baseline.HasField("objective") and not baseline.HasField("vector"):
         return ["The baseline is not among the plans that the study allows, so it may beat the best of them."]
     return []
@@ -84,6 +82,7 @@ def variables_json(study: optimizer_pb2.Study) -> dict[str, Any]:
         "has_baseline": study.description.HasField("baseline"),
         "realizations": study.description.realization_count,
         "screening": study.description.fidelity_count > 1,
+        "warnings": list(study.description.warnings),
     }
 
 

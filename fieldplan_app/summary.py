@@ -9,6 +9,7 @@ import click
 
 from fieldplan.errors import FieldplanError
 from fieldplan.v1 import optimizer_pb2
+from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.progress import format_objective
 from fieldplan_app.results import Results
@@ -45,6 +46,7 @@ def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
     if results.best:
         print_notes(results.best.appraisal.notes)
     print_notes(baseline_notes(study.baseline, quote_failure=True))
+    print_warnings(results.warnings)
     if as_json:
         click.echo(json.dumps(results.as_json() | {"out": str(folder)}, indent=2))
     elif results.best:

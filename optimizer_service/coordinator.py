@@ -67,7 +67,7 @@ class Coordinator:
             self.models.pieces(spec.problem.model.sha256)
         with within("spec"):
             description = calls.describe(evaluator)
-            self._scorer.check(spec.terms, description)
+            description.warnings.extend(self._scorer.check(spec.terms, description))
         with within("spec.search"):
             _check_budget(spec.search.budget, description)
             build_search(spec.search, description, spec.search.budget)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import grpc
 
 from fieldplan.errors import InputError
-from fieldplan.v1 import evaluator_pb2, field_map_pb2, model_pb2, optimizer_pb2_grpc
+from fieldplan.v1 import evaluator_pb2, field_map_pb2, model_pb2, optimizer_pb2_grpc, outcome_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
 from optimizer_service.coordinator import Coordinator
 
@@ -65,6 +65,12 @@ class OptimizerServicer(optimizer_pb2_grpc.OptimizerServicer):
     def GetTrial(self, request: pb.GetTrialRequest, context: Context) -> pb.Trial:
         study = self._studies.summary(request.study_id)
         return self._studies.trials(study.id).get(request.trial_id, full=True)
+
+    def GetWellProfiles(
+        self, request: pb.GetWellProfilesRequest, context: Context
+    ) -> outcome_pb2.WellProfiles:
+        study = self._studies.summary(request.study_id)
+        return self._studies.trials(study.id).run(request.trial_id, request.realization).wells
 
     def ExportTrial(
         self, request: pb.ExportTrialRequest, context: Context

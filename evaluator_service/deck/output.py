@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from evaluator_service.deck.edits import Edit, after_name, before, comment_out, rewrite
 from evaluator_service.deck.facts import Facts
@@ -34,8 +34,8 @@ def keep_every_time_step(facts: Facts) -> Iterator[Edit]:
                 yield from (rewrite(statement.inclusion, record, []) for record in statement.records[:1])
 
 
-def ask_for_wells(facts: Facts, vectors: tuple[str, ...]) -> Edit:
-    """These vectors of every well."""
+def ask_for_vectors(facts: Facts, vectors: Iterable[str]) -> Edit:
+    """These vectors of every well, or of every group."""
     text = "".join(f"{name}\n/\n" for name in vectors)
     if sections := facts.reading.find("SUMMARY", "SUMMARY"):
         return after_name(sections[0], text)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import structlog
 
-from evaluator_service.deck.output import ask_for_wells
+from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
+from evaluator_service.deck.output import ask_for_vectors
 from evaluator_service.histories import history_note
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
@@ -58,6 +59,7 @@ class DeckProblem:
             forecast_days=(deck.forecast_day, deck.end_day),
             report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
+            warnings=tuple(find_missing_floors(baseline[0] if baseline else self._any_plan(), deck.facts)),
         )
 
     @property
@@ -86,7 +88,8 @@ class DeckProblem:
 
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
         deck, plan, grid = self.model.case(plan, realization)
-        return self.model.histories.simulate(realization, deck.plan_edits(plan, grid), folder, cancelled)[0]
+        edits = [*deck.plan_edits(plan, grid), ask_for_flows(deck.facts)]
+        return audit(*self.model.histories.simulate(realization, edits, folder, cancelled), plan, deck.facts)
 
     def run_for_reference(
         self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
@@ -94,13 +97,13 @@ class DeckProblem:
         deck, own_plan, grid = self.model.case(plan, realization)
         facts, is_screened = deck.facts, self.description.has_screening
         replayed = find_replayed_wells(facts) if is_screened else {}
-        edits = deck.plan_edits(own_plan, grid)
-        edits += [ask_for_wells(facts, WELL_VECTORS)] if replayed else []
+        edits = [*deck.plan_edits(own_plan, grid), ask_for_flows(facts)]
+        edits += [ask_for_vectors(facts, WELL_VECTORS)] if replayed else []
         edits += [] if is_screened else [ask_for_state(facts)]
         profile, case = self.model.histories.simulate(
             realization, edits, folder, cancelled, grid=not is_screened
         )
-        reference = reference_pb2.Reference()
+        profile, reference = audit(profile, case, own_plan, facts), reference_pb2.Reference()
         if not produces(profile, deck.forecast_day):
             reference.notes.append(
                 "The first plan that was simulated produces no oil or gas in the forecast."
@@ -148,6 +151,12 @@ class DeckProblem:
                 layers = sorted({k for layers in sites.layers for k in layers or sites.usual_layers})
                 weights = quality.weights(sites.columns, layers, produces=Role.PRODUCER in well.role.options)
                 yield reference_pb2.SiteWeights(variable=place, weights=weights.tolist())
+
+    def _any_plan(self) -> Plan:
+        try:
+            return self.planner.plan(self.planner.variables.default_vector)
+        except NoValidPlanError:
+            return Plan()
 
     def _check_well(self, well: Well) -> None:
         self._deck.check_plan(Plan((well,)), self.model.grid)

@@ -69,6 +69,7 @@ def read_profile(case: Path, units: UnitSystem | None = None) -> tuple[Profile, 
         days,
         initial_oil_in_place=float(in_place) if _IN_PLACE in sources else None,
         notes=(),
+        warnings=(),
         **{TOTALS[vector]: total for vector, total in totals.items()},
     )
     headings = {TOTALS.get(vector, "initial_oil_in_place"): each[0] for vector, each in sources.items()}

@@ -55,6 +55,7 @@ def read_profile(
         history.days,
         initial_oil_in_place=history.oil_in_place,
         notes=(),
+        warnings=(),
         **totals,
     )
     return profile, notes

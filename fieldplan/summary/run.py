@@ -42,7 +42,7 @@ class Run:
     start: datetime
     days: Series
     vectors: dict[str, dict[str, Series]]
-    """By vector name, then by well; a field vector's well is ""."""
+    """By vector name, then by well or group; a field vector's is ""."""
     wells: frozenset[str]
     report_steps: NDArray[np.int64]
     has_every_time_step: bool
@@ -59,7 +59,7 @@ def read_run(files: SummaryFiles, units: UnitSystem | None, also: Container[str]
     columns = {
         (name, well): (index, unit)
         for index, (name, well, unit) in enumerate(keywords)
-        if (name in _WANTED or name in also) and (well or not name.startswith("W"))
+        if (name in _WANTED or name in also) and (well or not name.startswith(("W", "G")))
     }
     if ("TIME", "") not in columns:
         raise InputError("This summary has no TIME vector. Check that it is a simulator's.", file=path)
@@ -81,7 +81,7 @@ def read_run(files: SummaryFiles, units: UnitSystem | None, also: Container[str]
         start=start,
         days=days,
         vectors=vectors,
-        wells=frozenset(well for _, well, _ in keywords if well),
+        wells=frozenset(well for name, well, _ in keywords if well and name[0] == "W"),
         report_steps=rows.report_steps(days),
         has_every_time_step=rows.are_all(),
         restart_step=restart_step,
@@ -90,7 +90,7 @@ def read_run(files: SummaryFiles, units: UnitSystem | None, also: Container[str]
 
 
 def _specification(path: Path) -> tuple[datetime, list[tuple[str, str, str]]]:
-    """The start, and each vector's name, well and unit."""
+    """The start, and each vector's name, well or group, and unit."""
     opener: Callable[[], IO[Any]] = partial(_with_utf8_names, path)
     if path.suffix.upper() == ".FSMSPEC":
         opener = partial(path.open, "r", encoding="latin-1")
@@ -100,7 +100,7 @@ def _specification(path: Path) -> tuple[datetime, list[tuple[str, str, str]]]:
         return start, [
             (
                 name := each.summary_variable.upper(),
-                each.name if name.startswith("W") and each.name and each.name not in _NO_WELL else "",
+                each.name if name.startswith(("W", "G")) and each.name and each.name not in _NO_WELL else "",
                 (each.unit or "").upper(),
             )
             for each in keywords

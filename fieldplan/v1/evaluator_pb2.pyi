@@ -493,6 +493,7 @@ class Evaluation(_message.Message):
     KILLED_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
     PREPARATION_SECONDS_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The candidate's `trial_id`."""
     realization: _builtins.int
@@ -502,9 +503,9 @@ class Evaluation(_message.Message):
     postponed: _builtins.str
     """The run could not be made now, through no fault of the plan, for this reason. Try again later."""
     violation: _builtins.float
-    """How far the outcome breaks the problem's constraints; 0 if it keeps them."""
+    """How far the run breaks the problem's constraints and the plan's own limits; 0 if it keeps them."""
     violation_reason: _builtins.str
-    """Which constraint it breaks."""
+    """Which constraint or limit it breaks."""
     duration_seconds: _builtins.float
     """The run's wall time. At a cheaper level, this is processor time."""
     simulator: _builtins.str
@@ -525,6 +526,10 @@ class Evaluation(_message.Message):
     def reference(self) -> _reference_pb2.Reference:
         """With `outcome`, if the candidate wanted one and the model is a deck."""
 
+    @_builtins.property
+    def wells(self) -> _outcome_pb2.WellProfiles:
+        """With `outcome`, for a deck at level 0."""
+
     def __init__(
         self,
         *,
@@ -541,10 +546,11 @@ class Evaluation(_message.Message):
         killed: _builtins.bool = ...,
         reference: _reference_pb2.Reference | None = ...,
         preparation_seconds: _builtins.float = ...,
+        wells: _outcome_pb2.WellProfiles | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "reference", b"reference", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "reference", b"reference", "result", b"result", "wells", b"wells"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["outcome", "failure", "postponed"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015

@@ -686,6 +686,36 @@ class GetTrialRequest(_message.Message):
 Global___GetTrialRequest: _TypeAlias = GetTrialRequest  # noqa: Y015
 
 @_typing.final
+class GetWellProfilesRequest(_message.Message):
+    """Asks for the wells of one run."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUDY_ID_FIELD_NUMBER: _builtins.int
+    TRIAL_ID_FIELD_NUMBER: _builtins.int
+    REALIZATION_FIELD_NUMBER: _builtins.int
+    study_id: _builtins.str
+    """The study's id."""
+    trial_id: _builtins.int
+    """The trial's number."""
+    realization: _builtins.int
+    """The realization's index, from 0."""
+    def __init__(
+        self,
+        *,
+        study_id: _builtins.str = ...,
+        trial_id: _builtins.int = ...,
+        realization: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["realization", b"realization", "study_id", b"study_id", "trial_id", b"trial_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetWellProfilesRequest: _TypeAlias = GetWellProfilesRequest  # noqa: Y015
+
+@_typing.final
 class DrawTrialsRequest(_message.Message):
     """Asks for a map of some trials."""
 

@@ -7,6 +7,7 @@ from fieldplan.v1 import evaluator_pb2 as fieldplan_dot_v1_dot_evaluator__pb2
 from fieldplan.v1 import field_map_pb2 as fieldplan_dot_v1_dot_field__map__pb2
 from fieldplan.v1 import model_pb2 as fieldplan_dot_v1_dot_model__pb2
 from fieldplan.v1 import optimizer_pb2 as fieldplan_dot_v1_dot_optimizer__pb2
+from fieldplan.v1 import outcome_pb2 as fieldplan_dot_v1_dot_outcome__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -82,6 +83,11 @@ class OptimizerStub:
                 '/fieldplan.v1.Optimizer/GetTrial',
                 request_serializer=fieldplan_dot_v1_dot_optimizer__pb2.GetTrialRequest.SerializeToString,
                 response_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.Trial.FromString,
+                _registered_method=True)
+        self.GetWellProfiles = channel.unary_unary(
+                '/fieldplan.v1.Optimizer/GetWellProfiles',
+                request_serializer=fieldplan_dot_v1_dot_optimizer__pb2.GetWellProfilesRequest.SerializeToString,
+                response_deserializer=fieldplan_dot_v1_dot_outcome__pb2.WellProfiles.FromString,
                 _registered_method=True)
         self.ExportTrial = channel.unary_stream(
                 '/fieldplan.v1.Optimizer/ExportTrial',
@@ -167,6 +173,13 @@ class OptimizerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetWellProfiles(self, request, context):
+        """Gives what each well did in one of a trial's runs. Empty if the run was stored without that.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ExportTrial(self, request, context):
         """Gives the complete simulator input of a trial's plan.
         """
@@ -235,6 +248,11 @@ def add_OptimizerServicer_to_server(servicer, server):
                     servicer.GetTrial,
                     request_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.GetTrialRequest.FromString,
                     response_serializer=fieldplan_dot_v1_dot_optimizer__pb2.Trial.SerializeToString,
+            ),
+            'GetWellProfiles': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetWellProfiles,
+                    request_deserializer=fieldplan_dot_v1_dot_optimizer__pb2.GetWellProfilesRequest.FromString,
+                    response_serializer=fieldplan_dot_v1_dot_outcome__pb2.WellProfiles.SerializeToString,
             ),
             'ExportTrial': grpc.unary_stream_rpc_method_handler(
                     servicer.ExportTrial,
@@ -496,6 +514,33 @@ class Optimizer:
             '/fieldplan.v1.Optimizer/GetTrial',
             fieldplan_dot_v1_dot_optimizer__pb2.GetTrialRequest.SerializeToString,
             fieldplan_dot_v1_dot_optimizer__pb2.Trial.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetWellProfiles(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fieldplan.v1.Optimizer/GetWellProfiles',
+            fieldplan_dot_v1_dot_optimizer__pb2.GetWellProfilesRequest.SerializeToString,
+            fieldplan_dot_v1_dot_outcome__pb2.WellProfiles.FromString,
             options,
             channel_credentials,
             insecure,

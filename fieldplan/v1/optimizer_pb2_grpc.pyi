@@ -8,6 +8,7 @@ from fieldplan.v1 import evaluator_pb2 as _evaluator_pb2
 from fieldplan.v1 import field_map_pb2 as _field_map_pb2
 from fieldplan.v1 import model_pb2 as _model_pb2
 from fieldplan.v1 import optimizer_pb2 as _optimizer_pb2
+from fieldplan.v1 import outcome_pb2 as _outcome_pb2
 from grpc import aio as _aio
 import abc as _abc_1
 import grpc as _grpc
@@ -54,6 +55,8 @@ class OptimizerStub:
     """Lists a study's trials in the order in which they were proposed."""
     GetTrial: _grpc.UnaryUnaryMultiCallable[_optimizer_pb2.GetTrialRequest, _optimizer_pb2.Trial]
     """Gives one trial with its plan and outcomes."""
+    GetWellProfiles: _grpc.UnaryUnaryMultiCallable[_optimizer_pb2.GetWellProfilesRequest, _outcome_pb2.WellProfiles]
+    """Gives what each well did in one of a trial's runs. Empty if the run was stored without that."""
     ExportTrial: _grpc.UnaryStreamMultiCallable[_optimizer_pb2.ExportTrialRequest, _evaluator_pb2.ExportPlanResponse]
     """Gives the complete simulator input of a trial's plan."""
     DrawTrials: _grpc.UnaryUnaryMultiCallable[_optimizer_pb2.DrawTrialsRequest, _field_map_pb2.FieldMap]
@@ -84,6 +87,8 @@ class OptimizerAsyncStub(OptimizerStub):
     """Lists a study's trials in the order in which they were proposed."""
     GetTrial: _aio.UnaryUnaryMultiCallable[_optimizer_pb2.GetTrialRequest, _optimizer_pb2.Trial]  # type: ignore[assignment]
     """Gives one trial with its plan and outcomes."""
+    GetWellProfiles: _aio.UnaryUnaryMultiCallable[_optimizer_pb2.GetWellProfilesRequest, _outcome_pb2.WellProfiles]  # type: ignore[assignment]
+    """Gives what each well did in one of a trial's runs. Empty if the run was stored without that."""
     ExportTrial: _aio.UnaryStreamMultiCallable[_optimizer_pb2.ExportTrialRequest, _evaluator_pb2.ExportPlanResponse]  # type: ignore[assignment]
     """Gives the complete simulator input of a trial's plan."""
     DrawTrials: _aio.UnaryUnaryMultiCallable[_optimizer_pb2.DrawTrialsRequest, _field_map_pb2.FieldMap]  # type: ignore[assignment]
@@ -165,6 +170,14 @@ class OptimizerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_optimizer_pb2.Trial, _abc.Awaitable[_optimizer_pb2.Trial]]:
         """Gives one trial with its plan and outcomes."""
+
+    @_abc_1.abstractmethod
+    def GetWellProfiles(
+        self,
+        request: _optimizer_pb2.GetWellProfilesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_outcome_pb2.WellProfiles, _abc.Awaitable[_outcome_pb2.WellProfiles]]:
+        """Gives what each well did in one of a trial's runs. Empty if the run was stored without that."""
 
     @_abc_1.abstractmethod
     def ExportTrial(

@@ -12,10 +12,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 10):
-    from typing import TypeAlias as _TypeAlias
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
 else:
-    from typing_extensions import TypeAlias as _TypeAlias
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -128,6 +128,96 @@ class Profile(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__initial_oil_in_place) -> _WhichOneofReturnType__initial_oil_in_place | None: ...
 
 Global___Profile: _TypeAlias = Profile  # noqa: Y015
+
+@_typing.final
+class WellProfiles(_message.Message):
+    """What each well that flows in a run's forecast did."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAYS_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def days(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Some of the run's own times, in days from the start, rising: from the start of the forecast to its end."""
+
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___WellProfile]:
+        """The wells, the deck's own among them."""
+
+    def __init__(
+        self,
+        *,
+        days: _abc.Iterable[_builtins.float] | None = ...,
+        wells: _abc.Iterable[Global___WellProfile] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days", b"days", "wells", b"wells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WellProfiles: _TypeAlias = WellProfiles  # noqa: Y015
+
+@_typing.final
+class WellProfile(_message.Message):
+    """One well's running totals since day 0, in the units of the run's profile. Each list is as long as `days`,
+    or empty for all zero.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    OIL_PRODUCED_FIELD_NUMBER: _builtins.int
+    GAS_PRODUCED_FIELD_NUMBER: _builtins.int
+    WATER_PRODUCED_FIELD_NUMBER: _builtins.int
+    WATER_INJECTED_FIELD_NUMBER: _builtins.int
+    GAS_INJECTED_FIELD_NUMBER: _builtins.int
+    BHP_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The well's name."""
+    @_builtins.property
+    def oil_produced(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Oil produced so far (WOPT)."""
+
+    @_builtins.property
+    def gas_produced(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Gas produced so far (WGPT)."""
+
+    @_builtins.property
+    def water_produced(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Water produced so far (WWPT)."""
+
+    @_builtins.property
+    def water_injected(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Water injected so far (WWIT)."""
+
+    @_builtins.property
+    def gas_injected(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Gas injected so far (WGIT)."""
+
+    @_builtins.property
+    def bhp(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The bottom-hole pressure on that day (WBHP), in psi, bar or atm by those units; 0 while it is shut."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        oil_produced: _abc.Iterable[_builtins.float] | None = ...,
+        gas_produced: _abc.Iterable[_builtins.float] | None = ...,
+        water_produced: _abc.Iterable[_builtins.float] | None = ...,
+        water_injected: _abc.Iterable[_builtins.float] | None = ...,
+        gas_injected: _abc.Iterable[_builtins.float] | None = ...,
+        bhp: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp", b"bhp", "gas_injected", b"gas_injected", "gas_produced", b"gas_produced", "name", b"name", "oil_produced", b"oil_produced", "water_injected", b"water_injected", "water_produced", b"water_produced"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WellProfile: _TypeAlias = WellProfile  # noqa: Y015
 
 @_typing.final
 class Outcome(_message.Message):

@@ -20,6 +20,7 @@ def check(study_path: Path, simulators: Path | None, as_json: bool) -> None:
     The simulator reads the deck, but simulates nothing.
     """
     from fieldplan.study.file import StudyFile
+    from fieldplan_app.appraisal_view import print_warnings
     from fieldplan_app.stack import LocalStack
     from fieldplan_app.study_view import print_notes, print_variables, study_notes, variables_json
 
@@ -27,6 +28,7 @@ def check(study_path: Path, simulators: Path | None, as_json: bool) -> None:
     with LocalStack(simulators=simulators) as stack:
         study = stack.client.check(study_file)
     print_notes(study_notes(study.spec, study.description))
+    print_warnings(study.description.warnings)
     if as_json:
         click.echo(json.dumps(variables_json(study), indent=2))
     else:

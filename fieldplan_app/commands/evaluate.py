@@ -39,7 +39,7 @@ def evaluate(
     """
     from fieldplan.study.document import Document
     from fieldplan.study.file import StudyFile
-    from fieldplan_app.appraisal_view import print_appraisal
+    from fieldplan_app.appraisal_view import print_appraisal, print_warnings
     from fieldplan_app.output_folder import OutputFolder
     from fieldplan_app.results import check_holds_no_search, write_plan
     from fieldplan_app.single_plan import SinglePlan
@@ -61,11 +61,11 @@ def evaluate(
         priced = single.price(plan, stack.client)
         if folder:
             write_plan(priced, folder, partial(single.export, plan))
-    if priced.violation_reason:
-        print_notes([f"This plan breaks a constraint: {priced.violation_reason}."])
     if as_json:
         print_notes(priced.appraisal.notes)
+        print_warnings(priced.warnings)
         click.echo(json.dumps(priced.as_json(), indent=2))
     else:
         print_plan(priced)
         print_appraisal(priced.appraisal)
+        print_warnings(each for each in priced.warnings if each not in priced.appraisal.warnings)

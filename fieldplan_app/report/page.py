@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib.resources import files
 
 import jinja2
@@ -23,10 +24,15 @@ from fieldplan_app.report.risk import risk_section
 from fieldplan_app.report.search import search_section
 from fieldplan_app.report.subject import Subject
 from fieldplan_app.report.value import value_section
+from fieldplan_app.report.wells import wells_section
 
 
 def render_report(
-    client: Client, study: optimizer_pb2.Study, best: PricedPlan | None, baseline: PricedPlan | None
+    client: Client,
+    study: optimizer_pb2.Study,
+    best: PricedPlan | None,
+    baseline: PricedPlan | None,
+    warnings: Sequence[str] = (),
 ) -> str:
     subject = Subject(study, best, baseline)
     history = History.of(study, client.trials(study.id))
@@ -39,6 +45,7 @@ def render_report(
             search_section(subject, history, client),
             risk_section(subject, client),
             plan_section(subject, regions),
+            wells_section(subject),
             failures_section(subject, history),
             record_section(subject, history),
         ]
@@ -51,6 +58,7 @@ def render_report(
         name=study.spec.name or "Study",
         tiles=answer.tiles(subject),
         verdict=answer.verdict(subject, history),
+        warnings=warnings,
         cautions=answer.cautions(subject),
         sections=list(filter(None, sections)),
     )

@@ -15,7 +15,7 @@ from fieldplan_app.report.subject import Subject
 
 ROLE_COLOURS = {Role.PRODUCER: "#12733f", Role.WATER_INJECTOR: "#1668c4", Role.GAS_INJECTOR: "#c42f2f"}
 
-_VECTORS = {
+VECTORS = {
     "FOPT": "Oil production",
     "FWPT": "Water production",
     "FGPT": "Gas production",
@@ -29,7 +29,7 @@ _MOST_NAMED_ROWS = 16
 def production_section(subject: Subject) -> Section | None:
     if not subject.is_priced:
         return None
-    flowing = [vector for vector in _VECTORS if any(case.priced.totals[vector] for case in subject.cases)]
+    flowing = [vector for vector in VECTORS if any(case.priced.totals[vector] for case in subject.cases)]
     schedule = _drilling(subject)
     blocks = [*(_rates(subject, vector) for vector in flowing), schedule, _volumes(subject, flowing)]
     lead = ["Each rate is the mean over a step of the simulation."]
@@ -52,14 +52,14 @@ def mean_rates(priced: PricedPlan, vector: str) -> tuple[Series, Series]:
     return days, np.diff(totals) / np.diff(days)
 
 
-def _unit(subject: Subject, vector: str) -> str:
+def volume_unit(subject: Subject, vector: str) -> str:
     system = subject.cases[0].priced.profiles[0].units
     return (system.gas if "gas" in TOTALS[vector] else system.liquid).name
 
 
 def _rates(subject: Subject, vector: str) -> Chart:
     curves = [(case, *mean_rates(case.priced, vector)) for case in subject.cases]
-    scale = Scale.of(np.concatenate([rates for *_, rates in curves]), f"{_unit(subject, vector)}/d")
+    scale = Scale.of(np.concatenate([rates for *_, rates in curves]), f"{volume_unit(subject, vector)}/d")
     time, keys = subject.time, subject.keys
     axes = time_axes(time, scale.unit, height_in=2.2)
     for case, days, rates in curves:
@@ -72,14 +72,14 @@ def _rates(subject: Subject, vector: str) -> Chart:
             )
             keys = [*subject.keys, Key("Economic limit", MUTED, "dashes")]
     axes.set_ylim(bottom=0)
-    return Chart(_VECTORS[vector], as_svg(axes, f"{_VECTORS[vector]} rate"), keys)
+    return Chart(VECTORS[vector], as_svg(axes, f"{VECTORS[vector]} rate"), keys)
 
 
 def _volumes(subject: Subject, vectors: list[str]) -> Table:
     cases, rows = subject.cases, []
     for vector in vectors:
         totals = [case.priced.totals[vector] for case in cases]
-        rows.append([f"{_VECTORS[vector]}, {_unit(subject, vector)}", *map(number, totals)])
+        rows.append([f"{VECTORS[vector]}, {volume_unit(subject, vector)}", *map(number, totals)])
         if len(cases) == 2:
             rows[-1].append(percent(totals[1] / totals[0] - 1, signed=True) if totals[0] else "")
     headings = ["", *(case.name for case in cases), *(["Change"] if len(cases) == 2 else [])]

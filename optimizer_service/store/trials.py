@@ -119,6 +119,14 @@ class Trials:
                 for row in sql.execute(query, (self._study, trial_id))
             ]
 
+    def run(self, trial_id: int, realization: int) -> evaluator_pb2.Evaluation:
+        self._row(trial_id)
+        with self._database.transaction() as sql:
+            query = "SELECT evaluation FROM runs WHERE study = ? AND trial = ? AND realization = ?"
+            for row in sql.execute(query, (self._study, trial_id, realization)).fetchall():
+                return evaluator_pb2.Evaluation.FromString(row[0])
+        raise NotFoundError(f"Trial {trial_id} has no run of realization {realization}. They count from 0.")
+
     def latest_runs(self, count: int) -> list[evaluator_pb2.Evaluation]:
         """Of those that reached their end."""
         with self._database.transaction() as sql:

@@ -1,0 +1,6 @@
+"""Checks that a real run did what its plan and its deck say."""
+
+from evaluator_service.audit.auditing import AuditedProfile, audit, find_missing_floors
+from evaluator_service.audit.flows import ask_for_flows
+
+__all__ = ["AuditedProfile", "ask_for_flows", "audit", "find_missing_floors"]

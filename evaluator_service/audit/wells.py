@@ -1,0 +1,154 @@
+"""Compares one well's run with what was asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from evaluator_service.audit.breaches import amount, find_breach
+from evaluator_service.audit.findings import Findings
+from evaluator_service.audit.flows import Flows, Steps
+from evaluator_service.audit.intent import Intent, Period
+from evaluator_service.audit.remarks import ECONOMIC, UNCONVERGED
+from evaluator_service.screening.limits import Limits
+from fieldplan.plan import Role
+from fieldplan.units import ATMOSPHERE_BAR
+
+_RATES = {
+    Role.PRODUCER: {"oil": ["WOPR"], "water": ["WWPR"], "gas": ["WGPR"], "liquid": ["WOPR", "WWPR"]},
+    Role.WATER_INJECTOR: {"water": ["WWIR"]},
+    Role.GAS_INJECTOR: {"gas": ["WGIR"]},
+}
+_NEAR_ATMOSPHERE_BAR = 2 * ATMOSPHERE_BAR
+_MOMENT_DAYS = 0.01
+"""Above what float32 loses of a day in a century."""
+
+
+@dataclass(frozen=True)
+class WellAudit:
+    intent: Intent
+    flows: Flows
+    shut: list[tuple[float, str]]
+    """When and why the simulator says that it shut the well."""
+    date_of: Callable[[float], object]
+    broken: Findings
+    warnings: Findings
+
+    def check(self) -> None:
+        flowing = self.flows.flowing(self.intent.name)
+        self._check_limits()
+        self._check_closed(flowing)
+        self._check_stays_shut(flowing)
+        self._check_open(flowing)
+        self._check_pressure()
+
+    def _steps(self, period: Period) -> Steps:
+        return self.flows.within(period.start, period.end)
+
+    def _first_date(self, steps: Steps) -> object:
+        return self.date_of(float(self.flows.starts[steps][0]))
+
+    def _lasts(self, steps: Steps) -> bool:
+        return bool(self.flows.lengths[steps].sum() > _MOMENT_DAYS)
+
+    def _check_limits(self) -> None:
+        for role in dict.fromkeys(period.role for period in self.intent.periods):
+            periods = [period for period in self.intent.periods if period.role is role]
+            own = dict(self._breaches(role, [(period, period.own) for period in periods]))
+            for share, words in own.values():
+                self.broken.add("{}", words, share)
+            for name, (_, words) in self._breaches(role, [(p, p.deck) for p in periods if p.deck]):
+                if name not in own:
+                    self.warnings.add("The simulator did not hold the deck's own limits: {}.", words)
+
+    def _breaches(
+        self, role: Role, periods: list[tuple[Period, Limits]]
+    ) -> Iterator[tuple[str, tuple[float, str]]]:
+        flows, well = self.flows, self.intent.name
+        flowing = flows.flowing(well, role)
+        for name, vectors in {**_RATES[role], "bhp": ["WBHP"]}.items():
+            limits = np.full(len(flows.ends), np.nan)
+            for period, given in periods:
+                limits[self._steps(period)] = getattr(given, name)
+            is_rate = name != "bhp"
+            unit = flows.units.rate(gas=name == "gas") if is_rate else flows.units.pressure
+            values = np.sum([flows.series(vector, well) for vector in vectors], axis=0)
+            is_floor = not is_rate and role is Role.PRODUCER
+            if breach := find_breach(flows, values, limits, flowing, unit, is_floor=is_floor):
+                words = (
+                    f"{well}'s {name}{' rate' * is_rate} passes its limit of {breach.limit} "
+                    f"from {self.date_of(breach.first_day)}, and reaches {breach.worst}"
+                )
+                yield name, (breach.share, words)
+
+    def _check_closed(self, flowing: Steps) -> None:
+        intent, stray = self.intent, flowing.copy()
+        for period in intent.periods:
+            stray &= ~(self._steps(period) & self.flows.flowing(intent.name, period.role))
+        # The edits refuse a plan whose closed wells an action could open.
+        if not self._lasts(stray) or not (intent.is_certain or intent.is_closed_by_plan):
+            return
+        words = f"{intent.name} flows from {self._first_date(stray)}"
+        if intent.is_closed_by_plan:
+            share = float(self.flows.lengths[stray].sum() / self.flows.lengths.sum())
+            self.broken.add("{}", f"{words}, when the plan has it closed", share)
+        else:
+            self.warnings.add("Wells flow when the deck has them closed, or in another role: {}.", words)
+
+    def _check_stays_shut(self, flowing: Steps) -> None:
+        if (reopening_days := self.intent.reopening_days) is None:
+            return
+        for day in (day for day, reason in self.shut if reason == ECONOMIC):
+            until = next((each for each in reopening_days if each > day + _MOMENT_DAYS), np.inf)
+            span = self.flows.within(day, until)
+            again = span & flowing & (np.cumsum(span & ~flowing) > 0)
+            if self._lasts(again):
+                self.warnings.add(
+                    "Wells that an economic limit had closed flow again, though the deck does not open them: {}.",
+                    f"{self.intent.name} on {self._first_date(again)}",
+                )
+                return
+
+    def _check_open(self, flowing: Steps) -> None:
+        intent, due = self.intent, np.zeros(len(flowing), bool)
+        for period in intent.periods:
+            limits = period.deck or period.own
+            if all(getattr(limits, name) > 0 for name in _RATES[period.role]):
+                due |= self._steps(period)
+        shut = [
+            (day, reason)
+            for day, reason in self.shut
+            if day > self.flows.starts[0] - _MOMENT_DAYS and (intent.is_planned or reason == UNCONVERGED)
+        ]
+        for day, reason in shut[:1]:
+            # An economic limit acts at the end of a time step.
+            stopped = self.flows.within(day, np.inf) & ~flowing
+            if stopped.any():
+                date = self._first_date(stopped)
+                self.warnings.add("The simulator shut wells: {}.", f"{intent.name} on {date}, {reason}")
+        if not intent.is_planned:
+            return
+        if not flowing.any():
+            if due.any() or (not intent.periods and not intent.is_closed_by_plan):
+                self.warnings.add("Wells of the plan never flow: {}.", intent.name)
+        elif intent.is_certain and self._lasts(idle := due & ~flowing):
+            late = idle & (np.cumsum(flowing) == 0)
+            if self._lasts(late):
+                words = f"{intent.name} opens on {self._first_date(late)} and flows from {self._first_date(flowing)}"
+                self.warnings.add("Wells of the plan start late: {}.", words)
+            elif not shut:
+                days = self.flows.lengths[idle].sum()
+                words = f"{intent.name} for {days:,.4g} days, first on {self._first_date(idle)}"
+                self.warnings.add("Wells of the plan are open and do not flow: {}.", words)
+
+    def _check_pressure(self) -> None:
+        flows, name = self.flows, self.intent.name
+        bhp, unit = flows.series("WBHP", name), flows.units.pressure
+        low = flows.flowing(name, Role.PRODUCER) & (bhp * unit.size < _NEAR_ATMOSPHERE_BAR)
+        if self._lasts(low):
+            self.warnings.add(
+                "Producers flow with a bottom-hole pressure near 1 atm, which cannot lift anything: {}.",
+                f"{name} at {amount(bhp[low].min(), unit)} from {self._first_date(low)}",
+            )
