@@ -9,7 +9,7 @@ from typing import Any
 
 from benchmarks.relations import reservoir
 from benchmarks.relations.generator import draw_limits
-from benchmarks.relations.reservoir import Column, Item, Quantity, bar, metres, rate
+from benchmarks.relations.reservoir import Column, Item, Quantity, metres, rate
 from benchmarks.relations.schedule import (
     COLUMN_ITEMS,
     DAYS,
