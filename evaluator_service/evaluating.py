@@ -119,6 +119,7 @@ class Evaluating:
         evaluation: evaluator_pb2.Evaluation,
     ) -> Profile | float:
         evaluation.simulator = problem.simulator_version
+        evaluation.input_sha256 = problem.input_hash(plan, candidate.realization)
         result: Profile | float
         with (
             self._licences_of(order.problem.model).one(order.cancelled),

@@ -23,6 +23,7 @@ from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.runs import Runs
 from evaluator_service.scratch import Scratch
 from evaluator_service.simulators import Host
+from evaluator_service.stored_runs import judge_stored_run
 from evaluator_service.watching import Report
 from fieldplan.errors import InputError, within
 from fieldplan.model_files import files_under, read_pieces
@@ -160,6 +161,13 @@ class EvaluatorServicer(evaluator_pb2_grpc.EvaluatorServicer):
             else:
                 answered += len(item)
                 yield pb.EvaluateResponse(evaluations=item)
+
+    def CheckRuns(self, request: pb.CheckRunsRequest, context: grpc.ServicerContext) -> pb.CheckRunsResponse:
+        _check_batch(len(request.runs), "runs")
+        problem = self._catalogue.get(request.problem)
+        for index, run in enumerate(request.runs):
+            _check_realization(run.realization, request.problem, f"runs[{index}].realization")
+        return pb.CheckRunsResponse(verdicts=[judge_stored_run(run, problem) for run in request.runs])
 
     def ExportPlan(
         self, request: pb.ExportPlanRequest, context: grpc.ServicerContext

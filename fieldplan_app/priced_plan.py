@@ -15,6 +15,11 @@ from fieldplan.profile import TOTALS, Profile, units_from_proto
 from fieldplan.v1 import economics_pb2, evaluator_pb2, optimizer_pb2, outcome_pb2
 from fieldplan_app.appraisal_view import appraisal_json
 
+_UNCHECKED = (
+    "This plan was simulated by an earlier release, which edited some decks wrongly. "
+    "Resume the study with `fieldplan run`, which checks its runs and repeats those in doubt."
+)
+
 
 def plan_format(description: evaluator_pb2.DescribeProblemResponse) -> PlanFormat:
     if not description.start_date:
@@ -31,6 +36,8 @@ class PricedPlan:
     violation_reason: str = ""
     wells: Sequence[outcome_pb2.WellProfiles] = ()
     """One for each outcome, for a deck."""
+    is_unchecked: bool = False
+    """Whether a deck's run has no hash of its input, as those of the first release have not until they resume."""
 
     @classmethod
     def of_trial(
@@ -43,12 +50,14 @@ class PricedPlan:
         plan = Plan.from_proto(full.plan)
         appraisal = client.appraise(study.spec.terms, full.outcomes, plan)
         wells = [client.well_profiles(study.id, trial.id, index) for index in range(len(full.outcomes))]
-        return cls(plan, full.outcomes, appraisal, plan_format(study.description), full.reason, wells)
+        is_unchecked = bool(study.description.start_date) and not all(full.input_sha256)
+        form = plan_format(study.description)
+        return cls(plan, full.outcomes, appraisal, form, full.reason, wells, is_unchecked)
 
     @property
     def warnings(self) -> list[str]:
         broken = [f"This plan breaks a constraint: {self.violation_reason}."] if self.violation_reason else []
-        return [*broken, *self.appraisal.warnings]
+        return [*broken, *[_UNCHECKED] * self.is_unchecked, *self.appraisal.warnings]
 
     @cached_property
     def profiles(self) -> list[Profile]:

@@ -38,8 +38,13 @@ def estimate(progress: optimizer_pb2.StudyProgress) -> str:
     return time_left(progress.seconds_left, is_first_guess=progress.is_first_guess)
 
 
+def spent(study: optimizer_pb2.Study) -> int:
+    """The runs that count against the budget."""
+    return study.simulations - study.repeated
+
+
 def study_line(study: optimizer_pb2.Study) -> str:
-    runs = f"{study.simulations:,}/{study.spec.search.budget:,} runs"
+    runs = f"{spent(study):,}/{study.spec.search.budget:,} runs"
     runs += f" ({study.failed:,} failed)" if study.failed else ""
     runs += f", best {format_objective(study.best.objective)}" if study.HasField("best") else ""
     left = "" if study.message else estimate(study.progress)
@@ -80,5 +85,5 @@ def follow(client: Client, study: optimizer_pb2.Study) -> None:
                     message = study.message
                     console.print(message or "Going on.", soft_wrap=True)
                 state = (study.simulations, *phases(study.progress), bool(estimate(study.progress)))
-                show(study_line(study), study.simulations, state)
+                show(study_line(study), spent(study), state)
     say_new(client.study(study.id).description.notes)

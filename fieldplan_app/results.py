@@ -19,6 +19,7 @@ from fieldplan.errors import InputError
 from fieldplan.model_files import files_under
 from fieldplan.plan import Plan
 from fieldplan.v1 import optimizer_pb2
+from fieldplan.wording import numbered
 from fieldplan_app.appraisal_view import write_cashflow_csv
 from fieldplan_app.output_folder import OutputFolder
 from fieldplan_app.priced_plan import PricedPlan, plan_format
@@ -53,6 +54,11 @@ class Results:
             if baseline.violation_reason:
                 warnings.append(f"The baseline breaks a constraint: {baseline.violation_reason}.")
             warnings += [f"Baseline: {each}" for each in baseline.appraisal.warnings if each not in warnings]
+        if outdated := self.study.outdated_trials:
+            warnings.append(
+                f"The ranking leaves out {numbered('trial', outdated)}, whose runs may be wrong: trials.csv says why. "
+                "With a larger budget the search may come back to them."
+            )
         return warnings
 
     def as_json(self) -> dict[str, Any]:
@@ -61,6 +67,7 @@ class Results:
             "baseline": self.baseline.as_json() if self.baseline else None,
             "simulations": self.study.simulations,
             "failed": self.study.failed,
+            "repeated": self.study.repeated,
             "stop_reason": self.study.stop_reason,
             "study_id": self.study.id,
             "warnings": self.warnings,

@@ -14,6 +14,7 @@ from fieldplan.errors import InputError
 from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.results import DATABASE
 from fieldplan_app.stack import LocalStack
+from optimizer_service.store import needs_migration
 
 
 @contextmanager
@@ -23,8 +24,8 @@ def open_study(folder: Path, simulators: Path | None = None) -> Iterator[tuple[C
         raise missing
     with ExitStack() as resources:
         database = folder / DATABASE
-        if not os.access(folder, os.W_OK) or not os.access(database, os.W_OK):
-            # SQLite keeps a log beside a database, even to read it.
+        # SQLite keeps a log beside a database, even to read it. An old format stays open to the release that wrote it.
+        if not os.access(folder, os.W_OK) or not os.access(database, os.W_OK) or needs_migration(database):
             copy = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="fieldplan-")))
             for file in folder.glob(f"{DATABASE}*"):
                 shutil.copyfile(file, copy / file.name)

@@ -12,7 +12,7 @@ from rich import box
 from rich.table import Table
 
 from fieldplan.v1 import optimizer_pb2 as pb
-from fieldplan_app.progress import estimate, format_objective, phases
+from fieldplan_app.progress import estimate, format_objective, phases, spent
 from fieldplan_app.study_view import plain_console
 from fieldplan_app.summary import describe_runs, print_rows
 
@@ -52,7 +52,7 @@ def show_studies(studies: Sequence[pb.Study], *, as_json: bool) -> None:
     for heading in ("Runs", "Best objective"):
         table.add_column(heading, justify="right", no_wrap=True)
     for study in studies:
-        runs = f"{study.simulations:,}/{study.spec.search.budget:,}"
+        runs = f"{spent(study):,}/{study.spec.search.budget:,}"
         table.add_row(
             study.id,
             _printable(study.spec.name),
@@ -78,6 +78,7 @@ def _status_json(study: pb.Study) -> dict[str, Any]:
         "budget": study.spec.search.budget,
         "simulations": study.simulations,
         "failed": study.failed,
+        "repeated": study.repeated,
         "best": scored(study.best),
         "baseline": scored(study.baseline),
         "progress": _progress_json(study.progress) if study.HasField("progress") else None,

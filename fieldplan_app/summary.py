@@ -30,7 +30,8 @@ STOP_REASONS = {
 def describe_runs(study: optimizer_pb2.Study) -> str:
     why = STOP_REASONS.get(study.stop_reason, study.stop_reason)
     is_running = study.state == optimizer_pb2.STUDY_STATE_RUNNING
-    return f"{study.simulations:,}, of which {study.failed:,} failed; " + (
+    repeated = f" and {study.repeated:,} replaced outdated ones" if study.repeated else ""
+    return f"{study.simulations:,}, of which {study.failed:,} failed{repeated}; " + (
         "still running" if is_running else f"stopped because {why}"
     )
 

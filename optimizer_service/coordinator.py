@@ -96,7 +96,7 @@ class Coordinator:
                     raise InputError(message, field="budget")
                 return
             all_failed = study.stop_reason == "failures"
-            if all_failed and budget - study.simulations < description.realization_count:
+            if all_failed and budget - study.simulations + study.repeated < description.realization_count:
                 return
             self._halt(study_id)
             with self._database.transaction():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import structlog
@@ -18,6 +19,7 @@ from optimizer_service.dispatch.calls import ProblemCalls
 from optimizer_service.dispatch.dispatcher import Dispatcher
 from optimizer_service.dispatch.pool import Evaluator, Pool
 from optimizer_service.dispatch.screening import Screening
+from optimizer_service.review import Review
 from optimizer_service.scoring import Scorer
 from optimizer_service.search.contract import Score
 from optimizer_service.search.space import Vector
@@ -77,6 +79,7 @@ class Runner:
         self._activity = activity = Activity(self._setup.description.realization_count)
         self._dispatcher = Dispatcher(study_id, self._setup.problem, self._trials, pool, activity, self._wake)
         self._screening = Screening(study_id, self._setup, pool, scorer, activity, self._wake)
+        self._review = Review(study_id, studies)
         self._pending: dict[int, _Pending] = {}
         self._to_score: deque[int] = deque()
         self._asked: Vector | None = None
@@ -103,6 +106,7 @@ class Runner:
     def _run(self) -> None:
         outcome = None
         try:
+            self._look_back()
             self._load()
             self._loop()
         except _Stop as stop:
@@ -124,10 +128,30 @@ class Runner:
                 self._halted.wait(RETRY_SECONDS)
         self._changed()
 
+    def _look_back(self) -> None:
+        """A test function has no input and no prices that a release could correct."""
+        while self._setup.problem.model.sha256 and not self._halted.is_set():
+            try:
+                for _ in self._review.check(self._check_runs, self._price):
+                    if self._halted.is_set():
+                        break
+                return
+            except UnavailableError as error:
+                self._wait_for(str(error))
+                self._halted.wait(RETRY_SECONDS)
+
+    def _check_runs(self, runs: list[evaluator_pb2.StoredRun]) -> list[evaluator_pb2.RunVerdict]:
+        evaluator = self._pool.any_evaluator()
+        with self._blaming(evaluator):
+            return self._calls.check_runs(evaluator, runs)
+
+    def _price(self, trial_id: int) -> tuple[Score, str]:
+        return self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
+
     def _load(self) -> None:
         study, settings = self._studies.summary(self._id), self._setup.spec.search
         self._runs_per_trial = self._setup.description.realization_count
-        self._budget_left = study.spec.search.budget - study.simulations
+        self._budget_left = study.spec.search.budget - study.simulations + study.repeated
         self._search = build_search(settings, self._setup.description, settings.budget)
         self._steering = Steering(
             self._id, self._studies, self._setup.description, self._search, self._screening, self._activity
@@ -136,9 +160,10 @@ class Runner:
         self._trial_count = 0
         for trial in self._trials.known():
             self._trial_count += 1
+            if trial.is_outdated:
+                continue
             if trial.score is None:
-                done = {run.realization for run in self._trials.runs(trial.id)}
-                missing = [index for index in range(self._runs_per_trial) if index not in done]
+                missing = self._missing(trial.id)
                 if len(missing) <= max(self._budget_left, 0):
                     self._begin(trial.id, trial.vector, missing)
             else:
@@ -148,6 +173,10 @@ class Runner:
         # Plans that failed before are tried again first, and must not keep new ones from being tried.
         self._most_failures = FIRST_FAILURES + (len(self._pending) if study.failed else 0)
         self._log.info("study started", trials=self._trial_count, budget_left=self._budget_left)
+
+    def _missing(self, trial_id: int) -> list[int]:
+        done = {run.realization for run in self._trials.runs(trial_id)}
+        return [index for index in range(self._runs_per_trial) if index not in done]
 
     def _loop(self) -> None:
         while not self._halted.is_set():
@@ -165,14 +194,19 @@ class Runner:
                 waiting_for = str(error)
             if not self._pending and (reason := self._reason_to_stop()):
                 raise self._stopped(reason)
-            if waiting_for != self.waiting_for:
-                self.waiting_for = waiting_for
-                self._log.info("waiting" if waiting_for else "going on", reason=waiting_for or None)
-                self._changed()
+            self._wait_for(waiting_for)
             self._show_progress()
             self._woken.wait(RETRY_SECONDS)
 
+    def _wait_for(self, trouble: str) -> None:
+        if trouble != self.waiting_for:
+            self.waiting_for = trouble
+            self._log.info("waiting" if trouble else "going on", reason=trouble or None)
+            self._changed()
+
     def _reason_to_stop(self) -> str | None:
+        if self._review.is_repeating:
+            return None
         if self._failures >= self._most_failures and not self._has_a_score:
             return "failures"
         if self._asked is None and self._search.stop_reason:
@@ -203,8 +237,12 @@ class Runner:
             try:
                 if self._dispatcher.has_queued:
                     self._resolve(evaluator)
-                else:
+                elif not self._review.is_repeating:
                     self._propose(evaluator)
+                elif trial_id := self._review.next_repeat():
+                    self._resolve(evaluator)
+                    self._repeat(trial_id)
+                    self._review.began(trial_id)
                 sent = self._dispatcher.send_next(evaluator, self._steering.references.is_wanted_from)
                 sent = sent or self._screen(evaluator)
             finally:
@@ -233,6 +271,10 @@ class Runner:
                 return
             if known and known.vector is None:
                 self._trials.set_vector(known.id, message)
+            if known and known.is_outdated:
+                self._repeat(known.id).asked_as.append(vector)
+                self._asked, self._futile_asks = None, 0
+                return
             self._asked = None
             self._futile_asks += 1
             self._last_reason = (
@@ -244,7 +286,7 @@ class Runner:
                 self._search.tell(vector, known.score if known and known.score else Score(None))
 
     def _screen(self, evaluator: Evaluator) -> bool:
-        if self._reason_to_stop():
+        if self._reason_to_stop() or self._review.is_repeating:
             return False
         self._steering.queue_batch()
         if self._screening.queued and self._screening.queued[0].tries:
@@ -252,8 +294,13 @@ class Runner:
         return self._screening.send_next(evaluator)
 
     def _resolve(self, evaluator: Evaluator, *vectors: space_pb2.Vector) -> list[evaluator_pb2.ResolvedPlan]:
-        try:
+        with self._blaming(evaluator):
             return self._calls.resolve(evaluator, *vectors)
+
+    @contextmanager
+    def _blaming(self, evaluator: Evaluator) -> Iterator[None]:
+        try:
+            yield
         except FieldplanError as error:
             # The study passed its checks when it was created, so the fault lies with this host.
             self._pool.report(evaluator, str(error))
@@ -268,14 +315,20 @@ class Runner:
             self._to_score.append(trial_id)
         return pending
 
+    def _repeat(self, trial_id: int) -> _Pending:
+        trial = self._trials.get(trial_id)
+        self._budget_left += self._studies.corrections(self._id).repeat(trial_id)
+        vector = tuple(trial.vector.values) if trial.HasField("vector") else None
+        return self._begin(trial_id, vector, self._missing(trial_id))
+
     def _show_progress(self) -> None:
         if time.monotonic() < self._progress_at + PROGRESS_SECONDS:
             return
-        trials_due = 0 if self._reason_to_stop() else self._budget_left // self._runs_per_trial
+        trials_due = 0 if self._reason_to_stop() else max(self._budget_left, 0) // self._runs_per_trial
         runs_due = self._dispatcher.queued_count + trials_due * self._runs_per_trial
         cheap_due = self._steering.cheap_due if trials_due else 0
         progress = self._activity.progress(runs_due, cheap_due, self._pool.share(self._wake))
-        progress.notes.extend(self._steering.references.notes)
+        progress.notes.extend([*self._review.notes, *self._steering.references.notes])
         self.progress, self._progress_at = progress, time.monotonic()
 
     def _run_stored(self, run: evaluator_pb2.Evaluation) -> None:
@@ -287,12 +340,13 @@ class Runner:
         self._changed()
 
     def _score(self, trial_id: int) -> None:
-        score, reason = self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)
+        score, reason = self._price(trial_id)
         if (screened := self._steering.predictions.objective_of(self._trials.get(trial_id))) is not None:
             self._trials.set_screened(trial_id, screened)
         self._trials.end(trial_id, score, reason)
         self._log.info("trial ended", trial_id=trial_id, objective=score.objective, reason=reason or None)
         pending = self._pending.pop(trial_id)
+        self._review.ended(trial_id)
         for vector in pending.asked_as:
             self._search.tell(vector, score)
         if not pending.asked_as and pending.vector is not None:

@@ -91,6 +91,7 @@ class OptimizerServicer(optimizer_pb2_grpc.OptimizerServicer):
         study.spec.problem.CopyFrom(setup.spec.problem)
         study.spec.terms.CopyFrom(setup.spec.terms)
         study.description.CopyFrom(setup.description)
+        study.outdated_trials.extend(self._studies.corrections(study_id).outdated())
         return study
 
 

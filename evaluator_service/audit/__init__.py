@@ -2,5 +2,6 @@
 
 from evaluator_service.audit.auditing import AuditedProfile, audit, find_missing_floors
 from evaluator_service.audit.flows import ask_for_flows
+from evaluator_service.audit.released import find_released_fault
 
-__all__ = ["AuditedProfile", "ask_for_flows", "audit", "find_missing_floors"]
+__all__ = ["AuditedProfile", "ask_for_flows", "audit", "find_missing_floors", "find_released_fault"]

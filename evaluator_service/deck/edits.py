@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from fieldplan.deck.includes import Inclusion, Statement
 from fieldplan.deck.records import Record, to_token
+from fieldplan.deck.source import Source
 
 LINE_WIDTH = 100
 """Well inside the 132 columns that ECLIPSE reads."""
@@ -24,6 +25,20 @@ class Edit:
     start: int
     end: int
     text: str
+
+
+def edited_pieces(source: Source, edits: Iterable[Edit]) -> Iterator[bytes | memoryview]:
+    """A file's text with these edits and its own safeguards."""
+    data = memoryview(source.data)
+    changes = [(e.start, e.end, e.text.replace("\n", source.newline).encode("latin-1")) for e in edits]
+    position = 0
+    for start, end, text in sorted([*changes, *source.safeguards], key=lambda c: (c[0], c[1] > c[0])):
+        # A safeguard inside a record that is written anew is not needed.
+        if start >= position:
+            yield data[position:start]
+            yield text
+            position = end
+    yield data[position:]
 
 
 def before(statement: Statement, text: str) -> Edit:

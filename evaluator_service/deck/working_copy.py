@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from evaluator_service.deck.edits import Edit, comment_out
+from evaluator_service.deck.edits import Edit, comment_out, edited_pieces
 from fieldplan.deck.includes import Inclusion, Reading, Reference
 from fieldplan.deck.keywords import GUARDED
 from fieldplan.deck.paths import folded
@@ -165,14 +165,5 @@ def _fresh(folder: Path, path: str) -> Path:
 
 
 def _write_edited(source: Source, edits: list[Edit], target: Path) -> None:
-    data = memoryview(source.data)
-    changes = [(e.start, e.end, e.text.replace("\n", source.newline).encode("latin-1")) for e in edits]
-    position = 0
     with target.open("wb") as file:
-        for start, end, text in sorted([*changes, *source.safeguards], key=lambda c: (c[0], c[1] > c[0])):
-            # A safeguard inside a record that is written anew is not needed.
-            if start >= position:
-                file.write(data[position:start])
-                file.write(text)
-                position = end
-        file.write(data[position:])
+        file.writelines(edited_pieces(source, edits))

@@ -55,6 +55,9 @@ class Problem(Protocol):
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile | float:
         """Simulates in an empty folder. Raises SimulationFailed, UnavailableError or Cancelled."""
 
+    def input_hash(self, plan: Plan, realization: int) -> str:
+        """Of all that the simulator is given which bears on the result. Empty if there is no simulator."""
+
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         """Writes the simulator's complete input into an empty folder."""
 

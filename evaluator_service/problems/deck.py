@@ -11,8 +11,10 @@ from pathlib import Path
 import structlog
 
 from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
-from evaluator_service.deck.output import ask_for_vectors
+from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
+from evaluator_service.deck.splicing import rewriting
 from evaluator_service.histories import history_note
+from evaluator_service.input_hash import hash_deck
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError, Planner
 from evaluator_service.plan.variables import Vector
@@ -136,6 +138,12 @@ class DeckProblem:
         self, plan: Plan, realization: int, reference: reference_pb2.Reference | None = None
     ) -> Profile:
         return self.model.screener.screen(self.model.case(plan, realization)[1], realization, reference)
+
+    def input_hash(self, plan: Plan, realization: int) -> str:
+        deck, plan, grid = self.model.case(plan, realization)
+        facts = deck.facts
+        edits = [*deck.plan_edits(plan, grid), *keep_every_time_step(facts), *rewriting(facts.reading)]
+        return hash_deck(facts.reading, edits)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         deck, plan, grid = self.model.case(plan, realization)

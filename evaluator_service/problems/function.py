@@ -54,5 +54,8 @@ class FunctionProblem:
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> float:
         return self._function.value(*(float(plan.parameters[name]) for name in _NAMES))
 
+    def input_hash(self, plan: Plan, realization: int) -> str:
+        return ""
+
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         """A function has no input files."""

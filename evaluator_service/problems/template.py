@@ -7,6 +7,7 @@ import threading
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from evaluator_service.input_hash import hash_files
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.parameters import ParameterChoices
 from evaluator_service.plan.planner import NoValidPlanError
@@ -98,6 +99,9 @@ class TemplateProblem:
                 f"It stopped at day {profile.days[-1]:g} of {self._settings.duration_days:g}."
             )
         return replace(profile, notes=tuple(note.replace(f"{folder}/", "") for note in notes))
+
+    def input_hash(self, plan: Plan, realization: int) -> str:
+        return hash_files(self._files[realization], self._filled(plan, realization))
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         filled = self._filled(plan, realization)

@@ -494,6 +494,7 @@ class Evaluation(_message.Message):
     REFERENCE_FIELD_NUMBER: _builtins.int
     PREPARATION_SECONDS_FIELD_NUMBER: _builtins.int
     WELLS_FIELD_NUMBER: _builtins.int
+    INPUT_SHA256_FIELD_NUMBER: _builtins.int
     trial_id: _builtins.int
     """The candidate's `trial_id`."""
     realization: _builtins.int
@@ -514,6 +515,10 @@ class Evaluation(_message.Message):
     """With `postponed`: the simulator was killed, perhaps for lack of memory, and may be again on this plan."""
     preparation_seconds: _builtins.float
     """The part of `duration_seconds` that later runs do not pay: a history that they share, and making the reference."""
+    input_sha256: _builtins.str
+    """At level 0, a hash of what the simulator was given. For a deck it leaves out the requests for output, the restart
+    from a shared history, and the layout and comments of the edits. Empty for a test function.
+    """
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan:
         """The plan that was simulated."""
@@ -547,16 +552,129 @@ class Evaluation(_message.Message):
         reference: _reference_pb2.Reference | None = ...,
         preparation_seconds: _builtins.float = ...,
         wells: _outcome_pb2.WellProfiles | None = ...,
+        input_sha256: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["failure", b"failure", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "reference", b"reference", "result", b"result", "wells", b"wells"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_seconds", b"duration_seconds", "failure", b"failure", "input_sha256", b"input_sha256", "killed", b"killed", "outcome", b"outcome", "plan", b"plan", "postponed", b"postponed", "preparation_seconds", b"preparation_seconds", "realization", b"realization", "reference", b"reference", "result", b"result", "simulator", b"simulator", "trial_id", b"trial_id", "violation", b"violation", "violation_reason", b"violation_reason", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_result: _TypeAlias = _typing.Literal["outcome", "failure", "postponed"]  # noqa: Y015
     _WhichOneofArgType_result: _TypeAlias = _typing.Literal["result", b"result"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_result) -> _WhichOneofReturnType_result | None: ...
 
 Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
+
+@_typing.final
+class CheckRunsRequest(_message.Message):
+    """Asks whether some runs still hold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    RUNS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problem(self) -> _problem_pb2.Problem:
+        """The problem."""
+
+    @_builtins.property
+    def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredRun]:
+        """The runs; at most 1,000."""
+
+    def __init__(
+        self,
+        *,
+        problem: _problem_pb2.Problem | None = ...,
+        runs: _abc.Iterable[Global___StoredRun] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem", "runs", b"runs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckRunsRequest: _TypeAlias = CheckRunsRequest  # noqa: Y015
+
+@_typing.final
+class StoredRun(_message.Message):
+    """A run that was made earlier, perhaps by another release."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    REALIZATION_FIELD_NUMBER: _builtins.int
+    INPUT_SHA256_FIELD_NUMBER: _builtins.int
+    realization: _builtins.int
+    """The evaluation's `realization`."""
+    input_sha256: _builtins.str
+    """The evaluation's `input_sha256`. Without one, the run is judged by the faults of the release that gave none."""
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """The evaluation's `plan`."""
+
+    def __init__(
+        self,
+        *,
+        plan: _plan_pb2.Plan | None = ...,
+        realization: _builtins.int = ...,
+        input_sha256: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["input_sha256", b"input_sha256", "plan", b"plan", "realization", b"realization"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StoredRun: _TypeAlias = StoredRun  # noqa: Y015
+
+@_typing.final
+class CheckRunsResponse(_message.Message):
+    """What became of the runs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VERDICTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def verdicts(self) -> _containers.RepeatedCompositeFieldContainer[Global___RunVerdict]:
+        """One for each run, in order."""
+
+    def __init__(
+        self,
+        *,
+        verdicts: _abc.Iterable[Global___RunVerdict] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["verdicts", b"verdicts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckRunsResponse: _TypeAlias = CheckRunsResponse  # noqa: Y015
+
+@_typing.final
+class RunVerdict(_message.Message):
+    """Whether a run still holds."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INPUT_SHA256_FIELD_NUMBER: _builtins.int
+    FAULT_FIELD_NUMBER: _builtins.int
+    input_sha256: _builtins.str
+    """The hash of the input that the plan gets today. Empty if it gets none."""
+    fault: _builtins.str
+    """Why the run's result may be wrong, as a clause that can follow "because". Empty if it holds."""
+    def __init__(
+        self,
+        *,
+        input_sha256: _builtins.str = ...,
+        fault: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fault", b"fault", "input_sha256", b"input_sha256"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RunVerdict: _TypeAlias = RunVerdict  # noqa: Y015
 
 @_typing.final
 class ExportPlanRequest(_message.Message):

@@ -63,6 +63,11 @@ class EvaluatorStub:
                 request_serializer=fieldplan_dot_v1_dot_evaluator__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.EvaluateResponse.FromString,
                 _registered_method=True)
+        self.CheckRuns = channel.unary_unary(
+                '/fieldplan.v1.Evaluator/CheckRuns',
+                request_serializer=fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsRequest.SerializeToString,
+                response_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsResponse.FromString,
+                _registered_method=True)
         self.ExportPlan = channel.unary_stream(
                 '/fieldplan.v1.Evaluator/ExportPlan',
                 request_serializer=fieldplan_dot_v1_dot_evaluator__pb2.ExportPlanRequest.SerializeToString,
@@ -115,6 +120,13 @@ class EvaluatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CheckRuns(self, request, context):
+        """Says whether stored runs were made from the input that their plans get today. It simulates nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ExportPlan(self, request, context):
         """Gives a plan's complete simulator input.
         """
@@ -156,6 +168,11 @@ def add_EvaluatorServicer_to_server(servicer, server):
                     servicer.Evaluate,
                     request_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.EvaluateRequest.FromString,
                     response_serializer=fieldplan_dot_v1_dot_evaluator__pb2.EvaluateResponse.SerializeToString,
+            ),
+            'CheckRuns': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckRuns,
+                    request_deserializer=fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsRequest.FromString,
+                    response_serializer=fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsResponse.SerializeToString,
             ),
             'ExportPlan': grpc.unary_stream_rpc_method_handler(
                     servicer.ExportPlan,
@@ -305,6 +322,33 @@ class Evaluator:
             '/fieldplan.v1.Evaluator/Evaluate',
             fieldplan_dot_v1_dot_evaluator__pb2.EvaluateRequest.SerializeToString,
             fieldplan_dot_v1_dot_evaluator__pb2.EvaluateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckRuns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fieldplan.v1.Evaluator/CheckRuns',
+            fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsRequest.SerializeToString,
+            fieldplan_dot_v1_dot_evaluator__pb2.CheckRunsResponse.FromString,
             options,
             channel_credentials,
             insecure,

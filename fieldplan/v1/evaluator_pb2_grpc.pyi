@@ -47,6 +47,8 @@ class EvaluatorStub:
     """Says which plan each vector means, without simulating."""
     Evaluate: _grpc.StreamStreamMultiCallable[_evaluator_pb2.EvaluateRequest, _evaluator_pb2.EvaluateResponse]
     """Simulates plans. Each candidate is answered once, as it ends. Cancelling the call ends its runs."""
+    CheckRuns: _grpc.UnaryUnaryMultiCallable[_evaluator_pb2.CheckRunsRequest, _evaluator_pb2.CheckRunsResponse]
+    """Says whether stored runs were made from the input that their plans get today. It simulates nothing."""
     ExportPlan: _grpc.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]
     """Gives a plan's complete simulator input."""
     DrawField: _grpc.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]
@@ -69,6 +71,8 @@ class EvaluatorAsyncStub(EvaluatorStub):
     """Says which plan each vector means, without simulating."""
     Evaluate: _aio.StreamStreamMultiCallable[_evaluator_pb2.EvaluateRequest, _evaluator_pb2.EvaluateResponse]  # type: ignore[assignment]
     """Simulates plans. Each candidate is answered once, as it ends. Cancelling the call ends its runs."""
+    CheckRuns: _aio.UnaryUnaryMultiCallable[_evaluator_pb2.CheckRunsRequest, _evaluator_pb2.CheckRunsResponse]  # type: ignore[assignment]
+    """Says whether stored runs were made from the input that their plans get today. It simulates nothing."""
     ExportPlan: _aio.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]  # type: ignore[assignment]
     """Gives a plan's complete simulator input."""
     DrawField: _aio.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]  # type: ignore[assignment]
@@ -118,6 +122,14 @@ class EvaluatorServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_evaluator_pb2.EvaluateResponse], _abc.AsyncIterator[_evaluator_pb2.EvaluateResponse]]:
         """Simulates plans. Each candidate is answered once, as it ends. Cancelling the call ends its runs."""
+
+    @_abc_1.abstractmethod
+    def CheckRuns(
+        self,
+        request: _evaluator_pb2.CheckRunsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_evaluator_pb2.CheckRunsResponse, _abc.Awaitable[_evaluator_pb2.CheckRunsResponse]]:
+        """Says whether stored runs were made from the input that their plans get today. It simulates nothing."""
 
     @_abc_1.abstractmethod
     def ExportPlan(

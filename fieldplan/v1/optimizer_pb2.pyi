@@ -75,6 +75,8 @@ class _TrialStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TrialState
     """It has an objective but breaks a constraint."""
     TRIAL_STATE_FAILED: _TrialState.ValueType  # 4
     """One of its runs failed."""
+    TRIAL_STATE_OUTDATED: _TrialState.ValueType  # 5
+    """A run of it was made from an input that has since been corrected. It has no objective until it is simulated again."""
 
 class TrialState(_TrialState, metaclass=_TrialStateEnumTypeWrapper):
     """Where a trial stands."""
@@ -89,6 +91,8 @@ TRIAL_STATE_INFEASIBLE: TrialState.ValueType  # 3
 """It has an objective but breaks a constraint."""
 TRIAL_STATE_FAILED: TrialState.ValueType  # 4
 """One of its runs failed."""
+TRIAL_STATE_OUTDATED: TrialState.ValueType  # 5
+"""A run of it was made from an input that has since been corrected. It has no objective until it is simulated again."""
 Global___TrialState: _TypeAlias = TrialState  # noqa: Y015
 
 @_typing.final
@@ -104,7 +108,7 @@ class SearchSettings(_message.Message):
     algorithm: _builtins.str
     """"auto" or "hybrid-ga". Empty: "auto"."""
     budget: _builtins.int
-    """The most simulator runs to make over the study's life, failed ones included."""
+    """The most simulator runs to make over the study's life, failed ones included, and repeats of outdated ones not."""
     seed: _builtins.int
     """The seed of the random generator."""
     @_builtins.property
@@ -185,6 +189,8 @@ class Study(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
+    REPEATED_FIELD_NUMBER: _builtins.int
+    OUTDATED_TRIALS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The id that the optimizer gave it."""
     state: Global___StudyState.ValueType
@@ -197,6 +203,8 @@ class Study(_message.Message):
     """The real simulator runs so far, failed ones included."""
     failed: _builtins.int
     """How many of those failed."""
+    repeated: _builtins.int
+    """How many of `simulations` were found outdated and made again. They do not count against the budget."""
     @_builtins.property
     def spec(self) -> Global___StudySpec:
         """What it is asked to do. ListStudies and WatchStudy give only the name and the search settings."""
@@ -221,6 +229,10 @@ class Study(_message.Message):
     def progress(self) -> Global___StudyProgress:
         """What it is doing now. Only while it runs; WatchStudy then sends it every few seconds at least."""
 
+    @_builtins.property
+    def outdated_trials(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The trials that are outdated. Not in ListStudies and WatchStudy."""
+
     def __init__(
         self,
         *,
@@ -236,10 +248,12 @@ class Study(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         description: _evaluator_pb2.DescribeProblemResponse | None = ...,
         progress: Global___StudyProgress | None = ...,
+        repeated: _builtins.int = ...,
+        outdated_trials: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "progress", b"progress", "spec", b"spec"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "failed", b"failed", "id", b"id", "message", b"message", "progress", b"progress", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "best", b"best", "create_time", b"create_time", "description", b"description", "failed", b"failed", "id", b"id", "message", b"message", "outdated_trials", b"outdated_trials", "progress", b"progress", "repeated", b"repeated", "simulations", b"simulations", "spec", b"spec", "state", b"state", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -325,6 +339,7 @@ class Trial(_message.Message):
     OUTCOMES_FIELD_NUMBER: _builtins.int
     SIMULATOR_FIELD_NUMBER: _builtins.int
     SCREENED_OBJECTIVE_FIELD_NUMBER: _builtins.int
+    INPUT_SHA256_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Its number in the study, from 1."""
     state: Global___TrialState.ValueType
@@ -332,7 +347,7 @@ class Trial(_message.Message):
     objective: _builtins.float
     """Its score, always from the real simulator. Higher is better."""
     reason: _builtins.str
-    """Why it failed or is infeasible."""
+    """Why it failed, is infeasible or is outdated."""
     sequence: _builtins.int
     """Its place, from 1, among the study's trials in the order in which they ended; 0 while pending."""
     duration_seconds: _builtins.float
@@ -353,6 +368,10 @@ class Trial(_message.Message):
     def outcomes(self) -> _containers.RepeatedCompositeFieldContainer[_outcome_pb2.Outcome]:
         """An outcome for each realization that finished. Only in full views."""
 
+    @_builtins.property
+    def input_sha256(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For each outcome, its run's `input_sha256`, or an empty text if it has none. Only in full views."""
+
     def __init__(
         self,
         *,
@@ -367,10 +386,11 @@ class Trial(_message.Message):
         outcomes: _abc.Iterable[_outcome_pb2.Outcome] | None = ...,
         simulator: _builtins.str = ...,
         screened_objective: _builtins.float | None = ...,
+        input_sha256: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_screened_objective", b"_screened_objective", "objective", b"objective", "plan", b"plan", "screened_objective", b"screened_objective", "vector", b"vector"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_screened_objective", b"_screened_objective", "duration_seconds", b"duration_seconds", "id", b"id", "objective", b"objective", "outcomes", b"outcomes", "plan", b"plan", "reason", b"reason", "screened_objective", b"screened_objective", "sequence", b"sequence", "simulator", b"simulator", "state", b"state", "vector", b"vector"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_objective", b"_objective", "_screened_objective", b"_screened_objective", "duration_seconds", b"duration_seconds", "id", b"id", "input_sha256", b"input_sha256", "objective", b"objective", "outcomes", b"outcomes", "plan", b"plan", "reason", b"reason", "screened_objective", b"screened_objective", "sequence", b"sequence", "simulator", b"simulator", "state", b"state", "vector", b"vector"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__objective: _TypeAlias = _typing.Literal["objective"]  # noqa: Y015
     _WhichOneofArgType__objective: _TypeAlias = _typing.Literal["_objective", b"_objective"]  # noqa: Y015

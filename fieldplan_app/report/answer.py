@@ -32,6 +32,7 @@ def tiles(subject: Subject) -> list[Tile]:
         share = f"{percent(gain / abs(before), decimals=2, signed=True)} on the baseline" if before else ""
         found.append(tile("Gain", gain, share, signed=True))
     spent = f"of {study.spec.search.budget:,} allowed; {study.failed:,} failed"
+    spent += f"; {study.repeated:,} more replaced outdated ones" if study.repeated else ""
     return [*found, Tile("Simulator runs", f"{study.simulations:,}", "", spent)]
 
 

@@ -37,7 +37,7 @@ class History:
         failures: dict[str, list[int]] = defaultdict(list)
         for trial in trials:
             seconds += trial.duration_seconds
-            if trial.state == optimizer_pb2.TRIAL_STATE_PENDING:
+            if trial.state in (optimizer_pb2.TRIAL_STATE_PENDING, optimizer_pb2.TRIAL_STATE_OUTDATED):
                 continue
             if trial.state == optimizer_pb2.TRIAL_STATE_FAILED:
                 failures[trial.reason.strip()].append(trial.id)

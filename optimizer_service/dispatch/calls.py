@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+import grpc
+
 from fieldplan.errors import NotFoundError
 from fieldplan.rpc.channel import log_context
 from fieldplan.rpc.status import typed_errors
@@ -34,6 +36,20 @@ class ProblemCalls:
             evaluator, lambda: evaluator.stub.ResolvePlans(request, metadata=self._metadata)
         )
         return list(response.plans)
+
+    def check_runs(self, evaluator: Evaluator, runs: list[pb.StoredRun]) -> list[pb.RunVerdict]:
+        """Gives no verdicts from an evaluator that lacks the call."""
+        request = pb.CheckRunsRequest(problem=self._problem, runs=runs)
+
+        def call() -> list[pb.RunVerdict]:
+            try:
+                return list(evaluator.stub.CheckRuns(request, metadata=self._metadata).verdicts)
+            except grpc.RpcError as error:
+                if error.code() != grpc.StatusCode.UNIMPLEMENTED:
+                    raise
+                return []
+
+        return self._with_model(evaluator, call)
 
     def export(
         self, evaluator: Evaluator, plan: plan_pb2.Plan, realization: int

@@ -75,7 +75,8 @@ class Dispatcher:
                 return False
         trial = self._trials.get(run[0])
         candidate = pb.Candidate(trial_id=run[0], realization=run[1], wants_reference=wants_reference(*run))
-        if trial.HasField("vector"):
+        # After an upgrade the vector may mean another plan than the one that this trial has been simulated with.
+        if trial.HasField("vector") and not trial.simulator:
             candidate.vector.CopyFrom(trial.vector)
         else:
             candidate.plan.CopyFrom(self._trials.plan(run[0]))

@@ -15,6 +15,7 @@ _ROWS_OF_THE_STUDY = {
     "setups": "study = :study",
     "trials": "study = :study",
     "runs": "study = :study",
+    "outdated_runs": "study = :study",
 }
 
 

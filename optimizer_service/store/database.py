@@ -11,7 +11,6 @@ from pathlib import Path
 
 from fieldplan.errors import FieldplanError, InputError, UnavailableError
 
-FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"FPLN")
 
 # Blobs are serialized messages of fieldplan.v1, and states are its enums' numbers.
@@ -74,11 +73,34 @@ CREATE TABLE runs (
     FOREIGN KEY (study, trial) REFERENCES trials
 );
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
+PRAGMA user_version = 1;
 COMMIT;
 """
+# Each leads from one version to the next. A new file takes the same way as an old one.
+_MIGRATIONS = (
+    """
+    ALTER TABLE studies ADD COLUMN repeated INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE outdated_runs (
+        study TEXT NOT NULL,
+        trial INTEGER NOT NULL,
+        realization INTEGER NOT NULL,
+        failed INTEGER NOT NULL,
+        evaluation BLOB NOT NULL,
+        is_repeated INTEGER NOT NULL,
+        FOREIGN KEY (study, trial) REFERENCES trials
+    );
+    CREATE INDEX outdated_runs_by_trial ON outdated_runs (study, trial);
+    """,
+)
+FORMAT_VERSION = 1 + len(_MIGRATIONS)
 
 _DISK_TROUBLE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_CANTOPEN)
+
+
+def needs_migration(path: Path) -> bool:
+    """Whether opening this file would change its format. It reads the header alone, which may lag but never leads."""
+    with path.open("rb") as file:
+        return 0 < int.from_bytes(file.read(64)[60:]) < FORMAT_VERSION
 
 
 class Database:
@@ -125,6 +147,10 @@ class Database:
         self._connection.row_factory = sqlite3.Row
         if is_new:
             self._connection.executescript(_SCHEMA)
+        for old in range(max(version, 1), FORMAT_VERSION):
+            self._connection.executescript(
+                f"BEGIN; {_MIGRATIONS[old - 1]} PRAGMA user_version = {old + 1}; COMMIT;"
+            )
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:

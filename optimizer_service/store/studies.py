@@ -13,8 +13,11 @@ from fieldplan.errors import NotFoundError
 from fieldplan.pinning import pinned
 from fieldplan.v1 import evaluator_pb2, problem_pb2
 from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.store.corrections import Corrections
 from optimizer_service.store.database import Database
 from optimizer_service.store.trials import Trials
+
+_PLAIN_COLUMNS = ("id", "state", "stop_reason", "message", "simulations", "failed", "repeated")
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,9 @@ class Studies:
     def trials(self, study_id: str) -> Trials:
         return Trials(self._database, study_id)
 
+    def corrections(self, study_id: str) -> Corrections:
+        return Corrections(self._database, study_id)
+
     def created_by(self, request_id: str) -> str | None:
         with self._database.transaction() as sql:
             row = sql.execute("SELECT id FROM studies WHERE request_id = ?", (request_id,)).fetchone()
@@ -94,7 +100,7 @@ class Studies:
         with self._database.transaction() as sql:
             sql.execute("UPDATE studies SET budget = ? WHERE id = ?", (budget, study_id))
 
-    def add_notes(self, study_id: str, notes: Sequence[str], outdated: str) -> None:
+    def add_notes(self, study_id: str, notes: Sequence[str], outdated: str = "") -> None:
         """Puts those that are new after the description's, from which it takes the outdated one."""
         with self._database.transaction() as sql:
             description = self.setup(study_id).description
@@ -113,9 +119,7 @@ class Studies:
     def _study(self, row: sqlite3.Row) -> pb.Study:
         trials = self.trials(row["id"])
         study = pb.Study(
-            **{
-                name: row[name] for name in ("id", "state", "stop_reason", "message", "simulations", "failed")
-            },
+            **{name: row[name] for name in _PLAIN_COLUMNS},
             spec=pb.StudySpec(name=row["name"], search=pb.SearchSettings.FromString(row["search"])),
             best=trials.get(row["best_trial"]) if row["best_trial"] else None,
             baseline=trials.get(row["baseline_trial"]) if row["baseline_trial"] else None,

@@ -16,6 +16,7 @@ from optimizer_service.store.database import Database
 
 MAX_PAGE_BYTES = 3 * 2**20
 """Below the 4 MiB that gRPC clients take by default."""
+_UNSCORED = (pb.TRIAL_STATE_PENDING, pb.TRIAL_STATE_OUTDATED)
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class KnownTrial:
     id: int
     vector: Vector | None
     score: Score | None
-    """None while it is pending."""
+    """None while it is pending or outdated."""
+    is_outdated: bool
 
 
 class Trials:
@@ -75,6 +77,16 @@ class Trials:
             )
 
     def end(self, trial_id: int, score: Score, reason: str) -> None:
+        with self._database.transaction():
+            self._set_score(trial_id, score, reason, self._next("sequence"))
+            self._consider_as_best(trial_id)
+
+    def score_again(self, trial_id: int, score: Score, reason: str) -> None:
+        with self._database.transaction():
+            self._set_score(trial_id, score, reason, self._row(trial_id)["sequence"])
+            self.choose_best()
+
+    def _set_score(self, trial_id: int, score: Score, reason: str, sequence: int) -> None:
         state = pb.TRIAL_STATE_SUCCEEDED if score.feasible else pb.TRIAL_STATE_INFEASIBLE
         if score.objective is None:
             state = pb.TRIAL_STATE_FAILED
@@ -82,17 +94,8 @@ class Trials:
             sql.execute(
                 "UPDATE trials SET state = ?, sequence = ?, objective = ?, violation = ?, reason = ?"
                 " WHERE study = ? AND id = ?",
-                (
-                    state,
-                    self._next("sequence"),
-                    score.objective,
-                    score.violation,
-                    reason,
-                    self._study,
-                    trial_id,
-                ),
+                (state, sequence, score.objective, score.violation, reason, self._study, trial_id),
             )
-            self._consider_as_best(trial_id)
 
     def reopen_failed(self) -> None:
         """Makes failed trials pending again. Their failed runs still count, and their sequence numbers stay taken."""
@@ -118,6 +121,18 @@ class Trials:
                 evaluator_pb2.Evaluation.FromString(row[0])
                 for row in sql.execute(query, (self._study, trial_id))
             ]
+
+    def runs_of(self, realization: int) -> Iterator[evaluator_pb2.Evaluation]:
+        """Every trial's, read a page at a time."""
+        query = "SELECT * FROM runs WHERE study = ? AND trial > ? AND realization = ? ORDER BY trial LIMIT 50"
+        after = 0
+        while True:
+            with self._database.transaction() as sql:
+                rows = sql.execute(query, (self._study, after, realization)).fetchall()
+            if not rows:
+                return
+            yield from (evaluator_pb2.Evaluation.FromString(row["evaluation"]) for row in rows)
+            after = rows[-1]["trial"]
 
     def run(self, trial_id: int, realization: int) -> evaluator_pb2.Evaluation:
         self._row(trial_id)
@@ -189,16 +204,18 @@ class Trials:
             )
 
     def _consider_as_best(self, trial_id: int) -> None:
+        self.choose_best(f"trials.id IN ({trial_id:d}, best_trial)")
+
+    def choose_best(self, among: str = "TRUE") -> None:
         """A tie goes to the lower number, so that the order in which runs end does not matter."""
         with self._database.transaction() as sql:
             sql.execute(
-                """UPDATE studies SET best_trial = (
+                f"""UPDATE studies SET best_trial = (
                     SELECT trials.id FROM trials
-                    WHERE study = :study AND trials.id IN (:trial, best_trial)
-                        AND trials.state = :succeeded AND vector IS NOT NULL
+                    WHERE study = :study AND {among} AND trials.state = :succeeded AND vector IS NOT NULL
                     ORDER BY objective DESC, trials.id LIMIT 1
                 ) WHERE id = :study""",
-                {"study": self._study, "trial": trial_id, "succeeded": pb.TRIAL_STATE_SUCCEEDED},
+                {"study": self._study, "succeeded": pb.TRIAL_STATE_SUCCEEDED},
             )
 
     def _fitting(self, rows: list[sqlite3.Row], full: bool) -> list[pb.Trial]:
@@ -214,21 +231,22 @@ class Trials:
 
     def _trial(self, row: sqlite3.Row, full: bool) -> pb.Trial:
         trial = pb.Trial(
-            **{
-                name: row[name]
-                for name in ("id", "state", "objective", "reason", "duration_seconds", "simulator")
-            },
+            **{name: row[name] for name in ("id", "state", "reason", "duration_seconds", "simulator")},
+            objective=None if row["state"] in _UNSCORED else row["objective"],
             screened_objective=row["screened_objective"],
             sequence=0 if row["state"] == pb.TRIAL_STATE_PENDING else row["sequence"],
             vector=None if row["vector"] is None else space_pb2.Vector.FromString(row["vector"]),
         )
         if full:
             trial.plan.CopyFrom(plan_pb2.Plan.FromString(row["plan"]))
-            trial.outcomes.extend(run.outcome for run in self.runs(trial.id) if run.HasField("outcome"))
+            for run in self.runs(trial.id):
+                if run.HasField("outcome"):
+                    trial.outcomes.append(run.outcome)
+                    trial.input_sha256.append(run.input_sha256)
         return trial
 
 
 def _known(row: sqlite3.Row) -> KnownTrial:
     vector = None if row["vector"] is None else tuple(space_pb2.Vector.FromString(row["vector"]).values)
-    score = None if row["state"] == pb.TRIAL_STATE_PENDING else Score(row["objective"], row["violation"])
-    return KnownTrial(row["id"], vector, score)
+    score = None if row["state"] in _UNSCORED else Score(row["objective"], row["violation"])
+    return KnownTrial(row["id"], vector, score, row["state"] == pb.TRIAL_STATE_OUTDATED)

@@ -1,0 +1,16 @@
+"""Lists in messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def some(names: Sequence[object], most: int, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(map(str, names[:most])) + more
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """As in "trials 1, 4, 5"."""
+    return f"{noun}{'s' * (len(numbers) != 1)} {some(numbers, 30)}"

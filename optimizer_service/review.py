@@ -1,0 +1,110 @@
+"""Asks, whenever a study starts again, whether its stored runs and prices still hold, and picks those to repeat."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from fieldplan.v1 import evaluator_pb2
+from fieldplan.wording import numbered
+from optimizer_service.search.contract import Score
+from optimizer_service.store import Studies
+
+_BATCH = 50
+_SAME_PRICE = 1e-9
+"""Two machines may round a sum differently, by far less than this share."""
+
+Check = Callable[[list[evaluator_pb2.StoredRun]], list[evaluator_pb2.RunVerdict]]
+
+
+class Review:
+    """Only the study's thread uses it. A step that raises may be taken again."""
+
+    def __init__(self, study_id: str, studies: Studies) -> None:
+        self._id, self._studies = study_id, studies
+        self._trials, self._corrections = studies.trials(study_id), studies.corrections(study_id)
+        self._set_aside: dict[str, list[int]] = defaultdict(list)
+        self._repriced: list[int] = []
+        self._waiting: dict[int, float] = {}
+        """Outdated trials that may be worth repeating, with the objectives that they had."""
+        self._out: set[int] = set()
+        self._ended = 0
+        self.notes: list[str] = []
+
+    def check(self, ask: Check, score: Callable[[int], tuple[Score, str]]) -> Iterator[None]:
+        """Pauses after each call to a service, so that the caller can stop."""
+        faults: dict[int, dict[int, str]] = defaultdict(dict)
+        # By realization, since an evaluator keeps only some of a large ensemble's decks open.
+        for realization in range(self._studies.setup(self._id).description.realization_count):
+            runs = (run for run in self._trials.runs_of(realization) if run.simulator)
+            while batch := list(islice(runs, _BATCH)):
+                # An evaluator that cannot judge runs gives no verdicts.
+                for run, verdict in zip(batch, ask([self._stored(run) for run in batch]), strict=False):
+                    if verdict.fault:
+                        faults[run.trial_id][realization] = verdict.fault
+                    elif verdict.input_sha256 and not run.input_sha256:
+                        self._corrections.confirm(run, verdict.input_sha256)
+                yield
+        for trial_id, by_realization in sorted(faults.items()):
+            fault = next(iter(by_realization.values()))
+            self._corrections.set_aside(trial_id, by_realization, f"Its run may be wrong, because {fault}.")
+            self._set_aside[fault].append(trial_id)
+        for trial in self._trials.known():
+            if trial.score and (had := trial.score.objective) is not None:
+                new, reason = score(trial.id)
+                if new.objective is None or not math.isclose(new.objective, had, rel_tol=_SAME_PRICE):
+                    self._trials.score_again(trial.id, new, reason)
+                    self._repriced.append(trial.id)
+                yield
+        self._conclude()
+
+    def _stored(self, run: evaluator_pb2.Evaluation) -> evaluator_pb2.StoredRun:
+        plan = self._trials.plan(run.trial_id)
+        return evaluator_pb2.StoredRun(plan=plan, realization=run.realization, input_sha256=run.input_sha256)
+
+    def _conclude(self) -> None:
+        self.notes = [
+            f"The earlier runs of {numbered('trial', trial_ids)} may be wrong and no longer count, because {fault}. "
+            "The baseline and any that seemed better than the best are simulated again, beyond the budget."
+            for fault, trial_ids in self._set_aside.items()
+        ]
+        if self._repriced:
+            self.notes.append(
+                f"The prices of {numbered('trial', self._repriced)} were corrected: "
+                "an earlier release worked out their cash flows differently."
+            )
+        if self.notes:
+            self._studies.add_notes(self._id, self.notes)
+        baseline = self._studies.summary(self._id).baseline.id
+        self._waiting = {
+            trial_id: math.inf if trial_id == baseline else had or 0.0
+            for trial_id, had in self._corrections.outdated().items()
+            if had is not None or trial_id == baseline
+        }
+
+    @property
+    def is_repeating(self) -> bool:
+        """The search waits meanwhile, for it would build on too little."""
+        return bool(self._out) or self._most_promising() is not None
+
+    def next_repeat(self) -> int | None:
+        """Each that ends lets two begin: a result may make the others needless, but slots should not idle long."""
+        return self._most_promising() if len(self._out) <= self._ended else None
+
+    def began(self, trial_id: int) -> None:
+        self._waiting.pop(trial_id, None)
+        self._out.add(trial_id)
+
+    def ended(self, trial_id: int) -> None:
+        if trial_id in self._out:
+            self._out.remove(trial_id)
+            self._ended += 1
+
+    def _most_promising(self) -> int | None:
+        if not self._waiting:
+            return None
+        trial_id = max(self._waiting, key=self._waiting.__getitem__)
+        best = self._studies.summary(self._id).best
+        return None if best.id and self._waiting[trial_id] <= best.objective else trial_id

@@ -1,0 +1,58 @@
+"""Sets aside one study's runs that a later release would make differently. None is ever deleted."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from fieldplan.v1 import evaluator_pb2
+from fieldplan.v1 import optimizer_pb2 as pb
+from optimizer_service.store.database import Database
+from optimizer_service.store.trials import Trials
+
+
+class Corrections:
+    def __init__(self, database: Database, study_id: str) -> None:
+        self._database, self._study = database, study_id
+        self._trials = Trials(database, study_id)
+
+    def confirm(self, run: evaluator_pb2.Evaluation, input_sha256: str) -> None:
+        """For a run without a hash, which is known to hold for that input."""
+        kept = evaluator_pb2.Evaluation(input_sha256=input_sha256)
+        kept.MergeFrom(run)
+        with self._database.transaction() as sql:
+            sql.execute(
+                "UPDATE runs SET evaluation = ? WHERE study = ? AND trial = ? AND realization = ?",
+                (kept.SerializeToString(), self._study, run.trial_id, run.realization),
+            )
+
+    def set_aside(self, trial_id: int, realizations: Collection[int], reason: str) -> None:
+        """A trial that had ended becomes outdated, and a pending one will make these runs again."""
+        with self._database.transaction() as sql:
+            keys = [(self._study, trial_id, realization) for realization in realizations]
+            these = "FROM runs WHERE study = ? AND trial = ? AND realization = ?"
+            sql.executemany(f"INSERT INTO outdated_runs SELECT *, 0 {these}", keys)
+            sql.executemany(f"DELETE {these}", keys)
+            if self._trials.get(trial_id).state == pb.TRIAL_STATE_PENDING:
+                self.repeat(trial_id)
+            else:
+                query = "UPDATE trials SET state = ?, reason = ? WHERE study = ? AND id = ?"
+                sql.execute(query, (pb.TRIAL_STATE_OUTDATED, reason, self._study, trial_id))
+                self._trials.choose_best()
+
+    def repeat(self, trial_id: int) -> int:
+        """Makes a trial pending again. Gives the number of its runs that no longer count against the budget."""
+        with self._database.transaction() as sql:
+            query = (
+                "UPDATE outdated_runs SET is_repeated = 1 WHERE study = ? AND trial = ? AND NOT is_repeated"
+            )
+            count = sql.execute(query, (self._study, trial_id)).rowcount
+            sql.execute("UPDATE studies SET repeated = repeated + ? WHERE id = ?", (count, self._study))
+            query = "UPDATE trials SET state = ?, reason = '' WHERE study = ? AND id = ?"
+            sql.execute(query, (pb.TRIAL_STATE_PENDING, self._study, trial_id))
+        return count
+
+    def outdated(self) -> dict[int, float | None]:
+        """The outdated trials, each with the objective that it had."""
+        with self._database.transaction() as sql:
+            query = "SELECT id, objective FROM trials WHERE study = ? AND state = ? ORDER BY id"
+            return dict(sql.execute(query, (self._study, pb.TRIAL_STATE_OUTDATED)).fetchall())
