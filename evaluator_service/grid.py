@@ -8,7 +8,31 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluator_service.peaceman import CellRock
 from fieldplan.plan import Cell
+
+
+@dataclass(frozen=True, eq=False)
+class Rock:
+    """What the simulator works out connection factors from. Only active cells are held."""
+
+    number: NDArray[np.int32]
+    """[i − 1, j − 1, k − 1]: the cell's place in the other arrays, or −1."""
+    permeability_md: NDArray[np.float32]
+    """[cell, axis]"""
+    size_m: NDArray[np.float32]
+    """[cell, axis]. The thickness is net."""
+
+    def of(self, cell: Cell) -> CellRock | None:
+        """None for a cell that is inactive or outside the grid."""
+        if not all(1 <= index <= size for index, size in zip(cell, self.number.shape, strict=True)):
+            return None
+        place = self.number[cell[0] - 1, cell[1] - 1, cell[2] - 1]
+        return (
+            CellRock(self.permeability_md[place].tolist(), self.size_m[place].tolist())
+            if place >= 0
+            else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +51,8 @@ class Grid:
 
     Stored studies were planned on these alone. Their sites keep their numbers, and their plans their decks.
     """
+    rock: Rock | None = None
+    """That of one realization, whichever cells count as active. None if the simulator did not write it."""
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -37,6 +63,10 @@ class Grid:
         """False outside the grid too."""
         inside = all(1 <= index <= size for index, size in zip(cell, self.shape, strict=True))
         return inside and bool(self.active[cell[0] - 1, cell[1] - 1, cell[2] - 1])
+
+    def has_rock(self, cell: Cell) -> bool:
+        """Whether the simulator connects a well to this cell, in the realization that `rock` is of."""
+        return self.rock.of(cell) is not None if self.rock else self.is_active(cell)
 
     def centre_m(self, cell: Cell) -> NDArray[np.float64]:
         centre: NDArray[np.float64] = self.centres_m[cell[0] - 1, cell[1] - 1, cell[2] - 1]

@@ -24,6 +24,10 @@ def connection_rows(
     ]
 
 
+def connection_axes(well: Well, grid: Grid | None) -> list[int]:
+    return ["XYZ".index(_axis(well, index, grid)) for index in range(len(well.cells))]
+
+
 def default_diameter(units: UnitSystem) -> float:
     return DEFAULT_DIAMETER_M / units.length.size
 

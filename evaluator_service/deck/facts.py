@@ -81,7 +81,10 @@ class Facts:
         for name, well in self.wells.items():
             entries = [] if well.unmovable else self.schedule.by_well[name]
             for entry in [entry for entry in entries if entry.keyword == "WELPI"][:1]:
-                yield f"{entry.record} fits {well.name} where it is now, and is dropped if the well moves."
+                yield (
+                    f"{entry.record} fits {well.name} as it is now. A move or a recompletion scales it as the "
+                    "connection factors change, whatever the fluids there. Another role drops it."
+                )
             completions = [entry for entry in entries if entry.keyword in keywords.POSITIONS]
             for entry in [e for e in completions if e.keyword == "COMPDAT" and e.day > completions[0].day][
                 :1

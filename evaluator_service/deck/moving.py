@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import groupby
 
-from evaluator_service.deck.completions import connection_rows, default_diameter
+from evaluator_service.deck.connections import (
+    DIAMETER,
+    SKIN,
+    Completions,
+    factor_items,
+    in_steps,
+    picked_cells,
+    picked_numbers,
+    read_connections,
+)
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.productivity import Successor, carry_over, has_size, rounded, total_factor
+from evaluator_service.deck.reshaping import reshape
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.well_keywords import DATUM_ITEMS, POSITIONS, SUMMARY_POSITION
+from evaluator_service.deck.well_keywords import DATUM_ITEMS, POSITIONS
 from evaluator_service.deck.wells import Column, DeckWell, completed_cells, with_heads
-from evaluator_service.grid import Grid
+from evaluator_service.grid import Grid, Rock
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Direction, Well
-
-# Items of COMPDAT.
-_STATUS, _FACTOR, _DIAMETER, _KH, _SKIN, _RADIUS = 6, 8, 9, 10, 11, 14
+from fieldplan.units import UnitSystem
 
 
 def find_shift(old: DeckWell, well: Well, facts: Facts, grid: Grid | None, *, lenient: bool) -> Column | None:
@@ -53,63 +62,63 @@ def revise_completions(
             f"cannot be moved or recompleted: {old.unmovable}. "
             "Leave it as it is, or add a well with a new name."
         )
+    units, rock = facts.runspec.units, grid.rock if grid else None
     if shift is None:
-        _replace_completions(revision, well, facts, grid)
-    elif shift != (0, 0):
-        _translate(revision, well, facts, grid, shift)
-    size = facts.runspec.units.length.size
-    for entry in revision.entries:
-        if entry.keyword == "WELPI":
-            revision.drop(entry)
-        elif entry.keyword == "CSKIN" and well.skin is not None:
-            revision.set(entry, {6: well.skin})
-        elif entry.keyword == "COMPDAT":
-            # A connection factor would override the diameter and the skin, and needs neither.
-            items: dict[int, Item] = {_FACTOR: None}
-            if well.diameter_m is not None:
-                items[_DIAMETER] = well.diameter_m / size
-            elif shift and entry.record.token(_FACTOR) and not entry.record.token(_DIAMETER):
-                items[_DIAMETER] = default_diameter(facts.runspec.units)
-            revision.set(entry, items | ({} if well.skin is None else {_SKIN: well.skin}))
+        reshape(revision, well, facts, grid)
+    else:
+        _shift_connections(revision, well, units, rock, shift)
+    if shift and shift != (0, 0):
+        _shift_picks(revision, well, old, grid, shift)
+    if shift != (0, 0):
+        _move_head(revision, well, facts, grid, shift)
+    _resize(revision, well, units)
+    _scale_indices(revision, units, rock)
 
 
-def picked_cells(record: Record, cells: tuple[Cell, ...], shift: Column) -> tuple[Record, bool]:
-    """A record that picks connections, shifted, and whether it picks any of `cells`."""
-    position = POSITIONS.get(record.keyword, SUMMARY_POSITION)
-    i, j, first, last = (max(record.integer(item), 0) for item in position[:4])
-    steps = {
-        item: index + step for item, index, step in zip(position[:2], (i, j), shift, strict=True) if index
-    }
-    picks = any(
-        (not i or i + shift[0] == cell[0])
-        and (not j or j + shift[1] == cell[1])
-        and first <= cell[2]
-        and cell[2] <= (last or cell[2])
-        for cell in cells
-    )
-    return record.changed(steps), picks
+def _shift_connections(
+    revision: Revision, well: Well, units: UnitSystem, rock: Rock | None, shift: Column
+) -> None:
+    """Each COMPDAT record stays one, unless it loses a cell or its cells come to differ in their factors."""
+
+    def shifted(cell: Cell) -> Cell:
+        return cell[0] + shift[0], cell[1] + shift[1], cell[2]
+
+    old, kept = Completions(units), set(well.cells)
+    for step in in_steps(revision.entries):
+        if step[0][0].keyword != "COMPDAT":
+            continue
+        for entry, head in step:
+            old.read(entry.record, head)
+        successors = [Successor(shifted(c), each.axis, [c]) for c, each in old.connections.items()]
+        carried = carry_over(old.connections.values(), successors, well, rock)
+        for entry, head in step:
+            record = entry.record
+            if shift == (0, 0) and all(has_size(c, well) for c in read_connections(record, head, units)):
+                continue
+            cells = [c for c in map(shifted, completed_cells(record, head)) if shift == (0, 0) or c in kept]
+            rows = [(cell, factor_items(carried[cell], record, units)) for cell in cells]
+            spans = groupby(enumerate(rows), lambda row: (row[1][0][2] - row[0], row[1][1]))
+            records = [_on_cells(record, [c for _, (c, _) in span], items) for (_, items), span in spans]
+            if shift == (0, 0) and len(records) == 1:
+                revision.set(entry, rows[0][1])
+            else:
+                revision.replace(entry, records)
 
 
-def _translate(revision: Revision, well: Well, facts: Facts, grid: Grid | None, shift: Column) -> None:
-    old, heel, kept = facts.wells[revision.name], well.cells[0], set(well.cells)
-    old_heel = (heel[0] - shift[0], heel[1] - shift[1], heel[2])
+def _on_cells(record: Record, cells: Sequence[Cell], items: dict[int, Item]) -> Record:
+    i, j, first = cells[0]
+    return record.changed({2: i, 3: j, 4: first, 5: cells[-1][2], **items})
+
+
+def _shift_picks(revision: Revision, well: Well, old: DeckWell, grid: Grid | None, shift: Column) -> None:
     # Completions are numbered as they are made, unless COMPLUMP numbers them.
     was_whole = grid is None or all(map(grid.is_active, old.cells))
-    keeps_numbers = len(kept) == len(old.cells) and was_whole
+    keeps_numbers = len(well.cells) == len(old.cells) and was_whole
     lumps = {entry.record.integer(6) for entry in revision.entries if entry.keyword == "COMPLUMP"}
-    for entry, head in with_heads(revision.entries):
+    for entry in revision.entries:
         record = entry.record
-        if entry.keyword == "WELSPECS":
-            i, j = head[0] + shift[0], head[1] + shift[1]
-            i, j = (i, j) if facts.runspec.holds((i, j, 1)) else heel[:2]
-            if record.integer(3) or record.integer(4):
-                revision.set(entry, {3: i, 4: j})
-        elif entry.keyword == "COMPDAT":
-            cells = [(i + shift[0], j + shift[1], k) for i, j, k in completed_cells(record, head)]
-            spans = [list(span) for is_kept, span in groupby(cells, kept.__contains__) if is_kept]
-            revision.replace(entry, [_on_cells(record, span) for span in spans])
-        elif entry.keyword in POSITIONS:
-            if _numbers(record) - lumps and not keeps_numbers:
+        if entry.keyword in POSITIONS and entry.keyword != "COMPDAT":
+            if picked_numbers(record) - lumps and not keeps_numbers:
                 raise revision.refusal(
                     f"has inactive cells here, so the completion numbers in {record} would pick other cells. "
                     "Pick them there by I, J and K."
@@ -119,61 +128,75 @@ def _translate(revision: Revision, well: Well, facts: Facts, grid: Grid | None, 
                 revision.drop(entry)
             elif shifted.items != record.items:
                 revision.replace(entry, [shifted])
+
+
+def _move_head(revision: Revision, well: Well, facts: Facts, grid: Grid | None, shift: Column | None) -> None:
+    i, j, k = heel = well.cells[0]
+    old_heel = (i - shift[0], j - shift[1], k) if shift else facts.wells[revision.name].cells[0]
+    for entry, head in with_heads(revision.entries):
+        if entry.keyword == "WELSPECS" and (entry.record.integer(3) or entry.record.integer(4)):
+            above = (head[0] + shift[0], head[1] + shift[1], 1) if shift else heel
+            revision.set(
+                entry, dict(zip((3, 4), above if facts.runspec.holds(above) else heel, strict=False))
+            )
         _shift_datum(revision, entry, facts, grid, old_heel, heel)
-
-
-def _on_cells(record: Record, cells: list[Cell]) -> Record:
-    i, j, first = cells[0]
-    return record.changed({2: i, 3: j, 4: first, 5: cells[-1][2], _KH: None, _RADIUS: None})
-
-
-def _numbers(record: Record) -> set[int]:
-    """The first and last completion number that a record picks by."""
-    return {n for n in map(record.integer, POSITIONS[record.keyword].completion_numbers) if n > 0}
-
-
-def _replace_completions(revision: Revision, well: Well, facts: Facts, grid: Grid | None) -> None:
-    old, heel = facts.wells[revision.name], well.cells[0]
-    completions = [entry for entry in revision.entries if entry.keyword == "COMPDAT"]
-    first = completions[0]
-    at_first = [entry.record for entry in completions if entry.day == first.day and not entry.action]
-    if all(record.word(_STATUS, "OPEN") != "OPEN" for record in at_first):
-        raise revision.refusal(
-            f"cannot take other layers or another shape: its connections open after {first.record}, "
-            "one by one. Keep its layers, or add a well with a new name."
-        )
-    diameter = first.record.number(_DIAMETER) or default_diameter(facts.runspec.units)
-    rows = connection_rows(revision.name, well, grid, diameter, first.record.number(_SKIN))
-    blank = replace(first.record, tokens=())
-    for entry in revision.entries:
-        record = entry.record
-        if entry is first:
-            revision.replace(entry, [blank.changed(dict(enumerate(row, start=1))) for row in rows])
-        elif entry.keyword == "WELSPECS" and (record.integer(3) or record.integer(4)):
-            revision.set(entry, {3: heel[0], 4: heel[1]})
-        elif entry.keyword in POSITIONS:
-            picks_some = any(record.integer(item) > 0 for item in POSITIONS[entry.keyword][:4])
-            if picks_some or _numbers(record):
-                if entry.action:
-                    raise revision.refusal(
-                        f"cannot take other layers or another shape: {record}, inside an action, picks "
-                        "its present connections. Keep its layers, or add a well with a new name."
-                    )
-                revision.drop(entry)
-        _shift_datum(revision, entry, facts, grid, old.cells[0], heel)
 
 
 def _shift_datum(
     revision: Revision, entry: Entry, facts: Facts, grid: Grid | None, old_heel: Cell, heel: Cell
 ) -> None:
-    """Keeps the depth of the bottom-hole pressure as far from the heel as it was."""
+    """Keeps the depth of the bottom-hole pressure as far from the heel as it was.
+
+    A depth of 0 is the surface, which does not move, and a negative one is a default.
+    """
     item = DATUM_ITEMS.get(entry.keyword)
     depth = entry.record.number(item) if item else None
-    if item is None or depth is None or depth < 0:
+    if item is None or depth is None or depth <= 0:
         return
-    deeper_m = float(grid.centre_m(heel)[2] - grid.centre_m(old_heel)[2]) if grid else float("nan")
-    moved = round(depth + deeper_m / facts.runspec.units.length.size, 3)
-    if not moved >= 0:
+    if grid is None:
         revision.set(entry, {item: None})
-    elif abs(deeper_m) > 1e-3:
-        revision.set(entry, {item: moved})
+    elif abs(deeper_m := float(grid.centre_m(heel)[2] - grid.centre_m(old_heel)[2])) > 1e-3:
+        revision.set(entry, {item: max(round(depth + deeper_m / facts.runspec.units.length.size, 3), 0.0)})
+
+
+def _resize(revision: Revision, well: Well, units: UnitSystem) -> None:
+    items: dict[int, Item] = {} if well.skin is None else {SKIN: well.skin}
+    if well.diameter_m is not None:
+        items[DIAMETER] = well.diameter_m / units.length.size
+
+    def resized(record: Record, head: Column) -> Record:
+        if record.keyword == "CSKIN" and well.skin not in (None, record.number(6)):
+            return record.changed({6: well.skin})
+        connections = read_connections(record, head, units) if record.keyword == "COMPDAT" else ()
+        return record if all(has_size(each, well) for each in connections) else record.changed(items)
+
+    for entry, head in with_heads(revision.entries if items else ()):
+        records = revision.records(entry)
+        if (changed := [resized(record, head) for record in records]) != records:
+            revision.replace(entry, changed)
+
+
+def _scale_indices(revision: Revision, units: UnitSystem, rock: Rock | None) -> None:
+    """A productivity index that WELPI sets grows as the factors of the open connections do."""
+    if not any(entry.keyword == "WELPI" for entry in revision.entries):
+        return
+    old, new, is_changed = Completions(units), Completions(units), bool(revision.changes)
+    for entry, head in with_heads(revision.entries if is_changed else ()):
+        if entry.keyword == "WELPI" and rock is None:
+            revision.drop(entry)
+        elif entry.keyword == "WELPI" and rock:
+            was, now = (total_factor(each.open or each.connections.values(), rock) for each in (old, new))
+            index = entry.record.literal(2)
+            if index is None:
+                raise revision.refusal(
+                    f"cannot be moved or recompleted: {entry.record} gives its productivity index by a "
+                    "formula. Write a number there."
+                )
+            if not (was and now):
+                revision.drop(entry)
+            elif (growth := rounded(now / was)) != 1:
+                revision.set(entry, {2: index * growth})
+        elif not entry.action:
+            old.read(entry.record, head)
+            for record in revision.records(entry):
+                new.read(record, head)

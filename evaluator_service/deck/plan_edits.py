@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from evaluator_service.deck.actions import Condition, capturing_conditions, check_editable, narrow
 from evaluator_service.deck.adding import Groups, make_room, new_well_texts
 from evaluator_service.deck.capacity import limit_field
+from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
 from evaluator_service.deck.edits import Edit, rewrite
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.moving import find_shift, picked_cells, revise_completions
+from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.taking_out import take_out

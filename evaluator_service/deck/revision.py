@@ -31,12 +31,16 @@ class Revision:
             )
         self.changes[entry] = records
 
+    def records(self, entry: Entry) -> list[Record]:
+        """Those that stand in its place by now."""
+        return self.changes.get(entry, [entry.record])
+
     def drop(self, entry: Entry) -> None:
         self.replace(entry, [])
 
     def set(self, entry: Entry, items: Mapping[int, Item]) -> None:
         """Leaves the record's bytes alone if it has these values already."""
-        old = self.changes.get(entry, [entry.record])
+        old = self.records(entry)
         if not all(_has(record, item, value) for record in old for item, value in items.items()):
             self.replace(entry, [record.changed(items) for record in old])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -97,7 +97,7 @@ class DeckModel:
         if len(self.decks) == 1 or not plan.drilled_wells:
             return deck, plan, self.grid
         if common and all(common.is_active(cell) for well in plan.wells for cell in well.cells):
-            return deck, plan, common
+            return deck, plan, replace(self._grids.of(realization, deck), active=common.active)
         for well in plan.drilled_wells:
             # A plan written by hand may hold wells that the study does not list.
             self._pair(realization).check_presence(well.name)

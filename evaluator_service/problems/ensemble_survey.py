@@ -72,6 +72,7 @@ class EnsembleSurvey:
             fipnum,
             well_cells={name: tuple(self._cells[name]) for name in self._differing},
             common=replace(first, active=np.logical_and.reduce(actives)) if is_uniform else None,
+            rock=first.rock,
         )
 
     def notes(self, grids: Sequence[Grid]) -> Iterator[str]:

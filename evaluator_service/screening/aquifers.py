@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluator_service.deck.facts import Facts
-from evaluator_service.screening.arrays import DARCY, Floats, Indices
-from evaluator_service.screening.cells import Cells, transmissibility_unit
+from evaluator_service.peaceman import DARCY, transmissibility_unit
+from evaluator_service.screening.arrays import Floats, Indices
+from evaluator_service.screening.cells import Cells
 from evaluator_service.screening.tables import Tables
 
 KEYWORDS = ("AQUCT", "AQUFETP", "AQUFET")

@@ -17,8 +17,6 @@ Row = Any
 """One of the records below, whose fields a kernel reads as attributes."""
 
 GRAVITY_BAR_M2_PER_KG = 9.80665e-5
-DARCY = 0.00852702
-"""From mD × m to cP × m3 / (day × bar)."""
 GAS_PER_OIL_EQUIVALENT = 1000.0
 NO_LIMIT = np.inf
 PRODUCER, WATER_INJECTOR, GAS_INJECTOR = 0, 1, 2

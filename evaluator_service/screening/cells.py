@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluator_service.deck.facts import Facts
+from evaluator_service.peaceman import transmissibility_unit
 from evaluator_service.screening.arrays import Floats, Indices
 from fieldplan.deck.keywords import names
-from fieldplan.units import UnitSystem
 
 END_POINTS = sorted(names("SWL SWCR SWU SGCR SGU SOWCR SOGCR KRW KRG KRO KRWR KRGR KRORW KRORG"))
 
@@ -48,10 +48,6 @@ class Cells:
     """Those that the deck scales. A negative one is the table's own."""
     aquifer_cells: list[int]
     """Those that stand for a numerical aquifer."""
-
-
-def transmissibility_unit(units: UnitSystem) -> float:
-    return units.rate().size / units.pressure.size
 
 
 def read_cells(active: Indices, output: Mapping[str, Indices], facts: Facts) -> Cells:

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from evaluator_service.screening.arrays import DARCY, Floats, Indices
+from evaluator_service.peaceman import DARCY
+from evaluator_service.screening.arrays import Floats, Indices
 from evaluator_service.screening.cells import Cells
 
 Box = tuple[int, int, int]

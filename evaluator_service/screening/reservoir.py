@@ -9,8 +9,9 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from evaluator_service.deck.facts import Facts
+from evaluator_service.peaceman import CellRock, Connection
 from evaluator_service.screening import arrays
-from evaluator_service.screening.arrays import DARCY, Floats, Fluids, Indices, Records, Schedule, Scratch
+from evaluator_service.screening.arrays import Floats, Fluids, Indices, Records, Schedule, Scratch
 from evaluator_service.screening.cells import Cells
 from evaluator_service.screening.coarsening import Blocks, coarsen
 from evaluator_service.screening.fluids import read_fluids
@@ -20,7 +21,6 @@ from evaluator_service.screening.rock import read_rock
 from evaluator_service.screening.sparsity import lay_out, renumber
 from evaluator_service.screening.start import Start
 from evaluator_service.screening.tanks import attach_tanks
-from evaluator_service.screening.wells import Connection
 
 _PRESSURE_RANGE = 2.5
 """The tables reach this many times the highest initial pressure, and are extended beyond."""
@@ -86,23 +86,18 @@ class Reservoir:
 
         The factor is Peaceman's unless it is given, in series with the way from the cell to the block's edge.
         """
-        cell, axis, diameter_m, skin, factor, kh_md_m, _ = connection
-        cells = self._cells
+        cell, axis, cells = connection.cell, connection.axis, self._cells
         if not self._grid.is_active(cell):
             return None
         index = int(cells.number[cell[0] - 1, cell[1] - 1, cell[2] - 1])
         block = int(self._block_of_cell[index])
-        across = [other for other in range(3) if other != axis]
-        (k1, k2), (d1, d2) = cells.permeability_md[index, across].tolist(), cells.size[index, across].tolist()
-        if min(k1, k2, d1, d2) > 0:
-            e1, e2 = self._extent_of_cell[index, across].tolist()
-            radial = 2 * math.pi * DARCY * (kh_md_m or math.sqrt(k1 * k2) * float(cells.size[index, axis]))
-            radius = _peaceman_radius(k1, k2, d1, d2)
-            own = radial / factor if factor else max(math.log(radius / (diameter_m / 2)) + skin, 0.1)
-            factor = radial / (own + math.log(_peaceman_radius(k1, k2, d1 * e1, d2 * e2) / radius))
-        return Place(
-            block, factor or 0.0, float(self.initial_state["depth"][block]), float(cells.depth[index])
-        )
+        rock = CellRock(cells.permeability_md[index].tolist(), cells.size[index].tolist())
+        factor = rock.factor(connection)
+        if rock.kh_md_m(axis) and min(rock.size_m) > 0:
+            whole = rock._replace(size_m=(cells.size[index] * self._extent_of_cell[index]).tolist())
+            radial = rock.conductance(connection)
+            factor = radial / (radial / factor + math.log(whole.radius_m(axis) / rock.radius_m(axis)))
+        return Place(block, factor, float(self.initial_state["depth"][block]), float(cells.depth[index]))
 
     def run(
         self, state: Records, wells: Records, connections: Records, schedule: Schedule
@@ -132,11 +127,6 @@ class Reservoir:
 def _joined(first: Records, second: Records) -> Records:
     """numpy copies records field by field, and bytes all at once."""
     return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)
-
-
-def _peaceman_radius(k1: float, k2: float, d1: float, d2: float) -> float:
-    ratio = math.sqrt(k2 / k1)
-    return 0.28 * math.sqrt(ratio * d1**2 + d2**2 / ratio) / (math.sqrt(ratio) + 1 / math.sqrt(ratio))
 
 
 def _nodes(cells: Cells, blocks: Blocks, fluids: Fluids, rock: Indices) -> Records:

@@ -6,30 +6,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from math import inf
-from typing import NamedTuple
 
-from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_rows
+from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_axes
+from evaluator_service.deck.connections import Completions
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.moving import find_shift, picked_cells
+from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.restart import InheritedWell
-from evaluator_service.deck.well_keywords import POSITIONS
-from evaluator_service.deck.wells import Column, completed_cells, status_of, with_heads
+from evaluator_service.deck.revision import Revision
+from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.wells import Column, status_of, with_heads
 from evaluator_service.grid import Grid
-from evaluator_service.screening.cells import transmissibility_unit
+from evaluator_service.peaceman import Connection, transmissibility_unit
 from evaluator_service.screening.limits import TARGETS, Cutoff, Limits, read_control, read_cutoff
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Control, Well
 from fieldplan.units import UnitSystem
-
-
-class Connection(NamedTuple):
-    cell: Cell
-    axis: int
-    diameter_m: float
-    skin: float
-    factor: float | None = None
-    kh_md_m: float | None = None
-    multiplier: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -43,18 +34,22 @@ class WellLife:
 
 def read_life(facts: Facts, name: str) -> WellLife:
     """Plays through one well's records, apart from those inside actions."""
-    entries = [entry for entry in facts.schedule.by_well[name] if not entry.action]
+    return _play(facts, name, facts.schedule.by_well[name], facts.wells[name].cells)
+
+
+def _play(facts: Facts, name: str, records: Sequence[Entry], cells: Sequence[Cell]) -> WellLife:
+    entries = [entry for entry in records if not entry.action]
     state = _State(facts.runspec.units)
     if facts.restart and not facts.restart.skips and name in facts.restart.wells:
         state.inherit(facts.restart.wells[name])
     periods: list[tuple[float, float, Limits]] = []
     connections: list[tuple[float, float, Connection]] = []
-    since = dict.fromkeys(state.connections.values(), 0.0)
+    since = dict.fromkeys(state.completions.open, 0.0)
     days = [(day, list(group)) for day, group in groupby(with_heads(entries), lambda pair: pair[0].day)]
     for index, (day, group) in enumerate(days):
         for entry, head in group:
             state.read(entry.record, head, day)
-        opened = {each: day for cell, each in state.connections.items() if cell not in state.shut}
+        opened = dict.fromkeys(state.completions.open, day)
         connections += [(since.pop(each), day, each) for each in list(since) if each not in opened]
         since = opened | since
         if state.limits and state.is_open and opened:
@@ -64,9 +59,7 @@ def read_life(facts: Facts, name: str) -> WellLife:
     connections += [(day, inf, each) for each, day in since.items()]
     if all(end <= facts.forecast_day for _, end, _ in connections):
         # An action may connect it, or it lies in a local grid.
-        connections = [
-            (0.0, inf, Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0)) for cell in facts.wells[name].cells
-        ]
+        connections = [(0.0, inf, Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0)) for cell in cells]
     return WellLife(tuple(periods), tuple(connections), state.datum_m)
 
 
@@ -79,15 +72,12 @@ class _State:
         self.efficiency = 1.0
         self.cutoff = Cutoff()
         self.datum_m: float | None = None
-        self.connections: dict[Cell, Connection] = {}
-        self.shut: set[Cell] = set()
-        self._numbers: dict[Cell, int] = {}
-        """Of each connection's completion."""
+        self.completions = Completions(units)
 
     def inherit(self, well: InheritedWell) -> None:
         self.datum_m = well.datum * self._units.length.size if abs(well.datum) < 1e10 else None
         for cell, factor in well.open_factors.items():
-            self._add(
+            self.completions.add(
                 Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0, factor * transmissibility_unit(self._units))
             )
 
@@ -95,23 +85,11 @@ class _State:
         if status := status_of(record):
             self.is_open = status == "OPEN"
             self.opened_day = day
+        self.completions.read(record, head)
         match record.keyword:
             case "WELSPECS":
                 depth = record.number(5)
                 self.datum_m = None if depth is None or depth < 0 else depth * self._units.length.size
-            case "COMPDAT":
-                self._complete(record, head)
-            case "WELOPEN" if not status:
-                picked = set(self._picked(record))
-                self.shut = self.shut - picked if record.word(2, "OPEN") == "OPEN" else self.shut | picked
-            case "COMPLUMP":
-                self._numbers |= dict.fromkeys(self._picked(record), record.integer(6))
-            case "WPIMULT":
-                for cell in self._picked(record):
-                    old = self.connections[cell]
-                    self.connections[cell] = old._replace(
-                        multiplier=old.multiplier * (record.number(2) or 1.0)
-                    )
             case "WEFAC":
                 self.efficiency = 1.0 if (share := record.literal(2)) is None else share
             case "WELTARG" if self.limits and record.word(2) in TARGETS:
@@ -120,32 +98,6 @@ class _State:
                 self.limits = read_control(record, self._units)
             case "WECON":
                 self.cutoff = read_cutoff(record, self._units)
-
-    def _complete(self, record: Record, head: Column) -> None:
-        length = self._units.length.size
-        for cell in completed_cells(record, head):
-            connection = Connection(
-                cell,
-                axis="XYZ".index(record.word(13, "Z")[-1]),
-                diameter_m=(record.number(9) or 0.0) * length or 2 * DEFAULT_DIAMETER_M,
-                skin=record.number(11) or 0.0,
-                factor=(record.number(8) or 0.0) * transmissibility_unit(self._units) or None,
-                kh_md_m=max(record.number(10) or 0.0, 0.0) * length or None,
-            )
-            self._add(connection)
-            (self.shut.discard if record.word(6, "OPEN") == "OPEN" else self.shut.add)(cell)
-
-    def _add(self, connection: Connection) -> None:
-        self.connections[connection.cell] = connection
-        self._numbers.setdefault(connection.cell, len(self.connections))
-
-    def _picked(self, record: Record) -> list[Cell]:
-        first, last = [*map(record.integer, POSITIONS[record.keyword].completion_numbers), 0, 0][:2]
-        return [
-            cell
-            for cell, number in self._numbers.items()
-            if first <= number and (last <= 0 or number <= last) and picked_cells(record, (cell,), (0, 0))[1]
-        ]
 
 
 def new_life(well: Well, grid: Grid) -> WellLife:
@@ -157,29 +109,18 @@ def new_life(well: Well, grid: Grid) -> WellLife:
 
 
 def revised_life(life: WellLife, well: Well, facts: Facts, grid: Grid) -> WellLife:
-    """One of the deck's wells as the plan has it. One in another shape opens all its connections at once."""
+    """One of the deck's wells as the plan has it."""
     old, forecast_day = facts.wells[facts.spellings[well.name]], facts.forecast_day
     connections, datum_m = life.connections, life.datum_m
-    shift = find_shift(old, well, facts, grid, lenient=False)
-    if connections and shift is None:
-        day, _, first = min(connections, key=lambda dated: dated[0])
-        connections = _connections(well, grid, first.diameter_m, first.skin, day)
-    elif shift and shift != (0, 0):
-        connections = tuple(
-            (start, end, each._replace(cell=(i + shift[0], j + shift[1], k), factor=None, kh_md_m=None))
-            for start, end, each in connections
-            for i, j, k in [each.cell]
-        )
-    if well.diameter_m is not None or well.skin is not None:
-        connections = tuple(
-            (start, end, each._replace(factor=None, diameter_m=well.diameter_m or each.diameter_m, skin=skin))
-            for start, end, each in connections
-            for skin in [each.skin if well.skin is None else well.skin]
-        )
-    if datum_m is not None and shift != (0, 0):
-        i, j, k = heel = well.cells[0]
-        old_heel = (i - shift[0], j - shift[1], k) if shift else old.cells[0]
-        datum_m += float(grid.centre_m(heel)[2] - grid.centre_m(old_heel)[2])
+    name = facts.spellings[well.name]
+    revision = Revision(name, facts.schedule.by_well[name])
+    revise_completions(revision, well, facts, grid, find_shift(old, well, facts, grid, lenient=False))
+    if revision.changes:
+        entries = [
+            replace(entry, record=record) for entry in revision.entries for record in revision.records(entry)
+        ]
+        revised = _play(facts, name, entries, well.cells or old.cells)
+        connections, datum_m = revised.connections, revised.datum_m
     controls = [replace(each, from_day=max(each.from_day, forecast_day)) for each in well.controls]
     periods = life.periods
     if well.role is not old.role:
@@ -218,8 +159,7 @@ def _controlled(periods: Periods, controls: Sequence[Control]) -> Periods:
 def _connections(
     well: Well, grid: Grid, diameter_m: float, skin: float, day: float
 ) -> tuple[tuple[float, float, Connection], ...]:
-    axes = ("XYZ".index(str(row[-1])) for row in connection_rows(well.name, well, grid, diameter_m, skin))
     return tuple(
         (day, inf, Connection(cell, axis, diameter_m, skin))
-        for cell, axis in zip(well.cells, axes, strict=True)
+        for cell, axis in zip(well.cells, connection_axes(well, grid), strict=True)
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluator_service.grid import Grid
+from evaluator_service.grid import Grid, Rock
 from evaluator_service.simulators.errors import SimulationFailed
 from fieldplan.errors import InputError
 from fieldplan.summary import case_files, read_arrays
@@ -18,6 +18,7 @@ from fieldplan.units import FOOT_M
 _LENGTH_M = {"METRES": 1.0, "FEET": FOOT_M, "CM": 0.01}
 _UNIT_SYSTEM, _ACTIVE_CELLS = 2, 11
 """Places in INTEHEAD."""
+_SIZES, _PERMEABILITIES = ("DX", "DY", "DZ"), ("PERMX", "PERMY", "PERMZ")
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -28,7 +29,7 @@ def read_grid(deck: Path) -> Grid:
     Raises SimulationFailed if the simulator's files are missing or damaged.
     """
     egrid = _read(deck, "EGRID", {"GRIDHEAD", "GRIDUNIT", "COORD", "ZCORN", "ACTNUM"})
-    init = _read(deck, "INIT", {"INTEHEAD", "PORV", "FIPNUM"})
+    init = _read(deck, "INIT", {"INTEHEAD", "PORV", "FIPNUM", "NTG", *_SIZES, *_PERMEABILITIES})
     try:
         return _grid(egrid, init)
     except (KeyError, IndexError, ValueError) as error:
@@ -70,6 +71,20 @@ def _grid(egrid: Arrays, init: Arrays) -> Grid:
         active=active.reshape(nz, ny, nx).T,
         centres_m=centres.T,
         fipnum=fipnum.reshape(nz, ny, nx).T,
+        rock=_rock(init, active, (nz, ny, nx)),
+    )
+
+
+def _rock(init: Arrays, active: NDArray[np.bool_], shape: tuple[int, int, int]) -> Rock | None:
+    if not init.keys() >= {*_SIZES, *_PERMEABILITIES}:
+        return None
+    size_m = np.column_stack([init[name] for name in _SIZES]).astype(np.float64)
+    size_m[:, 2] *= init.get("NTG", 1)
+    size_m *= SYSTEM_BY_CODE[int(init["INTEHEAD"][_UNIT_SYSTEM])].length.size
+    return Rock(
+        number=np.where(active, np.cumsum(active) - 1, -1).astype(np.int32).reshape(shape).T,
+        permeability_md=np.column_stack([init[name] for name in _PERMEABILITIES]).astype(np.float32),
+        size_m=size_m.astype(np.float32),
     )
 
 
