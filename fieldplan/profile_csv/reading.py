@@ -13,6 +13,7 @@ from fieldplan.errors import InputError
 from fieldplan.profile import MAX_DAYS, TOTALS, Profile, Series
 from fieldplan.profile_csv.dates import read_dates
 from fieldplan.profile_csv.decimals import read_numbers
+from fieldplan.profile_csv.elapsed import doubts_about_time
 from fieldplan.profile_csv.sheet import TIME_NAMES, WELL_TOTALS, Column, Sheet, read_sheet
 from fieldplan.units import GAS_VOLUME, LIQUID_VOLUME, TIME, Dimension, Unit, UnitSystem, unit_size
 
@@ -38,10 +39,12 @@ def read_profile(case: Path, units: UnitSystem | None = None) -> tuple[Profile, 
 
     numeric = [*volumes, *([elapsed] if elapsed else [])]
     numbers = dict(zip(map(id, numeric), read_numbers(sheet, numeric), strict=True))
-    elapsed_days = None
+    elapsed_days, warnings = None, []
     if elapsed:
         unit = elapsed.unit or ("years" if elapsed.name == "YEARS" else "days")
         elapsed_days = numbers[id(elapsed)] * _size(sheet, elapsed, unit, TIME)
+        if not dated:
+            warnings = doubts_about_time(sheet, elapsed, numbers[id(elapsed)], elapsed_days)
     start_date, days = _time(sheet, dated, elapsed_days, notes)
 
     system = _unit_system(sheet, volumes, units, notes)
@@ -69,7 +72,7 @@ def read_profile(case: Path, units: UnitSystem | None = None) -> tuple[Profile, 
         days,
         initial_oil_in_place=float(in_place) if _IN_PLACE in sources else None,
         notes=(),
-        warnings=(),
+        warnings=tuple(warnings),
         **{TOTALS[vector]: total for vector, total in totals.items()},
     )
     headings = {TOTALS.get(vector, "initial_oil_in_place"): each[0] for vector, each in sources.items()}

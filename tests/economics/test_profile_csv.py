@@ -84,6 +84,12 @@ def test_a_saved_file_reads_like_the_clean_one(read, name):
         ("WHEN,FOPT\n0,0\n1,5", 1, "no column of time"),
         ("", 1, "no header"),
         ("DAYS,FOPT [stb/d]\n0,0\n1,5", 1, "FOPT [bbl]"),
+        ("Time,FOPT\n2030,0\n2031,1000000\n2032,1800000", 2, "2030 to 2032 look like calendar years"),
+        ("YEARS,FOPT\n2030,0\n2031,5", 2, "calendar years"),
+        ("TIME,FOPT\n47484,0\n47849,5", 2, "a spreadsheet's dates"),
+        ("TIME,FOPT\n203001,0\n203002,5", 2, "years with their months"),
+        ("DAYS,FOPT\n20300101,0\n20310101,5", 2, "look like dates"),
+        ("DATE,FOPT\n2030,0\n2031,5", 2, "not a whole date"),
         ("DAYS,FGPT [Msm3]\n0,0\n1,5", 1, "ambiguous"),
     ],
 )
@@ -92,6 +98,23 @@ def test_a_mistake_names_its_row(read, text, line, words):
         read(text)
     (mistake,) = raised.value.mistakes
     assert (mistake.line, words in mistake.message) == (line, True), mistake
+
+
+@pytest.mark.parametrize(
+    ("heading", "times", "words"),
+    [
+        ("DAYS", (2030, 2031), "look like calendar years"),
+        ("TIME", (0, 1, 2, 3), "`TIME [years]`"),
+        ("TIME", range(0, 121, 3), "`TIME [months]`"),
+        ("TIME [days]", (0, 1, 2, 3), None),
+        ("TIME", (0, 1, 4, 13, 31, 59, 90), None),
+        ("DAYS", (0, 2030, 2031), None),
+    ],
+)
+def test_days_that_may_be_something_else_are_a_warning(read, heading, times, words):
+    profile, _ = read(f"{heading},FOPT\n" + "".join(f"{time},{row}\n" for row, time in enumerate(times)))
+    assert profile.days.tolist() == list(times)
+    assert [words in each for each in profile.warnings] == ([True] if words else [])
 
 
 def test_units_come_from_the_file_before_the_option(read):
