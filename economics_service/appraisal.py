@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from economics_service import indicators
+from economics_service import cautions, indicators
 from economics_service.cash_flow import CashFlow, build_cash_flow
 from economics_service.curves import Schedule
 from economics_service.development import OIL, Development, Production
@@ -43,6 +43,7 @@ class Statement:
     greatest_exposure: float
     break_even_oil_price_per_m3: float | None
     notes: list[str]
+    warnings: list[str]
 
 
 def value(terms: Terms, development: Development, profile: Profile) -> Valuation:
@@ -101,32 +102,30 @@ def draw_up(terms: Terms, development: Development, flows: Sequence[CashFlow], w
         again = [build_cash_flow(repriced, development, flow.production) for flow in flows]
         return float(np.array([flow.present_values(flow.ledger).sum() for flow in again]) @ weights)
 
-    notes = _cautions(terms, development, flows, mean)
+    notes = cautions.notes_on(terms, development, flows, weights, mean)
     timed = Ledger.join([flow.timed(ledger) for flow, ledger in weighted])
     exposure, payback_years = indicators.exposure_and_payback(mean, origin_day)
+    irr = None
+    # Running costs and abandonment may make NPV fall through zero, but they are no investment and earn no return.
+    if cash[IS_INVESTMENT].any():
+        irr = indicators.internal_rate_of_return(timed, terms.discount_rate_per_year, notes)
     return Statement(
         labels=timeline.labels((boundaries[:-1] + boundaries[1:]) / 2, terms.period.value),
         boundary_days=boundaries,
         cash=cash,
         present_values=present_values,
-        irr=indicators.internal_rate_of_return(timed, notes),
+        irr=irr,
         payback_years=payback_years,
         greatest_exposure=exposure,
-        break_even_oil_price_per_m3=indicators.break_even_price(npv_at),
+        break_even_oil_price_per_m3=indicators.break_even_price(npv_at, _prices_to_try(terms)),
         notes=notes,
+        warnings=cautions.warnings_on(terms, flows, weights, mean),
     )
 
 
-def _cautions(terms: Terms, development: Development, flows: Sequence[CashFlow], mean: Ledger) -> list[str]:
-    notes = []
-    production, costs = flows[0].production, terms.operating_costs
-    if not terms.discount_rate_per_year:
-        notes.append("There is no discount rate, so NPV is the plain sum of the cash.")
-    if not terms.prices.oil_per_m3 and production.totals_m3[OIL, -1] > production.totals_m3[OIL, 0]:
-        notes.append("There is no oil price, so the oil earns nothing.")
-    if (costs.producer_per_day or costs.injector_per_day) and not len(development.open_days):
-        notes.append("There are no wells in the plan, so no producer or injector has a running cost.")
-    if mean.cash[mean.start_days < production.origin_day].any():
-        origin = production.timeline.describe(production.origin_day)
-        notes.append(f"Investment before {origin} is compounded forward to that day.")
-    return notes
+def _prices_to_try(terms: Terms) -> list[float]:
+    """Under an economic limit NPV may fall as oil gets dearer, since the field then lasts to drill more wells."""
+    price = terms.prices.oil_per_m3
+    if not (terms.economic_limit and terms.well_costs and price):
+        return []
+    return [price.value * 2 ** (step / 4) for step in range(-16, 9)]

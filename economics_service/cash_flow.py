@@ -25,6 +25,8 @@ class CashFlow:
     last_day: float
     """The profile's end, or the economic limit if that is earlier."""
     notes: list[str]
+    expired_losses: float
+    """Tax losses that are still unused when the field stops."""
 
     @property
     def limit_day(self) -> float | None:
@@ -71,12 +73,13 @@ def build_cash_flow(terms: Terms, development: Development, production: Producti
     if terms.facility_costs:
         parts += facility_costs(terms.facility_costs, terms, development, production, last_day, notes)
 
-    ledger = Ledger.join(parts)
+    ledger, expired_losses = Ledger.join(parts), 0.0
     if terms.income_tax.rate:
-        ledger = Ledger.join([ledger, income_tax(terms.income_tax, ledger, production, last_day)])
+        tax, expired_losses = income_tax(terms.income_tax, ledger, production, last_day)
+        ledger = Ledger.join([ledger, tax])
     if terms.timing is Timing.END_OF_PERIOD:
         ledger = ledger.split(production.days)
-    return CashFlow(terms, production, ledger, last_day, notes)
+    return CashFlow(terms, production, ledger, last_day, notes, expired_losses)
 
 
 def _drilling(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from economics_service.terms import Terms
+from economics_service.terms import GasSales, Terms
 from economics_service.timeline import Timeline
 from fieldplan.errors import InputError
 from fieldplan.profile import TOTALS, Profile, Series
@@ -20,6 +20,12 @@ _SIZES_M3 = {
     units: np.array([[(units.gas if "gas" in name else units.liquid).size] for name in TOTALS.values()])
     for units in UnitSystem
 }
+
+
+def gas_sold(streams: Series, sales: GasSales) -> Series:
+    """The gas that is sold, of volumes or rates with a row for each stream."""
+    sold: Series = streams[GAS]
+    return np.maximum(sold - streams[GAS_INJECTED], 0.0) if sales is GasSales.NET else sold
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +82,8 @@ class Production:
         """Each stream's rate in the step that each day begins or lies in."""
         return self.rates_m3_per_day.take(self.days[1:-1].searchsorted(days, side="right"), axis=1)
 
-    def peak_rates_m3_per_day(self, last_day: float) -> list[float]:
-        """The most in any one day until `last_day`: of each stream, and then of oil and water together."""
+    def peak_rates_m3_per_day(self, last_day: float, sales: GasSales) -> list[float]:
+        """The most in any one day until `last_day`: of each stream, of oil and water together, and of gas sold."""
         days = self.days
         if (days[1:] - days[:-1]).min() >= 1 or last_day - days[0] <= 1:
             rates = self.rates_m3_per_day[:, : days.searchsorted(last_day)]
@@ -87,4 +93,6 @@ class Production:
             rates = np.array(
                 [np.interp(starts + 1, days, row) - np.interp(starts, days, row) for row in self.totals_m3]
             )
-        return [*rates.max(axis=1, initial=0.0).tolist(), float((rates[OIL] + rates[WATER]).max(initial=0.0))]
+        peaks = rates.max(axis=1, initial=0.0).tolist()
+        sold = peaks[GAS] if sales is GasSales.PRODUCED else float(gas_sold(rates, sales).max(initial=0.0))
+        return [*peaks, float((rates[OIL] + rates[WATER]).max(initial=0.0)), sold]

@@ -26,7 +26,8 @@ def facility_costs(
     last_day: float,
     notes: list[str],
 ) -> list[Ledger]:
-    oil, gas, water, water_injection, gas_injection, liquid = production.peak_rates_m3_per_day(last_day)
+    peaks = production.peak_rates_m3_per_day(last_day, terms.gas_sales)
+    oil, gas, water, water_injection, gas_injection, liquid, gas_sold = peaks
     oil = max(oil, development.oil_capacity_m3_per_day)
     liquid = max(liquid, development.liquid_capacity_m3_per_day)
     platforms = 1
@@ -44,8 +45,8 @@ def facility_costs(
         (Item.CAMP, costs.camp, oil, 1),
         (Item.OIL_PIPELINE, costs.oil_pipeline.cost, oil, 1),
         (Item.OIL_PIPELINE, costs.oil_pipeline.cost_per_m, oil, costs.oil_pipeline.length_m),
-        (Item.GAS_PIPELINE, costs.gas_pipeline.cost, gas, 1),
-        (Item.GAS_PIPELINE, costs.gas_pipeline.cost_per_m, gas, costs.gas_pipeline.length_m),
+        (Item.GAS_PIPELINE, costs.gas_pipeline.cost, gas_sold, 1),
+        (Item.GAS_PIPELINE, costs.gas_pipeline.cost_per_m, gas_sold, costs.gas_pipeline.length_m),
         (Item.FLOWLINES, costs.flowlines if flowlines_m else None, flowlines_m, 1),
     ]
     facilities: list[_Row] = [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.optimize import brentq
@@ -15,10 +15,11 @@ from fieldplan.units import YEAR_DAYS
 _TRIAL_RATES = np.expm1(np.sinh(np.linspace(np.arcsinh(np.log(0.01)), np.arcsinh(np.log(1e6)), 160)))
 _CHEAPEST_OIL_PER_M3, _DEAREST_OIL_PER_M3 = 1e-6, 1e15
 _AN_INSTANT_DAYS = 1e-4
+_SAME_RATE = 1e-9
 
 
-def internal_rate_of_return(ledger: Ledger, notes: list[str]) -> float | None:
-    """The rate at which NPV falls through zero, if there is just one.
+def internal_rate_of_return(ledger: Ledger, discount_rate: float, notes: list[str]) -> float | None:
+    """The rate at which NPV falls through zero, if there is just one and it agrees with NPV's sign.
 
     A late cost, such as abandonment, adds a root at which NPV rises with the rate. That one is no return.
     """
@@ -38,7 +39,16 @@ def internal_rate_of_return(ledger: Ledger, notes: list[str]) -> float | None:
     if len(roots) > 1:
         rates = " and ".join(f"{root * 100:.1f} %" for root in roots)
         notes.append(f"There is no single IRR: NPV falls through zero at {rates}.")
-    return roots[0] if len(roots) == 1 else None
+    if len(roots) != 1:
+        return None
+    margin = roots[0] - discount_rate
+    if abs(margin) > _SAME_RATE and margin * worth(discount_rate) < 0:
+        notes.append(
+            "There is no IRR: the cash changes sign more than once, and the rate at which NPV falls through "
+            "zero would contradict NPV at the discount rate."
+        )
+        return None
+    return roots[0]
 
 
 def exposure_and_payback(ledger: Ledger, origin_day: float) -> tuple[float, float | None]:
@@ -54,19 +64,22 @@ def exposure_and_payback(ledger: Ledger, origin_day: float) -> tuple[float, floa
     return exposure, (day - origin_day) / YEAR_DAYS
 
 
-def break_even_price(npv_at: Callable[[float], float]) -> float | None:
-    """The price above which NPV is positive. None if it is positive even with free oil, or never."""
-    if npv_at(0.0) > 0:
-        return None
-    high = 1000.0
+def break_even_price(npv_at: Callable[[float], float], prices_to_try: Sequence[float]) -> float | None:
+    """The price above which NPV is positive. None if it is positive even with free oil, or never.
+
+    Where NPV may cross zero more than once, the answer lies above each of `prices_to_try` that does not pay.
+    """
+    low = next((price for price in sorted(prices_to_try, reverse=True) if npv_at(price) <= 0), 0.0)
+    if not low and npv_at(_CHEAPEST_OIL_PER_M3) > 0:
+        return None if npv_at(0.0) > 0 else 0.0
+    high = max(1000.0, 2 * low)
     while npv_at(high) <= 0:
         high *= 100
         if high > _DEAREST_OIL_PER_M3:
             return None
-    if npv_at(_CHEAPEST_OIL_PER_M3) > 0:
-        return 0.0
     # Under an economic limit, cheap oil may stop the field before it costs anything: NPV 0, but no profit.
-    return float(brentq(lambda price: npv_at(price) or -1.0, 0.0, high, rtol=1e-12, maxiter=300, disp=False))
+    low = low or _CHEAPEST_OIL_PER_M3
+    return float(brentq(lambda price: npv_at(price) or -1.0, low, high, rtol=1e-12, maxiter=300, disp=False))
 
 
 def _net(ledger: Ledger) -> Ledger:

@@ -16,10 +16,14 @@ from economics_service.development import (
     WATER_INJECTED,
     Development,
     Production,
+    gas_sold,
 )
 from economics_service.ledger import Item, Ledger
 from economics_service.terms import Terms
 from fieldplan.profile import Series
+
+# Cash that flows at less than this share of the field's mean rate is the rounding of a total that stands still.
+_IDLE_SHARE = 1e-5
 
 
 def operate(terms: Terms, development: Development, production: Production) -> tuple[Ledger, float]:
@@ -27,11 +31,19 @@ def operate(terms: Terms, development: Development, production: Production) -> t
     days = _days_of_change(terms, development, production)
     cash = _cash_between(days, terms, development, production)
     if terms.economic_limit and cash:
-        running_total = np.concatenate(([0.0], _total(cash).cumsum()))
-        # Of equal totals the last is taken, so a field stops only to avoid a loss.
-        steps = len(days) - 1 - int(running_total[::-1].argmax())
+        steps = _steps_that_pay(_total(cash), days)
         days, cash = days[: steps + 1], {item: amounts[:steps] for item, amounts in cash.items()}
     return Ledger.of(cash, days[:-1], days[1:]), float(days[-1])
+
+
+def _steps_that_pay(net_cash: Series, days: Series) -> int:
+    """How many steps it takes for the running total to reach its greatest value.
+
+    Of equal totals the first counts: abandonment that waited through idle years would look cheaper than it is.
+    """
+    sizes = np.abs(net_cash)
+    idle = sizes < (days[1:] - days[:-1]) * (_IDLE_SHARE * sizes.sum() / (days[-1] - days[0]))
+    return int(np.concatenate(([0.0], np.where(idle, 0.0, net_cash).cumsum())).argmax())
 
 
 def _days_of_change(terms: Terms, development: Development, production: Production) -> Series:
@@ -78,7 +90,7 @@ def _cash_between(
     revenue = priced(
         timeline.escalation(terms.price_escalation_per_year, production.origin_day, starts),
         (Item.OIL_REVENUE, prices.oil_per_m3, volumes[OIL]),
-        (Item.GAS_REVENUE, prices.gas_per_m3, volumes[GAS]),
+        (Item.GAS_REVENUE, prices.gas_per_m3, gas_sold(volumes, terms.gas_sales)),
     )
     if revenue and costs.royalty_share:
         share = costs.royalty_share * (1 - costs.transport_share)

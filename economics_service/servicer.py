@@ -13,6 +13,7 @@ from economics_service import risk
 from economics_service.appraisal import Statement, Valuation, draw_up, value
 from economics_service.ledger import IS_INVESTMENT, Item
 from economics_service.messages_in import Case, case_from_proto, each_within, terms_from_proto
+from economics_service.plausibility import implausible
 from economics_service.remarks import join_warnings
 from economics_service.terms import Terms
 from fieldplan.errors import within
@@ -33,7 +34,7 @@ class EconomicsServicer(economics_pb2_grpc.EconomicsServicer):
             terms = terms_from_proto(request.terms)
         if not request.case.outcomes:
             log.info("terms checked")
-            return economics_pb2.Appraisal(currency=terms.currency)
+            return economics_pb2.Appraisal(currency=terms.currency, warnings=implausible(terms))
         with within("case"), np.errstate(all="ignore"):
             appraisal = _appraise(terms, case_from_proto(request.case), request.objective_only)
         log.info("appraised", objective=appraisal.objective, realizations=len(request.case.outcomes))
@@ -72,6 +73,7 @@ def _appraise(terms: Terms, case: Case, objective_only: bool) -> economics_pb2.A
         appraisal.units = units_to_proto(case.profiles[0].units)
         _add_scores(appraisal, terms.objective.value, terms, case, scores)
         _add_valuations(appraisal, valuations, weights)
+        appraisal.warnings.extend(implausible(terms))
         appraisal.warnings.extend(join_warnings(case.names, [each.warnings for each in case.profiles]))
         flows = [each.cash_flow for each in valuations]
         _add_statement(appraisal, terms, draw_up(terms, case.development, flows, weights))
@@ -122,6 +124,7 @@ def _add_statement(appraisal: economics_pb2.Appraisal, terms: Terms, statement: 
             break_even_oil_price_per_m3=statement.break_even_oil_price_per_m3,
             investment_present_value=abs(statement.present_values[IS_INVESTMENT].sum()),
             notes=statement.notes,
+            warnings=statement.warnings,
             periods=[
                 economics_pb2.Period(
                     label=label,

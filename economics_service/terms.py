@@ -24,6 +24,17 @@ class Objective(Enum):
     NPV_PER_INVESTMENT = "NPV for each unit invested"
 
 
+class GasSales(Enum):
+    PRODUCED = auto()
+    NET = auto()
+
+
+class LossRelief(Enum):
+    CARRY_FORWARD = auto()
+    CARRY_BACK = auto()
+    OTHER_INCOME = auto()
+
+
 class PeriodLength(Enum):
     """The value is the number of months."""
 
@@ -120,8 +131,13 @@ class FacilityCosts:
 class IncomeTax:
     rate: float = 0.0
     depreciation_years: int = 1
+    losses: LossRelief = LossRelief.CARRY_FORWARD
+    carry_back_years: int = 0
 
     def __post_init__(self) -> None:
+        if self.carry_back_years and self.losses is not LossRelief.CARRY_BACK:
+            message = "No loss is carried back. Set `losses` to CARRY_BACK, or leave this out."
+            raise InputError(message, field="carry_back_years")
         if self.depreciation_years > MAX_DEPRECIATION_YEARS:
             raise InputError(f"Give at most {MAX_DEPRECIATION_YEARS} years.", field="depreciation_years")
 
@@ -156,6 +172,7 @@ class Terms:
     objective: Objective = Objective.NPV
     risk: Risk = Risk()
     period: PeriodLength = PeriodLength.YEAR
+    gas_sales: GasSales = GasSales.PRODUCED
 
     def __post_init__(self) -> None:
         invests = self.well_costs or self.facility_costs

@@ -16,7 +16,7 @@ from fieldplan.errors import InputError
 from fieldplan.plan import Control, Plan, Platform, Role, Well
 from fieldplan.study.decisions import Index, Whole, Word
 from fieldplan.study.document import Document, Section
-from fieldplan.study.values import Length, LiquidRate, parse_date, quantity
+from fieldplan.study.values import parse_date, quantity
 
 FORMAT_VERSION = 1
 
@@ -29,21 +29,22 @@ def _parse_moment(value: object) -> datetime:
 
 
 _Moment = Annotated[datetime, BeforeValidator(_parse_moment)]
+_LiquidRate = Annotated[float, quantity(units.LIQUID_RATE, printed=True)]
 
 
 class _Control(Section):
     from_: _Moment | None = Field(None, alias="from")
-    oil_rate: LiquidRate | None = None
-    liquid_rate: LiquidRate | None = None
+    oil_rate: _LiquidRate | None = None
+    liquid_rate: _LiquidRate | None = None
     rate: str | None = None
-    bhp: Annotated[float, quantity(units.PRESSURE)] | None = None
+    bhp: Annotated[float, quantity(units.PRESSURE, printed=True)] | None = None
 
 
 class _Well(Section):
     name: str
     role: Word[Role]
     cells: list[tuple[Index, Index, Index]] = Field(default_factory=list)
-    diameter: Length | None = None
+    diameter: Annotated[float, quantity(units.DIAMETER, printed=True)] | None = None
     skin: float | None = None
     controls: list[_Control] = Field(default_factory=list)
     drilling_starts: _Moment | None = None
@@ -54,8 +55,8 @@ class _Well(Section):
 class _Platform(Section):
     i: Index
     j: Index
-    capacity: LiquidRate | None = None
-    liquid_capacity: LiquidRate | None = None
+    capacity: _LiquidRate | None = None
+    liquid_capacity: _LiquidRate | None = None
 
 
 class _PlanFile(Section):
@@ -147,7 +148,11 @@ class PlanFormat:
         controls = []
         for index, control in enumerate(well.controls):
             try:
-                rate = None if control.rate is None else units.parse_quantity(control.rate, dimension)
+                rate = (
+                    None
+                    if control.rate is None
+                    else units.parse_quantity(control.rate, dimension, printed=True)
+                )
             except ValueError as error:
                 raise InputError(str(error), field=f"{field}.controls[{index}].rate") from None
             controls.append(

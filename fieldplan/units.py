@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 FOOT_M = 0.3048
@@ -27,6 +27,18 @@ class Unit:
 
     name: str
     size: float
+
+
+@dataclass(frozen=True)
+class Range:
+    """The sizes that a thing has in real fields."""
+
+    least: float = 0.0
+    most: float = math.inf
+
+    def __contains__(self, size: float) -> bool:
+        # An end stays inside, however a change of unit rounded it.
+        return self.least * (1 - 1e-9) <= size <= self.most * (1 + 1e-9)
 
 
 class UnitSystem(Enum):
@@ -104,6 +116,8 @@ class Dimension:
     name: str
     example: str
     sizes: dict[str, float]
+    usual: Range | None = None
+    """Settles whether `1.500` or `1,500` can be read in two ways. None: it is read as in English."""
 
 
 LENGTH = Dimension(
@@ -113,24 +127,31 @@ LENGTH = Dimension(
         {"m metre metres meter meters": 1.0, "km": 1e3, "cm": 0.01, "mm": 1e-3}
         | {"ft foot feet": FOOT_M, "in inch inches": 0.0254, "mi mile miles": 1609.344}
     ),
+    Range(5, 20_000),
 )
+DIAMETER = replace(LENGTH, usual=Range(0.01, 2))
+LINE_LENGTH = replace(LENGTH, usual=Range(50, 500_000))
 PRESSURE = Dimension(
     "an absolute pressure",
     "1000 psi",
     _table(
         {"bar bara barsa": 1.0, "psi psia": PSI_BAR, "kpa": 0.01, "mpa": 10.0, "atm atma": ATMOSPHERE_BAR}
     ),
+    Range(1, 1000),
 )
-TIME = Dimension("a time", "30 days", _TIME)
+TIME = Dimension("a time", "30 days", _TIME, Range(5, 30 * YEAR_DAYS))
 ANGLE = Dimension("an angle", "10 deg", _table({"deg degree degrees °": 1.0}))
 LIQUID_VOLUME = Dimension("a liquid volume", "1000 bbl", _ANY_VOLUME | _LIQUID_VOLUME)
 GAS_VOLUME = Dimension("a gas volume", "1000 Mscf", _ANY_VOLUME | _GAS_VOLUME)
-LIQUID_RATE = Dimension("a liquid rate", "1500 stb/d", _per_time(LIQUID_VOLUME.sizes))
-GAS_RATE = Dimension("a gas rate", "5000 Mscf/d", _per_time(GAS_VOLUME.sizes))
-RATE = Dimension("a rate", "1500 stb/d", LIQUID_RATE.sizes | GAS_RATE.sizes)
+LIQUID_RATE = Dimension("a liquid rate", "1500 stb/d", _per_time(LIQUID_VOLUME.sizes), Range(10, 100_000))
+GAS_RATE = Dimension("a gas rate", "5000 Mscf/d", _per_time(GAS_VOLUME.sizes), Range(1000, 3e7))
+RATE = Dimension("a rate", "1500 stb/d", LIQUID_RATE.sizes | GAS_RATE.sizes, Range(10, 3e7))
 
 _DIGITS = r"\d(?:[\d_,]|[ '\u2019](?=\d{3}\b))*"
 _QUANTITY = re.compile(rf"(?P<number>[+-]?(?:{_DIGITS}(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(?P<unit>.*)")
+_ONE_MARK = re.compile(r"[+-]?(?P<whole>[1-9]\d{0,2})(?P<mark>[.,])(?P<rest>\d{3})(?![\d_,.]|[eE][+-]?\d)")
+# A comma is taken to group thousands unless that gives so many times the most that is usual.
+_IMPOSSIBLE = 20
 
 
 def split_quantity(text: str) -> tuple[float, str]:
@@ -139,6 +160,8 @@ def split_quantity(text: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(clean) if len(clean) < 200 else None
     if match is None:
         raise ValueError(f"{text[:60]!r} does not start with a number. Write the number, then its unit.")
+    if re.match(r"[.,]\d", match["unit"]):
+        raise ValueError(f"{text!r} has a mark after its point. Write it with no mark between thousands.")
     digits = re.sub(r"[_ '\u2019]", "", match["number"])
     if "," in digits and not re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
         raise ValueError(f"The comma in {text!r} does not group thousands. Write decimals with a point.")
@@ -146,6 +169,42 @@ def split_quantity(text: str) -> tuple[float, str]:
     if not math.isfinite(number):
         raise ValueError(f"{text!r} is too large. Write a finite number.")
     return number, match["unit"]
+
+
+def refuse_two_readings(
+    text: str, value: float, usual: Range, *, fine: bool, slack: float = 1, before: str = ""
+) -> None:
+    """Raises ValueError if the mark in `1.500 m` or `2,750 USD` may well have been meant the other way.
+
+    `text` begins with the number, `before` was written ahead of it, and `value` is its size as read in English.
+    `fine` says that three decimals are natural here, unless the last is a 0 that only thousands would need.
+    """
+    clean = unicodedata.normalize("NFKC", text).strip()
+    match = _ONE_MARK.match(clean)
+    if not match:
+        return
+    whole, rest, value = match["whole"], match["rest"], abs(value)
+    if match["mark"] == ",":
+        doubtful = value > slack * usual.most >= value / 1000
+    elif fine and not rest.endswith("0"):
+        doubtful = value < usual.least and value * 1000 in usual
+    else:
+        doubtful = value * 1000 <= usual.most
+    if doubtful:
+        unit, decimal = clean[match.end() :], f"{whole}.{rest}".rstrip("0").rstrip(".")
+        # A fourth decimal cannot be a group of thousands.
+        decimal += "0" * (not rest.endswith("0"))
+        raise ValueError(
+            f"{before + clean!r} has two readings, since its mark may part thousands or decimals. "
+            f"Write `{before}{whole}{rest}{unit}` or `{before}{decimal}{unit}`."
+        )
+
+
+def plain_number(number: float) -> str:
+    """Four significant digits, with no exponent."""
+    decimals = max(3 - math.floor(math.log10(abs(number) or 1)), 0)
+    text = f"{float(f'{number:.4g}'):,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def unit_size(unit: str, dimension: Dimension) -> float:
@@ -162,18 +221,27 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     return dimension.sizes[key]
 
 
-def parse_quantity(value: object, dimension: Dimension) -> float:
-    """A quantity such as `900 ft`, in Fieldplan's own unit. Raises ValueError with the remedy."""
+def parse_quantity(value: object, dimension: Dimension, *, printed: bool = False) -> float:
+    """A quantity such as `900 ft`, in Fieldplan's own unit. Raises ValueError with the remedy.
+
+    `printed` is for a file that Fieldplan may have written, where a number as it prints them has one reading.
+    """
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"Expected {dimension.name}. Write it like `{dimension.example}`.")
     number, unit = split_quantity(str(value))
     if not unit:
         raise ValueError(f"{value} has no unit. Write {dimension.name} like `{dimension.example}`.")
-    return number * unit_size(unit, dimension)
+    size = number * unit_size(unit, dimension)
+    if dimension.usual and not (printed and str(value).startswith(f"{number:.12g} ")):
+        refuse_two_readings(str(value), size, dimension.usual, fine=True, slack=_IMPOSSIBLE)
+    return size
 
 
-def parse_fraction(value: object) -> float:
-    """`10 %` or 0.1 as 0.1. Raises ValueError with the remedy."""
+def parse_fraction(value: object, usual: Range | None = None) -> float:
+    """`10 %` or 0.1 as 0.1. Raises ValueError with the remedy.
+
+    A plain number above the `usual` shares, which would be a usual percentage, has two readings.
+    """
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError("Expected a share. Write it like `10 %`.")
     number, unit = split_quantity(str(value))
@@ -184,5 +252,10 @@ def parse_fraction(value: object) -> float:
     if abs(number) > 1:
         raise ValueError(
             f"{value} would mean {number * 100:g} %. Write `{value} %` if that is what you mean."
+        )
+    if usual and abs(number) > usual.most and abs(number) / 100 in usual:
+        raise ValueError(
+            f"{value} has two readings, as a share and as a percentage. "
+            f"Write `{number * 100:g} %` or `{number:g} %`."
         )
     return number

@@ -10,7 +10,7 @@ from fieldplan import units
 from fieldplan.study.decisions import Decision, Index, Range, Word, number_proto
 from fieldplan.study.document import Section
 from fieldplan.study.region import Region
-from fieldplan.study.values import Date, Duration, Fraction, Length, LiquidRate, number_or
+from fieldplan.study.values import Date, Duration, Fraction, Length, LiquidRate, Part, number_or
 from fieldplan.v1 import problem_pb2
 
 Degrees = Annotated[float, number_or(units.ANGLE)]
@@ -72,7 +72,7 @@ class Plateau(Section):
 
 
 class Recovery(Section):
-    min: Fraction | None = None
+    min: Part | None = None
     max: Fraction | None = None
 
 

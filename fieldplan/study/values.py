@@ -35,9 +35,15 @@ def _readings(text: str) -> Iterator[date]:
             yield datetime.strptime(text, spelling).date()
 
 
-def quantity(dimension: units.Dimension) -> BeforeValidator:
+def quantity(dimension: units.Dimension, *, printed: bool = False) -> BeforeValidator:
     """Makes `Annotated[float, quantity(LENGTH)]` read `900 ft` as metres."""
-    return BeforeValidator(partial(units.parse_quantity, dimension=dimension), json_schema_input_type=str)
+    parse = partial(units.parse_quantity, dimension=dimension, printed=printed)
+    return BeforeValidator(parse, json_schema_input_type=str)
+
+
+def share(usual: units.Range | None = None) -> BeforeValidator:
+    """Makes `Annotated[float, share()]` read `10 %` or 0.1."""
+    return BeforeValidator(partial(units.parse_fraction, usual=usual), json_schema_input_type=str | float)
 
 
 def number_or(dimension: units.Dimension) -> BeforeValidator:
@@ -51,7 +57,10 @@ def number_or(dimension: units.Dimension) -> BeforeValidator:
 
 
 Date = Annotated[date, BeforeValidator(parse_date)]
-Fraction = Annotated[float, BeforeValidator(units.parse_fraction, json_schema_input_type=str | float)]
+Fraction = Annotated[float, share()]
+Part = Annotated[float, share(units.Range(0.01, 0.99))]
+"""A share that is never the whole, so that a plain 1 may be a percentage."""
 Length = Annotated[float, quantity(units.LENGTH)]
+Diameter = Annotated[float, quantity(units.DIAMETER)]
 Duration = Annotated[float, quantity(units.TIME)]
 LiquidRate = Annotated[float, quantity(units.LIQUID_RATE)]

@@ -30,7 +30,7 @@ from fieldplan.study.decisions import (
 )
 from fieldplan.study.document import Section
 from fieldplan.study.region import Region
-from fieldplan.study.values import Date, Length, LiquidRate, quantity
+from fieldplan.study.values import Date, Diameter, Length, LiquidRate, quantity
 from fieldplan.v1 import plan_pb2, problem_pb2
 
 Pressure = Annotated[float, quantity(units.PRESSURE)]
@@ -57,7 +57,7 @@ def _all_read_as(written: object, dimension: units.Dimension) -> bool:
     )
     try:
         for value in values:
-            units.parse_quantity(value, dimension)
+            units.unit_size(units.split_quantity(str(value))[1], dimension)
     except ValueError:
         return False
     return True
@@ -124,7 +124,7 @@ class Proposal(Section):
     direction: Word[Direction] | None = None
     orientation: Orientation | None = None
     length: Length | None = None
-    diameter: Length | None = None
+    diameter: Diameter | None = None
     skin: Plain | None = None
     control: Control | None = None
 
@@ -157,7 +157,7 @@ class Well(Section):
     direction: Options[Word[Direction]] | None = None
     orientation: Annotated[Options[Orientation], BeforeValidator(_expand_span)] | None = None
     length: Decision[Length] | None = None
-    diameter: Decision[Length] | None = None
+    diameter: Decision[Diameter] | None = None
     skin: Decision[Plain] | None = None
     control: Control | None = None
     proposed: Options[Proposal] | None = None

@@ -158,7 +158,8 @@ class Appraisal(_message.Message):
     objective_name: _builtins.str
     """What `objective` measures, in words, such as "NPV, mean of the worst 20 %"."""
     irr: _builtins.float
-    """The yearly rate at which NPV falls through zero. Not set if it never does, or does so more than once.
+    """The yearly rate at which NPV falls through zero. Not set if it never does, or does so more than once,
+    if nothing is invested, or if it lies on the other side of the discount rate than NPV's sign implies.
     This and the next three are those of the weighted mean cash flow.
     """
     payback_years: _builtins.float
@@ -168,7 +169,9 @@ class Appraisal(_message.Message):
     greatest_exposure: _builtins.float
     """How far below zero the running total of cash goes, undiscounted; 0 or more."""
     break_even_oil_price_per_m3: _builtins.float
-    """The one oil price, before escalation, at which NPV is zero. Not set if no price gives that."""
+    """The one oil price, before escalation, above which NPV is positive. Not set if free oil pays, or
+    no price does.
+    """
     investment_present_value: _builtins.float
     """The present value of wells, rigs and facilities; 0 or more."""
     units: _outcome_pb2.UnitSystem.ValueType

@@ -24,45 +24,49 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66ieldplan/v1/terms.proto\x12\x0c\x66ieldplan.v1\"\xe9\x04\n\x05Terms\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x1e\n\x16\x64iscount_rate_per_year\x18\x02 \x01(\x01\x12$\n\x06timing\x18\x03 \x01(\x0e\x32\x14.fieldplan.v1.Timing\x12\x16\n\x0evaluation_date\x18\x04 \x01(\t\x12$\n\x06prices\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Prices\x12\x35\n\x0foperating_costs\x18\x06 \x01(\x0b\x32\x1c.fieldplan.v1.OperatingCosts\x12+\n\nwell_costs\x18\x07 \x01(\x0b\x32\x17.fieldplan.v1.WellCosts\x12\x33\n\x0e\x66\x61\x63ility_costs\x18\x08 \x01(\x0b\x32\x1b.fieldplan.v1.FacilityCosts\x12-\n\x10\x61\x62\x61ndonment_cost\x18\t \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x19price_escalation_per_year\x18\n \x01(\x01\x12 \n\x18\x63ost_escalation_per_year\x18\x0b \x01(\x01\x12+\n\nincome_tax\x18\x0c \x01(\x0b\x32\x17.fieldplan.v1.IncomeTax\x12\x16\n\x0e\x65\x63onomic_limit\x18\r \x01(\x08\x12*\n\tobjective\x18\x0e \x01(\x0e\x32\x17.fieldplan.v1.Objective\x12 \n\x04risk\x18\x0f \x01(\x0b\x32\x12.fieldplan.v1.Risk\x12*\n\x06period\x18\x10 \x01(\x0e\x32\x1a.fieldplan.v1.PeriodLength\"@\n\x08Schedule\x12\r\n\x05value\x18\x01 \x01(\x01\x12%\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x14.fieldplan.v1.Change\"%\n\x06\x43hange\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\"x\n\x05\x43urve\x12\r\n\x05\x66ixed\x18\x01 \x01(\x01\x12\x10\n\x08per_unit\x18\x02 \x01(\x01\x12(\n\x06points\x18\x03 \x03(\x0b\x32\x18.fieldplan.v1.CurvePoint\x12$\n\x06\x62\x65yond\x18\x04 \x01(\x0e\x32\x14.fieldplan.v1.Beyond\")\n\nCurvePoint\x12\x0c\n\x04size\x18\x01 \x01(\x01\x12\r\n\x05value\x18\x02 \x01(\x01\"`\n\x06Prices\x12*\n\noil_per_m3\x18\x01 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12*\n\ngas_per_m3\x18\x02 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\"\xad\x04\n\x0eOperatingCosts\x12\x33\n\x13oil_handling_per_m3\x18\x01 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x33\n\x13gas_handling_per_m3\x18\x02 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x35\n\x15water_handling_per_m3\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x36\n\x16water_injection_per_m3\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x34\n\x14gas_injection_per_m3\x18\x05 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x30\n\x10producer_per_day\x18\x06 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x30\n\x10injector_per_day\x18\x07 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x16\n\x0eoverhead_share\x18\x08 \x01(\x01\x12\x31\n\x11insurance_per_day\x18\t \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12-\n\rfixed_per_day\x18\n \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x15\n\rroyalty_share\x18\x0b \x01(\x01\x12\x17\n\x0ftransport_share\x18\x0c \x01(\x01\"\xd4\x03\n\tWellCosts\x12!\n\x04well\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12*\n\rdrilling_days\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12+\n\x0brig_per_day\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12/\n\x0fsupport_per_day\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12%\n\x08tubulars\x18\x05 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x04site\x18\x06 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x1e\n\x11horizontal_factor\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10helicopter_share\x18\x08 \x01(\x01\x12\x19\n\x11\x63ontingency_share\x18\t \x01(\x01\x12\x30\n\x10rig_mobilization\x18\n \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x33\n\x13rig_standby_per_day\x18\x0b \x01(\x0b\x32\x16.fieldplan.v1.ScheduleB\x14\n\x12_horizontal_factor\"\xa7\x06\n\rFacilityCosts\x12%\n\x08platform\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x1a\n\x12wells_per_platform\x18\x02 \x01(\x05\x12,\n\x0f\x66loating_system\x18\x03 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10satellite_system\x18\x04 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x04\x63\x61mp\x18\x05 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12,\n\x0coil_pipeline\x18\x06 \x01(\x0b\x32\x16.fieldplan.v1.Pipeline\x12,\n\x0cgas_pipeline\x18\x07 \x01(\x0b\x32\x16.fieldplan.v1.Pipeline\x12&\n\tflowlines\x18\x08 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12/\n\x0c\x62\x61se_payment\x18\t \x01(\x0b\x32\x19.fieldplan.v1.PaymentPlan\x12+\n\x0eoil_facilities\x18\n \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12+\n\x0egas_facilities\x18\x0b \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10water_facilities\x18\x0c \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12.\n\x11liquid_facilities\x18\r \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x0f\n\x07\x66\x61\x63tors\x18\x0e \x03(\x01\x12\x37\n\x1awater_injection_facilities\x18\x0f \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x35\n\x18gas_injection_facilities\x18\x10 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10other_facilities\x18\x11 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x35\n\x12\x66\x61\x63ilities_payment\x18\x12 \x01(\x0b\x32\x19.fieldplan.v1.PaymentPlan\"h\n\x08Pipeline\x12!\n\x04\x63ost\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\'\n\ncost_per_m\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x10\n\x08length_m\x18\x03 \x01(\x01\"g\n\x0bPaymentPlan\x12\x12\n\ndown_share\x18\x01 \x01(\x01\x12\x0e\n\x06months\x18\x02 \x01(\x05\x12\x1e\n\x11interest_per_year\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x14\n\x12_interest_per_year\"5\n\tIncomeTax\x12\x0c\n\x04rate\x18\x01 \x01(\x01\x12\x1a\n\x12\x64\x65preciation_years\x18\x02 \x01(\x05\"D\n\x04Risk\x12\x12\n\ndeviations\x18\x01 \x01(\x01\x12\x18\n\x0bworst_share\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_worst_share*Q\n\x06Timing\x12\x16\n\x12TIMING_UNSPECIFIED\x10\x00\x12\x15\n\x11TIMING_CONTINUOUS\x10\x01\x12\x18\n\x14TIMING_END_OF_PERIOD\x10\x02*s\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x11\n\rOBJECTIVE_NPV\x10\x01\x12\x16\n\x12OBJECTIVE_RECOVERY\x10\x02\x12 \n\x1cOBJECTIVE_NPV_PER_INVESTMENT\x10\x03*^\n\x0cPeriodLength\x12\x1d\n\x19PERIOD_LENGTH_UNSPECIFIED\x10\x00\x12\x16\n\x12PERIOD_LENGTH_YEAR\x10\x01\x12\x17\n\x13PERIOD_LENGTH_MONTH\x10\x02*D\n\x06\x42\x65yond\x12\x16\n\x12\x42\x45YOND_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x42\x45YOND_HOLD\x10\x01\x12\x11\n\rBEYOND_EXTEND\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66ieldplan/v1/terms.proto\x12\x0c\x66ieldplan.v1\"\x94\x05\n\x05Terms\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x1e\n\x16\x64iscount_rate_per_year\x18\x02 \x01(\x01\x12$\n\x06timing\x18\x03 \x01(\x0e\x32\x14.fieldplan.v1.Timing\x12\x16\n\x0evaluation_date\x18\x04 \x01(\t\x12$\n\x06prices\x18\x05 \x01(\x0b\x32\x14.fieldplan.v1.Prices\x12\x35\n\x0foperating_costs\x18\x06 \x01(\x0b\x32\x1c.fieldplan.v1.OperatingCosts\x12+\n\nwell_costs\x18\x07 \x01(\x0b\x32\x17.fieldplan.v1.WellCosts\x12\x33\n\x0e\x66\x61\x63ility_costs\x18\x08 \x01(\x0b\x32\x1b.fieldplan.v1.FacilityCosts\x12-\n\x10\x61\x62\x61ndonment_cost\x18\t \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x19price_escalation_per_year\x18\n \x01(\x01\x12 \n\x18\x63ost_escalation_per_year\x18\x0b \x01(\x01\x12+\n\nincome_tax\x18\x0c \x01(\x0b\x32\x17.fieldplan.v1.IncomeTax\x12\x16\n\x0e\x65\x63onomic_limit\x18\r \x01(\x08\x12*\n\tobjective\x18\x0e \x01(\x0e\x32\x17.fieldplan.v1.Objective\x12 \n\x04risk\x18\x0f \x01(\x0b\x32\x12.fieldplan.v1.Risk\x12*\n\x06period\x18\x10 \x01(\x0e\x32\x1a.fieldplan.v1.PeriodLength\x12)\n\tgas_sales\x18\x11 \x01(\x0e\x32\x16.fieldplan.v1.GasSales\"@\n\x08Schedule\x12\r\n\x05value\x18\x01 \x01(\x01\x12%\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x14.fieldplan.v1.Change\"%\n\x06\x43hange\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\"x\n\x05\x43urve\x12\r\n\x05\x66ixed\x18\x01 \x01(\x01\x12\x10\n\x08per_unit\x18\x02 \x01(\x01\x12(\n\x06points\x18\x03 \x03(\x0b\x32\x18.fieldplan.v1.CurvePoint\x12$\n\x06\x62\x65yond\x18\x04 \x01(\x0e\x32\x14.fieldplan.v1.Beyond\")\n\nCurvePoint\x12\x0c\n\x04size\x18\x01 \x01(\x01\x12\r\n\x05value\x18\x02 \x01(\x01\"`\n\x06Prices\x12*\n\noil_per_m3\x18\x01 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12*\n\ngas_per_m3\x18\x02 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\"\xad\x04\n\x0eOperatingCosts\x12\x33\n\x13oil_handling_per_m3\x18\x01 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x33\n\x13gas_handling_per_m3\x18\x02 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x35\n\x15water_handling_per_m3\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x36\n\x16water_injection_per_m3\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x34\n\x14gas_injection_per_m3\x18\x05 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x30\n\x10producer_per_day\x18\x06 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x30\n\x10injector_per_day\x18\x07 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x16\n\x0eoverhead_share\x18\x08 \x01(\x01\x12\x31\n\x11insurance_per_day\x18\t \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12-\n\rfixed_per_day\x18\n \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x15\n\rroyalty_share\x18\x0b \x01(\x01\x12\x17\n\x0ftransport_share\x18\x0c \x01(\x01\"\xd4\x03\n\tWellCosts\x12!\n\x04well\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12*\n\rdrilling_days\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12+\n\x0brig_per_day\x18\x03 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12/\n\x0fsupport_per_day\x18\x04 \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12%\n\x08tubulars\x18\x05 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x04site\x18\x06 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x1e\n\x11horizontal_factor\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10helicopter_share\x18\x08 \x01(\x01\x12\x19\n\x11\x63ontingency_share\x18\t \x01(\x01\x12\x30\n\x10rig_mobilization\x18\n \x01(\x0b\x32\x16.fieldplan.v1.Schedule\x12\x33\n\x13rig_standby_per_day\x18\x0b \x01(\x0b\x32\x16.fieldplan.v1.ScheduleB\x14\n\x12_horizontal_factor\"\xa7\x06\n\rFacilityCosts\x12%\n\x08platform\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x1a\n\x12wells_per_platform\x18\x02 \x01(\x05\x12,\n\x0f\x66loating_system\x18\x03 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10satellite_system\x18\x04 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12!\n\x04\x63\x61mp\x18\x05 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12,\n\x0coil_pipeline\x18\x06 \x01(\x0b\x32\x16.fieldplan.v1.Pipeline\x12,\n\x0cgas_pipeline\x18\x07 \x01(\x0b\x32\x16.fieldplan.v1.Pipeline\x12&\n\tflowlines\x18\x08 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12/\n\x0c\x62\x61se_payment\x18\t \x01(\x0b\x32\x19.fieldplan.v1.PaymentPlan\x12+\n\x0eoil_facilities\x18\n \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12+\n\x0egas_facilities\x18\x0b \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10water_facilities\x18\x0c \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12.\n\x11liquid_facilities\x18\r \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x0f\n\x07\x66\x61\x63tors\x18\x0e \x03(\x01\x12\x37\n\x1awater_injection_facilities\x18\x0f \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x35\n\x18gas_injection_facilities\x18\x10 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12-\n\x10other_facilities\x18\x11 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x35\n\x12\x66\x61\x63ilities_payment\x18\x12 \x01(\x0b\x32\x19.fieldplan.v1.PaymentPlan\"h\n\x08Pipeline\x12!\n\x04\x63ost\x18\x01 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\'\n\ncost_per_m\x18\x02 \x01(\x0b\x32\x13.fieldplan.v1.Curve\x12\x10\n\x08length_m\x18\x03 \x01(\x01\"g\n\x0bPaymentPlan\x12\x12\n\ndown_share\x18\x01 \x01(\x01\x12\x0e\n\x06months\x18\x02 \x01(\x05\x12\x1e\n\x11interest_per_year\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x14\n\x12_interest_per_year\"y\n\tIncomeTax\x12\x0c\n\x04rate\x18\x01 \x01(\x01\x12\x1a\n\x12\x64\x65preciation_years\x18\x02 \x01(\x05\x12(\n\x06losses\x18\x03 \x01(\x0e\x32\x18.fieldplan.v1.LossRelief\x12\x18\n\x10\x63\x61rry_back_years\x18\x04 \x01(\x05\"D\n\x04Risk\x12\x12\n\ndeviations\x18\x01 \x01(\x01\x12\x18\n\x0bworst_share\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_worst_share*P\n\x08GasSales\x12\x19\n\x15GAS_SALES_UNSPECIFIED\x10\x00\x12\x16\n\x12GAS_SALES_PRODUCED\x10\x01\x12\x11\n\rGAS_SALES_NET\x10\x02*Q\n\x06Timing\x12\x16\n\x12TIMING_UNSPECIFIED\x10\x00\x12\x15\n\x11TIMING_CONTINUOUS\x10\x01\x12\x18\n\x14TIMING_END_OF_PERIOD\x10\x02*s\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x11\n\rOBJECTIVE_NPV\x10\x01\x12\x16\n\x12OBJECTIVE_RECOVERY\x10\x02\x12 \n\x1cOBJECTIVE_NPV_PER_INVESTMENT\x10\x03*^\n\x0cPeriodLength\x12\x1d\n\x19PERIOD_LENGTH_UNSPECIFIED\x10\x00\x12\x16\n\x12PERIOD_LENGTH_YEAR\x10\x01\x12\x17\n\x13PERIOD_LENGTH_MONTH\x10\x02*D\n\x06\x42\x65yond\x12\x16\n\x12\x42\x45YOND_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x42\x45YOND_HOLD\x10\x01\x12\x11\n\rBEYOND_EXTEND\x10\x02*\x82\x01\n\nLossRelief\x12\x1b\n\x17LOSS_RELIEF_UNSPECIFIED\x10\x00\x12\x1d\n\x19LOSS_RELIEF_CARRY_FORWARD\x10\x01\x12\x1a\n\x16LOSS_RELIEF_CARRY_BACK\x10\x02\x12\x1c\n\x18LOSS_RELIEF_OTHER_INCOME\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fieldplan.v1.terms_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TIMING']._serialized_start=3207
-  _globals['_TIMING']._serialized_end=3288
-  _globals['_OBJECTIVE']._serialized_start=3290
-  _globals['_OBJECTIVE']._serialized_end=3405
-  _globals['_PERIODLENGTH']._serialized_start=3407
-  _globals['_PERIODLENGTH']._serialized_end=3501
-  _globals['_BEYOND']._serialized_start=3503
-  _globals['_BEYOND']._serialized_end=3571
+  _globals['_GASSALES']._serialized_start=3318
+  _globals['_GASSALES']._serialized_end=3398
+  _globals['_TIMING']._serialized_start=3400
+  _globals['_TIMING']._serialized_end=3481
+  _globals['_OBJECTIVE']._serialized_start=3483
+  _globals['_OBJECTIVE']._serialized_end=3598
+  _globals['_PERIODLENGTH']._serialized_start=3600
+  _globals['_PERIODLENGTH']._serialized_end=3694
+  _globals['_BEYOND']._serialized_start=3696
+  _globals['_BEYOND']._serialized_end=3764
+  _globals['_LOSSRELIEF']._serialized_start=3767
+  _globals['_LOSSRELIEF']._serialized_end=3897
   _globals['_TERMS']._serialized_start=43
-  _globals['_TERMS']._serialized_end=660
-  _globals['_SCHEDULE']._serialized_start=662
-  _globals['_SCHEDULE']._serialized_end=726
-  _globals['_CHANGE']._serialized_start=728
-  _globals['_CHANGE']._serialized_end=765
-  _globals['_CURVE']._serialized_start=767
-  _globals['_CURVE']._serialized_end=887
-  _globals['_CURVEPOINT']._serialized_start=889
-  _globals['_CURVEPOINT']._serialized_end=930
-  _globals['_PRICES']._serialized_start=932
-  _globals['_PRICES']._serialized_end=1028
-  _globals['_OPERATINGCOSTS']._serialized_start=1031
-  _globals['_OPERATINGCOSTS']._serialized_end=1588
-  _globals['_WELLCOSTS']._serialized_start=1591
-  _globals['_WELLCOSTS']._serialized_end=2059
-  _globals['_FACILITYCOSTS']._serialized_start=2062
-  _globals['_FACILITYCOSTS']._serialized_end=2869
-  _globals['_PIPELINE']._serialized_start=2871
-  _globals['_PIPELINE']._serialized_end=2975
-  _globals['_PAYMENTPLAN']._serialized_start=2977
-  _globals['_PAYMENTPLAN']._serialized_end=3080
-  _globals['_INCOMETAX']._serialized_start=3082
-  _globals['_INCOMETAX']._serialized_end=3135
-  _globals['_RISK']._serialized_start=3137
-  _globals['_RISK']._serialized_end=3205
+  _globals['_TERMS']._serialized_end=703
+  _globals['_SCHEDULE']._serialized_start=705
+  _globals['_SCHEDULE']._serialized_end=769
+  _globals['_CHANGE']._serialized_start=771
+  _globals['_CHANGE']._serialized_end=808
+  _globals['_CURVE']._serialized_start=810
+  _globals['_CURVE']._serialized_end=930
+  _globals['_CURVEPOINT']._serialized_start=932
+  _globals['_CURVEPOINT']._serialized_end=973
+  _globals['_PRICES']._serialized_start=975
+  _globals['_PRICES']._serialized_end=1071
+  _globals['_OPERATINGCOSTS']._serialized_start=1074
+  _globals['_OPERATINGCOSTS']._serialized_end=1631
+  _globals['_WELLCOSTS']._serialized_start=1634
+  _globals['_WELLCOSTS']._serialized_end=2102
+  _globals['_FACILITYCOSTS']._serialized_start=2105
+  _globals['_FACILITYCOSTS']._serialized_end=2912
+  _globals['_PIPELINE']._serialized_start=2914
+  _globals['_PIPELINE']._serialized_end=3018
+  _globals['_PAYMENTPLAN']._serialized_start=3020
+  _globals['_PAYMENTPLAN']._serialized_end=3123
+  _globals['_INCOMETAX']._serialized_start=3125
+  _globals['_INCOMETAX']._serialized_end=3246
+  _globals['_RISK']._serialized_start=3248
+  _globals['_RISK']._serialized_end=3316
 # @@protoc_insertion_point(module_scope)

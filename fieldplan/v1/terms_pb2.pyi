@@ -19,6 +19,30 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _GasSales:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _GasSalesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_GasSales.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    GAS_SALES_UNSPECIFIED: _GasSales.ValueType  # 0
+    """The same as GAS_SALES_PRODUCED."""
+    GAS_SALES_PRODUCED: _GasSales.ValueType  # 1
+    """All that is produced, whatever is injected."""
+    GAS_SALES_NET: _GasSales.ValueType  # 2
+    """In each step of the profile, what is produced less what is injected, but never less than none."""
+
+class GasSales(_GasSales, metaclass=_GasSalesEnumTypeWrapper):
+    """Which gas is sold."""
+
+GAS_SALES_UNSPECIFIED: GasSales.ValueType  # 0
+"""The same as GAS_SALES_PRODUCED."""
+GAS_SALES_PRODUCED: GasSales.ValueType  # 1
+"""All that is produced, whatever is injected."""
+GAS_SALES_NET: GasSales.ValueType  # 2
+"""In each step of the profile, what is produced less what is injected, but never less than none."""
+Global___GasSales: _TypeAlias = GasSales  # noqa: Y015
+
 class _Timing:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -119,6 +143,34 @@ BEYOND_EXTEND: Beyond.ValueType  # 2
 """The line through the two nearest points goes on, but never below zero."""
 Global___Beyond: _TypeAlias = Beyond  # noqa: Y015
 
+class _LossRelief:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _LossReliefEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LossRelief.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    LOSS_RELIEF_UNSPECIFIED: _LossRelief.ValueType  # 0
+    """The same as LOSS_RELIEF_CARRY_FORWARD."""
+    LOSS_RELIEF_CARRY_FORWARD: _LossRelief.ValueType  # 1
+    """It is set against later profits, without limit. What is left when the field stops expires."""
+    LOSS_RELIEF_CARRY_BACK: _LossRelief.ValueType  # 2
+    """It wins back the tax of earlier years, the oldest first. The rest is carried forward."""
+    LOSS_RELIEF_OTHER_INCOME: _LossRelief.ValueType  # 3
+    """It lowers the tax on the owner's other income in the same year, so none expires."""
+
+class LossRelief(_LossRelief, metaclass=_LossReliefEnumTypeWrapper):
+    """What becomes of a year's loss. A refund is spread over the year of the loss, as tax is."""
+
+LOSS_RELIEF_UNSPECIFIED: LossRelief.ValueType  # 0
+"""The same as LOSS_RELIEF_CARRY_FORWARD."""
+LOSS_RELIEF_CARRY_FORWARD: LossRelief.ValueType  # 1
+"""It is set against later profits, without limit. What is left when the field stops expires."""
+LOSS_RELIEF_CARRY_BACK: LossRelief.ValueType  # 2
+"""It wins back the tax of earlier years, the oldest first. The rest is carried forward."""
+LOSS_RELIEF_OTHER_INCOME: LossRelief.ValueType  # 3
+"""It lowers the tax on the owner's other income in the same year, so none expires."""
+Global___LossRelief: _TypeAlias = LossRelief  # noqa: Y015
+
 @_typing.final
 class Terms(_message.Message):
     """How a plan is priced. An item that is not given costs nothing. Money is in `currency`, volumes are cubic
@@ -143,6 +195,7 @@ class Terms(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     RISK_FIELD_NUMBER: _builtins.int
     PERIOD_FIELD_NUMBER: _builtins.int
+    GAS_SALES_FIELD_NUMBER: _builtins.int
     currency: _builtins.str
     """The currency of all money here, such as "USD". Needed once any price or cost is given."""
     discount_rate_per_year: _builtins.float
@@ -158,11 +211,15 @@ class Terms(_message.Message):
     cost_escalation_per_year: _builtins.float
     """Costs rise by this share in the same way."""
     economic_limit: _builtins.bool
-    """Stop the field when the running total of revenue less royalty and operating costs is greatest."""
+    """Stop the field when the running total of revenue less royalty and operating costs first reaches
+    its greatest value.
+    """
     objective: Global___Objective.ValueType
     """What scores one realization."""
     period: Global___PeriodLength.ValueType
     """The length of a row of the cash flow. It changes no other result."""
+    gas_sales: Global___GasSales.ValueType
+    """Which gas is sold."""
     @_builtins.property
     def prices(self) -> Global___Prices:
         """What oil and gas sell for."""
@@ -210,10 +267,11 @@ class Terms(_message.Message):
         objective: Global___Objective.ValueType = ...,
         risk: Global___Risk | None = ...,
         period: Global___PeriodLength.ValueType = ...,
+        gas_sales: Global___GasSales.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["abandonment_cost", b"abandonment_cost", "facility_costs", b"facility_costs", "income_tax", b"income_tax", "operating_costs", b"operating_costs", "prices", b"prices", "risk", b"risk", "well_costs", b"well_costs"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["abandonment_cost", b"abandonment_cost", "cost_escalation_per_year", b"cost_escalation_per_year", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "economic_limit", b"economic_limit", "facility_costs", b"facility_costs", "income_tax", b"income_tax", "objective", b"objective", "operating_costs", b"operating_costs", "period", b"period", "price_escalation_per_year", b"price_escalation_per_year", "prices", b"prices", "risk", b"risk", "timing", b"timing", "valuation_date", b"valuation_date", "well_costs", b"well_costs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["abandonment_cost", b"abandonment_cost", "cost_escalation_per_year", b"cost_escalation_per_year", "currency", b"currency", "discount_rate_per_year", b"discount_rate_per_year", "economic_limit", b"economic_limit", "facility_costs", b"facility_costs", "gas_sales", b"gas_sales", "income_tax", b"income_tax", "objective", b"objective", "operating_costs", b"operating_costs", "period", b"period", "price_escalation_per_year", b"price_escalation_per_year", "prices", b"prices", "risk", b"risk", "timing", b"timing", "valuation_date", b"valuation_date", "well_costs", b"well_costs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -351,7 +409,7 @@ class Prices(_message.Message):
 
     @_builtins.property
     def gas_per_m3(self) -> Global___Schedule:
-        """The price of gas. All produced gas is sold."""
+        """The price of the gas that Terms.gas_sales names."""
 
     def __init__(
         self,
@@ -583,7 +641,7 @@ class FacilityCosts(_message.Message):
 
     @_builtins.property
     def gas_pipeline(self) -> Global___Pipeline:
-        """The gas export line, sized by the peak gas rate."""
+        """The gas export line, sized by the peak rate of gas sold."""
 
     @_builtins.property
     def flowlines(self) -> Global___Curve:
@@ -727,27 +785,35 @@ Global___PaymentPlan: _TypeAlias = PaymentPlan  # noqa: Y015
 
 @_typing.final
 class IncomeTax(_message.Message):
-    """The tax on each year's profit, paid evenly over that year. Losses are carried forward without limit."""
+    """The tax on each year's profit, paid evenly over that year."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     RATE_FIELD_NUMBER: _builtins.int
     DEPRECIATION_YEARS_FIELD_NUMBER: _builtins.int
+    LOSSES_FIELD_NUMBER: _builtins.int
+    CARRY_BACK_YEARS_FIELD_NUMBER: _builtins.int
     rate: _builtins.float
     """The share of taxable profit."""
     depreciation_years: _builtins.int
     """Investment is deducted in equal parts over this many years, from the year of spending or of first oil,
     whichever is later. What is left is deducted in the last year. 0 is the same as 1.
     """
+    losses: Global___LossRelief.ValueType
+    """What becomes of a year's loss."""
+    carry_back_years: _builtins.int
+    """With LOSS_RELIEF_CARRY_BACK, how many earlier years a loss reaches. 0: all of them."""
     def __init__(
         self,
         *,
         rate: _builtins.float = ...,
         depreciation_years: _builtins.int = ...,
+        losses: Global___LossRelief.ValueType = ...,
+        carry_back_years: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["depreciation_years", b"depreciation_years", "rate", b"rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["carry_back_years", b"carry_back_years", "depreciation_years", b"depreciation_years", "losses", b"losses", "rate", b"rate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -35,6 +35,19 @@ def test_json_has_null_where_undefined_and_notes_go_to_standard_error(run):
     assert "not used: FOPR" in result.stderr
 
 
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_warnings_of_the_terms_the_profile_and_the_cash_flow_are_shown(run, tmp_path, options):
+    (tmp_path / "gas.csv").write_text("TIME,FGPT [Mscf],FGIT [Mscf]\n0,0,0\n1,500,100\n")
+    result = run("gas.csv", *options, economics="prices: {gas: 3 USD/scf}")
+    shown = [line.removeprefix("Warning: ") for line in result.stderr.splitlines() if "Warning: " in line]
+    for warning, words in zip(
+        shown, ["3,000 USD/Mscf", "TIME has no unit", "worth 300,000 USD"], strict=True
+    ):
+        assert words in warning
+    if options:
+        assert json.loads(result.stdout)["warnings"] == shown
+
+
 def test_the_printed_result_and_the_cash_flow_file(run, tmp_path):
     economics = ECONOMICS + "costs: {platform: 10 MM USD}"
     result = run("profile.csv", "--units", "field", "--out", "cash.csv", economics=economics)

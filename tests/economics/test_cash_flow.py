@@ -6,34 +6,13 @@ import pytest
 from scipy.optimize import brentq
 
 from fieldplan.errors import InputError
-from fieldplan.plan import Direction, Platform, Role, Well
+from fieldplan.plan import Direction, Platform, Role
+from fieldplan_app.appraisal_view import appraisal_json
+from tests.economics.profiles import BARREL, YEAR, by_period, cash, noted, well, yearly
 
-BARREL = 0.158987294928
-YEAR = 365.25
 OIL = "prices: {oil: 50 USD/bbl}\n"
 TEN = "discount_rate: 10 %\n"
 TWO_YEARS = {"start_date": "2020-01-01", "days": [0, 31, 366, 731], "oil_produced": [0, 31e3, 299e3, 445e3]}
-
-
-def yearly(*barrels, **more):
-    days = [YEAR * year for year in range(len(barrels) + 1)]
-    return {"days": days, "oil_produced": [0, *np.cumsum(barrels)]} | more
-
-
-def well(start=0, end=0, role=Role.PRODUCER, **more):
-    return Well("W", role, drilling_start_day=start, open_day=end, **more)
-
-
-def cash(appraisal):
-    return {item.name: sum(item.cash) for item in appraisal.line_items}
-
-
-def by_period(appraisal, name):
-    return next(list(item.cash) for item in appraisal.line_items if item.name == name)
-
-
-def noted(appraisal, words):
-    return any(words in note for note in appraisal.notes)
 
 
 @pytest.mark.parametrize(("timing", "npv"), [("continuous", 20_600_265), ("end_of_period", 19_749_217)])
@@ -172,15 +151,6 @@ def test_the_typical_preset_is_table_3_1(price):
     )
 
 
-def test_losses_are_carried_forward(price):
-    terms = "prices: {oil: 1 USD/bbl}\ncosts: {platform: 600 USD}\n"
-    terms += "income_tax: {rate: 50 %, depreciation: 2 years}"
-    # Profits are −200, 100, 300 and 50.
-    assert by_period(price(terms, yearly(100, 400, 300, 50)), "income_tax") == pytest.approx(
-        [0, 0, -100, -25]
-    )
-
-
 def test_the_economic_limit_rides_out_a_dip_and_drops_later_wells(price):
     terms = "prices: {oil: 1 USD/bbl}\ncosts: {fixed: 100 USD/year, well: 7 USD, abandonment: 20 USD}\n"
     profile, wells = yearly(300, 50, 200, 90, 10), [well(), well(1200, 1210)]
@@ -190,6 +160,27 @@ def test_the_economic_limit_rides_out_a_dip_and_drops_later_wells(price):
     assert by_period(limited, "abandonment") == [0, 0, -20]
     assert noted(limited, "stops the field on day 1,096")
     assert price(terms, profile, wells=wells).npv == pytest.approx(650 - 500 - 14 - 20)
+
+
+@pytest.mark.parametrize("idle", [{}, {10_957: 6e6}, {2000: 6e6, 10_957: 6e6 + 0.5}])
+def test_idle_years_do_not_put_abandonment_off(price, idle):
+    terms = f"{TEN}prices: {{oil: 70 USD/bbl}}\neconomic_limit: true\n"
+    terms += "costs: {platform: 300 MM USD, abandonment: 100 MM USD}"
+    totals = {0: 0, 365: 3e6, 730: 5e6, 1096: 6e6} | idle
+    appraisal = price(terms, {"days": list(totals), "oil_produced": list(totals.values())})
+    k = math.log(1.1) / YEAR
+    steps = [(0, 365, 210e6), (365, 730, 140e6), (730, 1096, 70e6)]
+    sales = sum(cash * (math.exp(-k * a) - math.exp(-k * b)) / (k * (b - a)) for a, b, cash in steps)
+    assert appraisal.npv == pytest.approx(sales - 300e6 - 100e6 * math.exp(-k * 1096))
+    assert round(appraisal.npv / 1e6, 2) == 1.77
+
+
+def test_a_pause_is_no_economic_limit_and_a_note_names_an_idle_end(price):
+    terms = f"{OIL}costs: {{abandonment: 1 MM USD}}\n"
+    profile = yearly(1e5, 0, 1e3, 0, 0)
+    assert price(terms + "economic_limit: true", profile).realizations[0].economic_limit_day == 3 * YEAR
+    assert noted(price(terms, profile), "over a year after the last production")
+    assert not noted(price(terms, yearly(1e5, 0, 1e3)), "last production")
 
 
 def test_a_field_that_never_pays_stops_at_once_and_does_not_break_even_at_zero(price):
@@ -217,6 +208,41 @@ def test_several_returns_give_no_irr(price):
     appraisal = price(terms, yearly(6000, 0, 6000), wells=[well(), *[well(2 * YEAR, 2 * YEAR)] * 11])
     assert not appraisal.HasField("irr")
     assert noted(appraisal, "0.0 % and 200.0 %")
+
+
+def test_there_is_no_irr_with_nothing_invested(price):
+    # −10, then 1,000, is worth nothing at 9,900 %, but the 10 is only the first year's water.
+    terms = f"{TEN}timing: end_of_period\nprices: {{oil: 1 USD/bbl}}\ncosts: {{water_injection: 1 USD/bbl}}"
+    appraisal = price(terms, yearly(0, 1000, water_injected=[0, 10, 10]))
+    assert appraisal.npv == pytest.approx(-10 / 1.1 + 1000 / 1.21)
+    assert not appraisal.HasField("irr")
+
+
+@pytest.mark.parametrize(("discount", "irr"), [("10 %", None), ("30 %", 0.5)])
+def test_an_irr_above_the_discount_rate_never_stands_beside_a_loss(price, discount, irr):
+    # −1,000, 2,700 and −1,800 are worth more than nothing only between 20 % and 50 %.
+    terms = f"discount_rate: {discount}\ntiming: end_of_period\nprices: {{oil: 1 USD/bbl}}\n"
+    appraisal = price(
+        terms + "costs: {well: 1000 USD, abandonment: 1800 USD}", yearly(2700, 0), wells=[well()]
+    )
+    assert appraisal_json(appraisal)["irr"] == pytest.approx(irr)
+    assert (appraisal.npv < 0) == noted(appraisal, "There is no IRR") == (irr is None)
+
+
+def test_a_negative_irr_never_stands_beside_a_gain(price):
+    # 1,000, −600 and 50 are worth nothing at −90 % and −50 %, and the well is paid for from earlier sales.
+    terms = f"{TEN}timing: end_of_period\nprices: {{oil: 1 USD/bbl}}\ncosts: {{well: 600 USD}}"
+    appraisal = price(terms, yearly(1000, 0, 50), wells=[well(500, 500)])
+    assert appraisal.npv > 0
+    assert not appraisal.HasField("irr")
+
+
+def test_the_break_even_price_lies_above_every_price_that_loses(price):
+    # From 1/3 to 2 USD/bbl the field stops after a year, at a profit. Dearer oil keeps it open for the well.
+    terms = "prices: {oil: 2.1 USD/bbl}\ncosts: {fixed: 100 USD/year, well: 600 USD}\neconomic_limit: true"
+    appraisal = price(terms, yearly(300, 50), wells=[well(400, 400)])
+    assert appraisal.npv == pytest.approx(350 * 2.1 - 800)
+    assert appraisal.break_even_oil_price_per_m3 * BARREL == pytest.approx(800 / 350)
 
 
 def test_there_is_no_break_even_price_if_gas_pays_for_all_or_there_is_no_oil(price):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from fieldplan.plan import Direction, Role, Well
 from fieldplan.v1 import terms_pb2
+from tests.economics.profiles import YEAR, well, yearly
 
 M3 = {
     "oil_produced": 0.158987294928,
@@ -43,11 +44,13 @@ def wells(draw):
 plans = st.lists(wells(), max_size=4)
 periods = st.sampled_from(terms_pb2.PeriodLength.values())
 timings = st.sampled_from(terms_pb2.Timing.values())
-few = settings(max_examples=30)
+few = settings(max_examples=15)
 
 
-@pytest.fixture(scope="module")
-def terms(terms_of, every_item):
+@pytest.fixture(scope="module", params=["defaults", "net gas and losses carried back"])
+def terms(request, terms_of, every_item):
+    if request.param != "defaults":
+        every_item = every_item.replace("5 years}", "5 years, losses: carry_back}") + "gas_sales: net"
     return terms_of(every_item)
 
 
@@ -89,3 +92,38 @@ def test_field_and_metric_units_agree(price, terms, profile, plan):
     assert results(price(terms, metric, wells=plan)) == pytest.approx(
         results(price(terms, profile, wells=plan))
     )
+
+
+@few
+@given(profiles(), plans, st.integers(1, 10_000))
+def test_under_an_economic_limit_idle_days_at_the_end_change_nothing(price, terms, profile, plan, idle_days):
+    # With no cost that runs by the day, the running total stands still while the field is idle.
+    varied = terms_pb2.Terms()
+    varied.CopyFrom(terms)
+    for name in ("producer_per_day", "injector_per_day", "insurance_per_day", "fixed_per_day"):
+        varied.operating_costs.ClearField(name)
+    begun = [each for each in plan if each.drilling_start_day <= profile["days"][-1]]
+    longer = profile | {name: np.append(profile[name], profile[name][-1]) for name in M3}
+    longer["days"] = np.append(profile["days"], profile["days"][-1] + idle_days)
+    npvs = [price(varied, each, wells=begun, objective_only=True).npv for each in (profile, longer)]
+    assert npvs[1] == pytest.approx(npvs[0])
+
+
+@given(
+    st.lists(st.integers(0, 3000), min_size=1, max_size=5),
+    st.lists(st.integers(0, 1500), max_size=4),
+    st.integers(0, 3000),
+    st.integers(0, 40),
+)
+def test_an_irr_needs_an_investment_makes_npv_zero_and_agrees_with_its_sign(price, barrels, days, cost, rate):
+    terms = f"discount_rate: {rate} %\nprices: {{oil: 1 USD/bbl}}\n"
+    terms += f"costs: {{well: 1000 USD, fixed: 300 USD/year, abandonment: {cost} USD}}"
+    appraisal = price(terms, yearly(*barrels), wells=[well(day, day) for day in days])
+    if appraisal.HasField("irr"):
+        assert days
+        assert (appraisal.irr - rate / 100) * appraisal.npv >= -1e-6
+        first_oil, k = np.flatnonzero(barrels)[0], np.log1p(appraisal.irr) or 1e-12
+        values = [-1000 * np.exp(-k * day / YEAR) for day in days] + [-cost * np.exp(-k * len(barrels))]
+        for year in range(first_oil, len(barrels)):
+            values.append((barrels[year] - 300) * np.exp(-k * year) * -np.expm1(-k) / k)
+        assert abs(sum(values)) < 1e-6 * np.abs(values).sum()

@@ -7,19 +7,14 @@ import unicodedata
 from dataclasses import dataclass
 
 from fieldplan import units
+from fieldplan.real_ranges import CURRENCIES, MoneyRange
 
 DOLLAR = "$"
 """A dollar of no named country."""
 
 DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "BND", "TTD", "GYD", "SRD", "NAD")
 
-# A closed list, so that `60 bbl` and `5 mil` are not taken for money.
-_CODES = (
-    " ".join(DOLLARS) + " AED ALL AOA ARS AZN BDT BHD BOB BRL CHF CLP CNY COP CZK DKK DZD EGP EUR GBP GHS HUF"
-    " IDR ILS INR IQD IRR ISK JPY KES KRW KWD KZT LYD MAD MMK MXN MYR MZN NGN NOK OMR PEN PGK PHP PKR PLN QAR"
-    " RON RSD RUB SAR SDG SEK SSP SYP THB TMT TND TRY TZS UAH UGX UZS VES VND XAF XOF YER ZAR"
-).split()
-_CURRENCIES = {code.lower(): code for code in _CODES} | {
+_CURRENCIES = {code.lower(): code for code in CURRENCIES} | {
     "$": DOLLAR,
     "us$": "USD",
     "r$": "BRL",
@@ -49,6 +44,8 @@ class MoneyForm:
     """What the money may be for each of. None is a plain sum."""
     each_well: bool = False
     """It is always for each well, so `/well` may be written and changes nothing."""
+    usual: tuple[MoneyRange, ...] = ()
+    """For each of `per`. It settles whether `1.500` or `1,500` can be read in two ways."""
 
     def parse(self, value: object) -> Money:
         """Raises ValueError with the remedy."""
@@ -57,7 +54,8 @@ class MoneyForm:
             raise ValueError(f"Expected money. {remedy}")
         text = unicodedata.normalize("NFKC", str(value)).strip()
         leading = _LEADING.fullmatch(text)
-        number, unit = units.split_quantity(leading["sign"] + leading["rest"] if leading else text)
+        number_first = leading["sign"] + leading["rest"] if leading else text
+        number, unit = units.split_quantity(number_first)
         if not unit and not leading:
             raise ValueError(f"{text} has no unit. {remedy}")
         head, *divisors = re.sub(r"(^|\s)(per|a)\s", "/", unit, flags=re.IGNORECASE).split("/")
@@ -81,12 +79,24 @@ class MoneyForm:
         amount = number * _SCALES.get(trailing["scale"], 1.0) / size
         if amount >= 1e30:
             raise ValueError(f"{text!r} is too large. Check the exponent.")
-        return Money(amount, currencies.pop(), per)
+        currency = currencies.pop()
+        if self.usual:
+            usual = self.usual[self.per.index(per)].in_currency("USD" if currency == DOLLAR else currency)
+            # Sums end at the cent, but millions and prices for a volume or a length may have three decimals.
+            fine = bool(trailing["scale"]) or per not in (None, units.TIME)
+            before = text.removesuffix(number_first) if leading else ""
+            units.refuse_two_readings(number_first, amount, usual, fine=fine, before=before)
+        return Money(amount, currency, per)
 
     def _divisor(self, unit: str, text: str) -> tuple[float, units.Dimension | None]:
         if not unit and None in self.per:
             return 1.0, None
-        count, unit = units.split_quantity(unit) if unit[:1].isdigit() else (1.0, unit)
+        count = 1.0
+        if unit[:1].isdigit():
+            # No range tells a price for each 1.000 sm3 from one for each thousand.
+            at = text.rfind(unit.split()[0].partition("/")[0])
+            units.refuse_two_readings(text[at:], 1.0, units.Range(), fine=True, before=text[:at])
+            count, unit = units.split_quantity(unit)
         for dimension in filter(None, self.per):
             try:
                 if count:

@@ -139,6 +139,8 @@ def _to_terms(economics: Economics, currency: str) -> terms_pb2.Terms:
         timing=f"TIMING_{economics.timing.upper()}",
         valuation_date=economics.valuation_date and economics.valuation_date.isoformat(),
         prices=_given(oil_per_m3=economics.prices.oil, gas_per_m3=economics.prices.gas),
+        # This default and that of `losses` stay unset: a study resumes only under terms equal to its stored ones.
+        gas_sales=terms_pb2.GAS_SALES_NET if economics.gas_sales == "net" else None,
         operating_costs=_given(
             oil_handling_per_m3=costs.oil_handling,
             gas_handling_per_m3=costs.gas_handling,
@@ -158,7 +160,13 @@ def _to_terms(economics: Economics, currency: str) -> terms_pb2.Terms:
         abandonment_cost=costs.abandonment,
         price_escalation_per_year=economics.escalation.prices,
         cost_escalation_per_year=economics.escalation.costs,
-        income_tax=tax and _given(rate=tax.rate, depreciation_years=tax.depreciation),
+        income_tax=tax
+        and _given(
+            rate=tax.rate,
+            depreciation_years=tax.depreciation,
+            losses=None if tax.losses == "carry_forward" else f"LOSS_RELIEF_{tax.losses.upper()}",
+            carry_back_years=tax.carry_back_limit,
+        ),
         economic_limit=economics.economic_limit,
         objective=f"OBJECTIVE_{economics.objective.upper()}",
         risk=_given(deviations=economics.risk.deviations, worst_share=economics.risk.cvar),

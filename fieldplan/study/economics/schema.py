@@ -5,22 +5,26 @@ from __future__ import annotations
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
+from fieldplan import real_ranges as real
+from fieldplan.real_ranges import MoneyRange
 from fieldplan.study.document import Section
 from fieldplan.study.economics.money import MoneyForm, parse_currency
 from fieldplan.study.economics.presets import PRESETS, overlay
 from fieldplan.study.economics.tables import WELLS, Dated, Sized, by_date, by_size
-from fieldplan.study.values import Date, Fraction, Length
+from fieldplan.study.values import Date, Fraction, Part, quantity, share
 from fieldplan.units import (
     GAS_RATE,
     GAS_VOLUME,
     LENGTH,
+    LINE_LENGTH,
     LIQUID_RATE,
     LIQUID_VOLUME,
     MONTH_DAYS,
     TIME,
     YEAR_DAYS,
+    Dimension,
     parse_quantity,
 )
 
@@ -30,12 +34,12 @@ def _keyword(value: object) -> object:
 
 
 def _between(least: float, most: float) -> AfterValidator:
-    def check(share: float) -> float:
-        if not least <= share <= most:
+    def check(given: float) -> float:
+        if not least <= given <= most:
             raise ValueError(
-                f"{share * 100:g} % is out of range. Give {least * 100:g} % to {most * 100:g} %."
+                f"{given * 100:g} % is out of range. Give {least * 100:g} % to {most * 100:g} %."
             )
-        return share
+        return given
 
     return AfterValidator(check)
 
@@ -51,29 +55,39 @@ def _whole(unit: str, unit_days: float, least: int, most: int) -> BeforeValidato
 
 
 _KEYWORD = BeforeValidator(_keyword)
-_SUM = MoneyForm("50 MM USD")
-_WELL = MoneyForm("5 MM USD", each_well=True)
-_PER_LENGTH = MoneyForm("1 MM USD/km", (LENGTH,))
+_SUM = MoneyForm("50 MM USD", usual=(real.FACILITY_COST,))
+_WELL = MoneyForm("5 MM USD", each_well=True, usual=(real.WELL_COST,))
+_PER_LENGTH = MoneyForm("1 MM USD/km", (LENGTH,), usual=(real.LINE_COST,))
+
+
+def _per(dimension: Dimension, example: str, usual: MoneyRange, each_well: bool = False) -> PlainValidator:
+    return by_date(MoneyForm(example, (dimension,), each_well, (usual,)))
+
+
+def _sized(size: Dimension, example: str, per_unit: MoneyRange, whole: MoneyForm = _SUM) -> PlainValidator:
+    return by_size(size, MoneyForm(example, (None, size), whole.each_well, (*whole.usual, per_unit)), whole)
+
 
 Share = Annotated[Fraction, _between(0, 1)]
-Rate = Annotated[Fraction, _between(0, 0.99)]
-Growth = Annotated[Fraction, _between(-0.5, 0.99)]
+Surcharge = Annotated[float, share(real.SURCHARGE), _between(0, 1)]
+Rate = Annotated[float, share(real.INTEREST), _between(0, 0.99)]
+Growth = Annotated[float, share(real.ESCALATION), _between(-0.5, 0.99)]
 Factor = Annotated[float, Field(gt=0, le=100)]
 Months = Annotated[int, _whole("months", MONTH_DAYS, 0, 240)]
 
-PerLiquid = Annotated[Dated, by_date(MoneyForm("60 USD/bbl", (LIQUID_VOLUME,)))]
-PerGas = Annotated[Dated, by_date(MoneyForm("2.5 USD/Mscf", (GAS_VOLUME,)))]
-PerTime = Annotated[Dated, by_date(MoneyForm("12,500 USD/month", (TIME,)))]
-PerWellTime = Annotated[Dated, by_date(MoneyForm("5,000 USD/month", (TIME,), each_well=True))]
-DayRate = Annotated[Dated, by_date(MoneyForm("70,000 USD/day", (TIME,), each_well=True))]
-ByDepth = Annotated[Sized, by_size(LENGTH, MoneyForm("5 MM USD", (None, LENGTH), each_well=True), _WELL)]
-ByLiquidRate = Annotated[Sized, by_size(LIQUID_RATE, MoneyForm("50 MM USD", (None, LIQUID_RATE)), _SUM)]
-ByGasRate = Annotated[Sized, by_size(GAS_RATE, MoneyForm("50 MM USD", (None, GAS_RATE)), _SUM)]
+PerLiquid = Annotated[Dated, _per(LIQUID_VOLUME, "4 USD/bbl", real.LIQUID_COST)]
+PerGas = Annotated[Dated, _per(GAS_VOLUME, "0.5 USD/Mscf", real.GAS_COST)]
+PerTime = Annotated[Dated, _per(TIME, "12,500 USD/month", real.FIELD_RUNNING_COST)]
+PerWellTime = Annotated[Dated, _per(TIME, "5,000 USD/month", real.WELL_RUNNING_COST, each_well=True)]
+DayRate = Annotated[Dated, _per(TIME, "70,000 USD/day", real.DAY_RATE, each_well=True)]
+ByDepth = Annotated[Sized, _sized(LENGTH, "5 MM USD", real.WELL_COST_BY_DEPTH, _WELL)]
+ByLiquidRate = Annotated[Sized, _sized(LIQUID_RATE, "50 MM USD", real.FACILITY_COST_BY_LIQUID_RATE)]
+ByGasRate = Annotated[Sized, _sized(GAS_RATE, "50 MM USD", real.FACILITY_COST_BY_GAS_RATE)]
 
 
 class Prices(Section):
-    oil: PerLiquid | None = None
-    gas: PerGas | None = None
+    oil: Annotated[Dated, _per(LIQUID_VOLUME, "60 USD/bbl", real.OIL_PRICE)] | None = None
+    gas: Annotated[Dated, _per(GAS_VOLUME, "2.5 USD/Mscf", real.GAS_PRICE)] | None = None
 
 
 class Factors(Section):
@@ -102,7 +116,7 @@ class Facilities(Section):
 class OilPipeline(Section):
     cost: ByLiquidRate | None = None
     cost_per_length: Annotated[Sized, by_size(LIQUID_RATE, _PER_LENGTH)] | None = None
-    length: Annotated[Length, Field(gt=0, lt=1e8)] | None = None
+    length: Annotated[float, quantity(LINE_LENGTH), Field(gt=0, lt=1e8)] | None = None
 
     @model_validator(mode="after")
     def _length_goes_with_its_cost(self) -> Self:
@@ -129,11 +143,11 @@ class Costs(Section):
     gas_injection: PerGas | None = None
     producer: PerWellTime | None = None
     injector: PerWellTime | None = None
-    overhead: Share | None = None
+    overhead: Surcharge | None = None
     insurance: PerTime | None = None
     fixed: PerTime | None = None
-    royalty: Share | None = None
-    transport_factor: Share | None = None
+    royalty: Annotated[float, share(real.ROYALTY), _between(0, 1)] | None = None
+    transport_factor: Surcharge | None = None
 
     well: ByDepth | None = None
     drilling_days: Annotated[Sized, by_size(LENGTH, None)] | None = None
@@ -142,9 +156,9 @@ class Costs(Section):
     tubulars: ByDepth | None = None
     well_site: ByDepth | None = None
     horizontal_factor: Factor | None = None
-    helicopter_support: Share | None = None
-    well_contingency: Share | None = None
-    rig_mobilization: Annotated[Dated, by_date(MoneyForm("1 MM USD"))] | None = None
+    helicopter_support: Surcharge | None = None
+    well_contingency: Surcharge | None = None
+    rig_mobilization: Annotated[Dated, by_date(MoneyForm("1 MM USD", usual=(real.WELL_COST,)))] | None = None
     rig_standby_rate: DayRate | None = None
 
     platform: ByLiquidRate | None = None
@@ -153,9 +167,9 @@ class Costs(Section):
     satellite_system: ByLiquidRate | None = None
     camp: ByLiquidRate | None = None
     pipelines: Pipelines = Pipelines()
-    flowlines: Annotated[Sized, by_size(LENGTH, MoneyForm("800 USD/m", (None, LENGTH)), _SUM)] | None = None
+    flowlines: Annotated[Sized, _sized(LINE_LENGTH, "800 USD/m", real.LINE_COST)] | None = None
     facilities: Facilities = Facilities()
-    abandonment: Annotated[Sized, by_size(WELLS, MoneyForm("20 MM USD", (None, WELLS)), _SUM)] | None = None
+    abandonment: Annotated[Sized, _sized(WELLS, "20 MM USD", real.WELL_COST)] | None = None
 
 
 class BasePayment(Section):
@@ -192,13 +206,23 @@ class Escalation(Section):
 
 
 class IncomeTax(Section):
-    rate: Share
+    rate: Annotated[float, share(real.TAX), _between(0, 1)]
     depreciation: Annotated[int, _whole("years", YEAR_DAYS, 1, 100)] = 1
+    losses: Annotated[Literal["carry_forward", "carry_back", "other_income"], _KEYWORD] = "carry_forward"
+    carry_back_limit: Annotated[int, _whole("years", YEAR_DAYS, 1, 100)] | None = None
+
+    @model_validator(mode="after")
+    def _limit_goes_with_carrying_back(self) -> Self:
+        if self.carry_back_limit and self.losses != "carry_back":
+            raise ValueError(
+                "`carry_back_limit` needs `losses: carry_back`. Add that, or take the limit out."
+            )
+        return self
 
 
 class Risk(Section):
     deviations: Annotated[float, Field(ge=0, le=100)] | None = None
-    cvar: Annotated[Fraction, _between(0.0001, 1)] | None = None
+    cvar: Annotated[Part, _between(0.0001, 1)] | None = None
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:
@@ -217,6 +241,7 @@ class Economics(Section):
     timing: Annotated[Literal["continuous", "end_of_period"], _KEYWORD] = "continuous"
     valuation_date: Date | None = None
     prices: Prices = Prices()
+    gas_sales: Annotated[Literal["produced", "net"], _KEYWORD] = "produced"
     costs: Costs = Costs()
     payment_plans: PaymentPlans | None = None
     escalation: Escalation = Escalation()
