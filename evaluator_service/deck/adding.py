@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from evaluator_service.deck.completions import connection_rows, default_diameter
-from evaluator_service.deck.controls import control_text, limits_by_day, preferred_phase
+from evaluator_service.deck.controls import OwnControls, limits_by_day, preferred_phase
 from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.runspec import require
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
@@ -48,7 +49,9 @@ class Groups:
         return next(name for name in names if name not in self._schedule.parents), common
 
 
-def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) -> list[tuple[float, str]]:
+def new_well_texts(
+    well: Well, facts: Facts, groups: Groups, grid: Grid | None, formulas: Formulas
+) -> list[tuple[float, str]]:
     """The keywords of a new well, each with its day. The first opens it."""
     check_new_name(well.name, facts)
     if not well.cells:
@@ -72,7 +75,7 @@ def new_well_texts(well: Well, facts: Facts, groups: Groups, grid: Grid | None) 
         text += keyword_text("GRUPTREE", [[group, parent]])
     text += keyword_text("WELSPECS", [head])
     text += keyword_text("COMPDAT", connection_rows(well.name, well, grid, diameter, well.skin))
-    return [(day, text), *((d, control_text(well.name, well.role, limits)) for d, limits in by_day.items())]
+    return [(day, text), *OwnControls(well.name, well.role, by_day, facts, formulas).texts()]
 
 
 def check_new_name(name: str, facts: Facts) -> None:

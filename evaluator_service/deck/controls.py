@@ -3,28 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
+from math import inf
 
 from evaluator_service.deck import well_keywords as keywords
-from evaluator_service.deck.edits import Item, keyword_text, record_text
+from evaluator_service.deck.edits import Item, keyword_text
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.formulas import Formulas
+from evaluator_service.deck.later_limits import LIMIT_ITEMS, Change, LaterLimits, Limits, no_limit, retest
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.wells import is_control, role_of, status_of
-from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
-from fieldplan.units import UnitSystem
 
 PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR: "GAS"}
-_INJECTION_RATE = 5
-_ITEMS = {
-    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "GRAT": 6, "BHP": 9},
-    Role.WATER_INJECTOR: {"WRAT": _INJECTION_RATE, "BHP": 7},
-    Role.GAS_INJECTOR: {"GRAT": _INJECTION_RATE, "BHP": 7},
-}
-
-Limits = dict[str, float]
-"""In the deck's units, by the name that WELTARG has for each."""
 
 
 def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Limits]:
@@ -44,7 +37,7 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
         for name, value in given.items():
             if value is None:
                 continue
-            if name not in _ITEMS[well.role]:
+            if name not in LIMIT_ITEMS[well.role]:
                 fitting = "oil_rate or liquid_rate" if well.role is Role.PRODUCER else "rate"
                 raise InputError(f"{well.name} is a {well.role}, and has another role's rate. Use {fitting}.")
             if name == "ORAT" and "oil" not in facts.runspec.phases:
@@ -59,30 +52,65 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
     return by_day
 
 
-def control_record(name: str, role: Role, limits: Limits, status: str = "OPEN") -> tuple[str, list[Item]]:
-    """The keyword and the record that put a well under these limits alone."""
-    mode = next(limit for limit in _ITEMS[role] if limit in limits)
-    if role is Role.PRODUCER:
-        keyword, row = "WCONPROD", [name, status, mode]
-    else:
-        keyword, row = "WCONINJE", [name, PHASES[role], status, "BHP" if mode == "BHP" else "RATE"]
-    by_item = {_ITEMS[role][limit]: value for limit, value in limits.items()}
-    return keyword, [*row, *(by_item.get(item) for item in range(len(row) + 1, max(by_item) + 1))]
+class OwnControls:
+    """A control record of Fieldplan's, and the assignments that change its limits up to the next one."""
+
+    def __init__(
+        self, name: str, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+    ) -> None:
+        """`by_day` starts on the record's day."""
+        self._name, self._role = name, role
+        (self.day, first), *_ = by_day.items()
+        later = {day: limits for day, limits in _changes(by_day).items() if day > self.day}
+        varying = {
+            limit: first[limit] if limit in first else no_limit(limit, role, self.day, facts)
+            for limits in later.values()
+            for limit in limits
+        }
+        self._mode = next(limit for limit in LIMIT_ITEMS[role] if limit in first)
+        self._values: dict[str, Item] = {**first, **{limit: formulas.name(name, limit) for limit in varying}}
+        self.first_values = varying
+        """Of the formulas, which must be assigned before the record."""
+        self.assignments = [
+            (day, formulas.assignment(name, later[day]) + retest(name, role, day, old, new, facts))
+            for (_, old), (day, new) in pairwise(by_day.items())
+            if day in later
+        ]
+        self._declaration = formulas.assignment(name, varying)
+
+    def record(self, status: str) -> tuple[str, list[Item]]:
+        """The keyword and the items that put the well under these limits alone."""
+        role, mode = self._role, self._mode
+        if role is Role.PRODUCER:
+            keyword, row = "WCONPROD", [self._name, status, mode]
+        else:
+            keyword, row = "WCONINJE", [self._name, PHASES[role], status, "BHP" if mode == "BHP" else "RATE"]
+        by_item = {LIMIT_ITEMS[role][limit]: value for limit, value in self._values.items()}
+        return keyword, [*row, *(by_item.get(item) for item in range(len(row) + 1, max(by_item) + 1))]
+
+    def texts(self, status: str = "OPEN") -> list[tuple[float, str]]:
+        """The record and the assignments, each with its day."""
+        keyword, row = self.record(status)
+        return [(self.day, self._declaration + keyword_text(keyword, [row])), *self.assignments]
 
 
-def control_text(name: str, role: Role, limits: Limits, status: str = "OPEN") -> str:
-    keyword, row = control_record(name, role, limits, status)
-    return keyword_text(keyword, [row])
+def _changes(by_day: dict[float, Limits]) -> dict[float, Limits]:
+    """The limits that take a new value on each day."""
+    changes = {
+        day: {name: value for name, value in limits.items() if earlier.get(name) != value}
+        for (day, limits), earlier in zip(by_day.items(), [{}, *by_day.values()], strict=False)
+    }
+    return {day: limits for day, limits in changes.items() if limits}
 
 
-def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
+def revise_controls(revision: Revision, well: Well, facts: Facts, formulas: Formulas) -> None:
     by_day = limits_by_day(well, facts.forecast_day, facts)
     old_role = facts.wells[revision.name].role
     if well.role is not old_role and not by_day:
         raise revision.refusal(f"is a {old_role} in the deck. Give it a rate or a bhp to be a {well.role}.")
     if not by_day:
         return
-    hold_limits(revision, well.role, by_day, facts)
+    hold_limits(revision, well.role, by_day, facts, formulas)
     if stays_shut(revision, min(by_day), facts):
         last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
         raise revision.refusal(
@@ -91,7 +119,9 @@ def revise_controls(revision: Revision, well: Well, facts: Facts) -> None:
         )
 
 
-def hold_limits(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
+def hold_limits(
+    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+) -> None:
     """Puts one of the deck's wells under these limits, in this role."""
     old_role = facts.wells[revision.name].role
     for entry in revision.entries:
@@ -111,9 +141,9 @@ def hold_limits(revision: Revision, role: Role, by_day: dict[float, Limits], fac
             f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
         )
     if role is old_role:
-        _override(revision, role, by_day, facts)
+        _override(revision, role, by_day, facts, formulas)
     else:
-        _convert(revision, role, by_day, facts)
+        _convert(revision, role, by_day, facts, formulas)
 
 
 def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
@@ -146,7 +176,9 @@ def _state(revision: Revision, day: float) -> tuple[Entry | None, str]:
     return control, status
 
 
-def _override(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
+def _override(
+    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+) -> None:
     current = role
     ever_given = by_day[max(by_day)]
     for entry in revision.entries:
@@ -157,7 +189,7 @@ def _override(revision: Revision, role: Role, by_day: dict[float, Limits], facts
                 _require_prediction_follows(revision, entry)
             elif entry.keyword in keywords.PREDICTION and current is role:
                 limits = _limits_for(revision, entry, by_day)
-                revision.set(entry, {_ITEMS[role][name]: value for name, value in limits.items()})
+                revision.set(entry, {LIMIT_ITEMS[role][name]: value for name, value in limits.items()})
         elif entry.keyword in keywords.TARGETS and (current is role or entry.action):
             name = record.word(2)
             if name in ever_given and name in (limits := _limits_for(revision, entry, by_day)):
@@ -165,7 +197,8 @@ def _override(revision: Revision, role: Role, by_day: dict[float, Limits], facts
                     revision.set(entry, {3: limits[name]})
                 else:
                     revision.drop(entry)
-    for day, limits in by_day.items():
+    changes, taken_over = [], set()
+    for day, limits in _changes(by_day).items():
         control, status = _state(revision, day)
         if control is None:
             continue
@@ -174,34 +207,32 @@ def _override(revision: Revision, role: Role, by_day: dict[float, Limits], facts
                 f"is no {role} on day {day:g}, because of {control.record}. "
                 "Change its limits on another date."
             )
-        if control.keyword in keywords.HISTORY:
-            revision.additions.append((day, control_text(revision.name, role, limits, status)))
-        elif control.day < day:
-            if _takes_targets(revision.changes.get(control, [control.record])[0], limits, facts):
-                revision.additions.append((day, _targets_text(revision.name, limits)))
-            else:
-                revision.additions.append((day, _restated(revision, control, day, limits, status)))
+        if control.keyword in keywords.PREDICTION:
+            changes.append(Change(day, limits, control, status))
+        elif control not in taken_over:
+            taken_over.add(control)
+            _require_known_status(revision, day)
+            own = OwnControls(revision.name, role, _spell(revision, by_day, day), facts, formulas)
+            revision.additions += own.texts(status)
+    LaterLimits(revision, role, facts, formulas).write(changes)
 
 
-def _takes_targets(control: Record, limits: Limits, facts: Facts) -> bool:
-    """Flow's WELTARG cannot give an injector a first rate, and reads any other first value in metric units."""
-    role = role_of(control)
-    if role is not Role.PRODUCER and not control.token(_INJECTION_RATE):
-        return False
-    return facts.runspec.units is UnitSystem.METRIC or all(
-        control.token(_ITEMS[role][name]) for name in limits
-    )
+def _spell(revision: Revision, by_day: dict[float, Limits], first_day: float) -> dict[float, Limits]:
+    """The limits from a day up to the deck's next control record."""
+    days = (e.day for e in revision.entries if is_control(e) and not e.action and e.day > first_day)
+    end = next(days, inf)
+    later = {day: limits for day, limits in by_day.items() if first_day < day < end}
+    return {first_day: _in_force(by_day, first_day), **later}
 
 
-def _restated(revision: Revision, control: Entry, day: float, limits: Limits, status: str) -> str:
-    """A well's control record again, with these limits and the targets set since."""
-    items: dict[int, Item] = {_ITEMS[role_of(control.record)][name]: value for name, value in limits.items()}
-    records = [control.record.changed(items | {keywords.STATUS_ITEMS[control.keyword]: status})]
-    for entry in revision.entries[revision.entries.index(control) :]:
-        is_target = entry.keyword in keywords.TARGETS and entry.record.word(2) not in limits
-        if is_target and entry.day <= day and not entry.action:
-            records.append(entry.record)
-    return "".join(f"{r.keyword}\n{record_text(r.changed({1: revision.name}).items)}\n/\n" for r in records)
+def _require_known_status(revision: Revision, day: float) -> None:
+    """Only a control record takes a well off its observed rates, and that record says whether it is open."""
+    for entry in revision.entries:
+        if entry.action and entry.day < day and status_of(entry.record) in ("SHUT", "STOP"):
+            raise revision.refusal(
+                f"is on observed rates, and a limit from day {day:g} would reopen it if {entry.record} has "
+                "closed it. Give the study a `forecast`, or the well a WCONPROD or WCONINJE."
+            )
 
 
 def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
@@ -209,15 +240,12 @@ def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
         raise revision.refusal(f"cannot take limits, because {entry.record} would undo them. Remove that.")
 
 
-def _targets_text(name: str, limits: Limits) -> str:
-    """WELTARG leaves the well's status and its other limits as they are."""
-    return keyword_text("WELTARG", [[name, limit, value] for limit, value in limits.items()])
-
-
-def _convert(revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts) -> None:
+def _convert(
+    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+) -> None:
     """Each control record of the old role gives way to one of the new, on the same day."""
     first_day = min(by_day)
-    days = set()
+    assignments: dict[float, list[tuple[float, str]]] = {}
     for entry in revision.entries:
         record = entry.record
         if entry.day < first_day and not entry.action:
@@ -229,10 +257,10 @@ def _convert(revision: Revision, role: Role, by_day: dict[float, Limits], facts:
                 f"cannot change its role: an action controls it ({record}). Keep its role."
             )
         elif is_control(entry):
-            days.add(entry.day)
-            keyword, row = control_record(
-                revision.name, role, _in_force(by_day, entry.day), status_of(record)
-            )
+            own = OwnControls(revision.name, role, _spell(revision, by_day, entry.day), facts, formulas)
+            formulas.assign_before(entry, revision.name, own.first_values)
+            assignments[entry.day] = own.assignments
+            keyword, row = own.record(status_of(record))
             # The new record stays in the old one's place, since later keywords of that day may rely on it.
             new = replace(record, keyword=keyword, tokens=()).changed(dict(enumerate(row, start=1)))
             revision.replace(entry, [new])
@@ -240,10 +268,11 @@ def _convert(revision: Revision, role: Role, by_day: dict[float, Limits], facts:
             revision.drop(entry)
         elif entry.keyword not in keywords.ANY_ROLE and not entry.keyword.startswith("WSEG"):
             raise revision.refusal(f"cannot change its role: {record} belongs to the old one. Keep its role.")
-    for day, limits in by_day.items():
-        control, status = _state(revision, day)
-        if control and day not in days:
-            revision.additions.append((day, control_text(revision.name, role, limits, status)))
+    revision.additions += [dated for texts in assignments.values() for dated in texts]
+    control, status = _state(revision, first_day)
+    if control and first_day not in assignments:
+        own = OwnControls(revision.name, role, _spell(revision, by_day, first_day), facts, formulas)
+        revision.additions += own.texts(status)
 
 
 def preferred_phase(role: Role, facts: Facts) -> str:

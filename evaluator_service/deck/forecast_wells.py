@@ -9,6 +9,7 @@ from evaluator_service.deck.actions import check_editable
 from evaluator_service.deck.controls import hold_limits, stays_shut
 from evaluator_service.deck.edits import Edit, Item, keyword_text
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.last_state import (
     PRESSURES,
     LastState,
@@ -53,6 +54,7 @@ class ForecastWells:
         self._facts = facts
         self._texts: list[tuple[float, str]] = []
         self._revisions: list[Revision] = []
+        self._formulas = Formulas(facts)
         self.notes: list[str] = []
         for unknown in sorted(given.keys() - facts.spellings.keys()):
             raise InputError(_unknown_well(unknown, list(facts.spellings)), field=unknown)
@@ -75,7 +77,8 @@ class ForecastWells:
         self.notes += _shared_notes(shut, unbounded, hidden)
 
     def edits(self) -> list[Edit]:
-        return [*record_edits(self._facts, self._revisions, set()), *self._facts.timeline.insert(self._texts)]
+        records = record_edits(self._facts, self._revisions, set())
+        return [*self._formulas.edits(), *records, *self._facts.timeline.insert(self._texts)]
 
     def _read(self, name: str, given: forecast_pb2.ForecastLimits) -> dict[str, Limit]:
         well, limits = self._facts.wells[name], {}
@@ -136,7 +139,8 @@ class ForecastWells:
         """A well that has prediction controls keeps them, but for the limits that are given."""
         facts, well = self._facts, self._facts.wells[name]
         revision, day = Revision(name, facts.schedule.by_well[name]), facts.forecast_day
-        hold_limits(revision, well.role, {day: {key: limit.value for key, limit in given.items()}}, facts)
+        by_day = {day: {key: limit.value for key, limit in given.items()}}
+        hold_limits(revision, well.role, by_day, facts, self._formulas)
         for entry in revision.changes:
             check_editable(facts, entry)
         self._revisions.append(revision)

@@ -12,6 +12,7 @@ from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
 from evaluator_service.deck.edits import Edit, rewrite
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
@@ -31,6 +32,7 @@ class PlanEditor:
         self._groups = groups
         self._grid = grid
         self._lenient = lenient
+        self._formulas = Formulas(facts)
         self._revisions: list[Revision] = []
         self._capturing: set[Entry] = set()
         self._conditions: dict[Condition, None] = {}
@@ -55,6 +57,7 @@ class PlanEditor:
         facts = self._facts
         narrowed, lists = narrow(facts, list(self._conditions))
         yield from self._edits + narrowed
+        yield from self._formulas.edits()
         yield from record_edits(facts, self._revisions, self._capturing)
         yield from facts.timeline.insert(self._texts + lists)
         placed = self._added + [well for well, _ in self._shifts.values()]
@@ -73,7 +76,7 @@ class PlanEditor:
             self._revise(Revision(name, facts.schedule.by_well[name]), well)
         elif well.role is not Role.NONE:
             self._check_cells(well)
-            texts = new_well_texts(well, facts, self._groups, self._grid)
+            texts = new_well_texts(well, facts, self._groups, self._grid, self._formulas)
             self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
             group, parent = self._groups.place(well.role)
             self._capturing.update(group_capturing_entries(facts, group, texts[0][0]) if parent else ())
@@ -98,7 +101,7 @@ class PlanEditor:
                 if not old.unmovable:
                     self._check_cells(well)
             revise_completions(revision, well, facts, self._grid, shift)
-            revise_controls(revision, well, facts)
+            revise_controls(revision, well, facts, self._formulas)
         for entry in revision.changes:
             check_editable(facts, entry)
         self._revisions.append(revision)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
+from evaluator_service.deck.later_limits import INJECTOR_BHP_BAR
 from evaluator_service.deck.wells import role_of
 from evaluator_service.screening import arrays
 from fieldplan.deck.records import Record
 from fieldplan.plan import Control, Role
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
-_INJECTOR_BHP_BAR = 6895.0
 TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
 TARGETS |= {"THP": "thp", "VFP": "lift_table", "LIFT": "lift_quantity"}
 WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
@@ -54,10 +54,12 @@ class Limits(NamedTuple):
     lift_table: float = 0
     lift_quantity: float = 0.0
     cutoff: Cutoff = Cutoff()
+    is_observed: bool = False
+    """Whether its rate is one of a history, which a plan's limits replace."""
 
     @classmethod
     def none(cls, role: Role) -> Limits:
-        return cls(role, bhp=ATMOSPHERE_BAR if role is Role.PRODUCER else _INJECTOR_BHP_BAR)
+        return cls(role, bhp=ATMOSPHERE_BAR if role is Role.PRODUCER else INJECTOR_BHP_BAR)
 
     @property
     def lift(self) -> Lift | None:
@@ -73,7 +75,10 @@ class Limits(NamedTuple):
             "gas" if self.role is Role.GAS_INJECTOR else "water": control.rate_m3_per_day,
             "bhp": control.bhp_bar,
         }
-        return self.changed({name: value for name, value in given.items() if value is not None})
+        limits, old = {name: value for name, value in given.items() if value is not None}, self
+        if limits and self.is_observed:
+            old = self._replace(water=inf, oil=inf, gas=inf, liquid=inf, is_observed=False)
+        return old.changed(limits)
 
     def with_items(self, record: Record, units: UnitSystem, **items: int) -> Limits:
         """Takes each named limit from that item of the record, unless it is a default or a formula."""
@@ -101,6 +106,7 @@ def read_control(record: Record, units: UnitSystem) -> Limits:
         return limits.with_items(record, units, thp=10, lift_table=11, lift_quantity=12)
     if record.keyword == "WCONINJE":
         return limits.with_items(record, units, **{phase: 5}, volume=6, bhp=7, thp=8, lift_table=9)
+    limits = limits._replace(is_observed=True)
     if record.keyword == "WCONINJH":
         return limits.changed({phase: 0.0}).with_items(record, units, **{phase: 4})
     seen = Limits(water=0.0, oil=0.0, gas=0.0).with_items(record, units, oil=4, water=5, gas=6)

@@ -122,7 +122,7 @@ def test_what_the_simulator_may_do_by_itself_is_said(open_deck):
     action = "ACTIONX\n WET 1 /\n WWCT 'P1' > 0.5 /\n/\nWELOPEN\n '?' SHUT /\n/\nENDACTIO\n"
     deck = open_deck(swap(PAST, LAST_DATE, f"WECON\n P2 5 /\n/\n{action}{LAST_DATE}"), forecast=forecast())
     notes = "\n".join(deck.notes)
-    assert "P2 is under WECON at" in notes
+    assert "P2 starts the forecast open, even if WECON at" in notes
     assert "P1 starts the forecast open, even if" in notes
 
 
