@@ -77,6 +77,8 @@ class Well:
     rig: int = 0
     depth_m: float = 0.0
     flowline_length_m: float = 0.0
+    group: str | None = None
+    uptime: float | None = None
 
 
 @dataclass(frozen=True)

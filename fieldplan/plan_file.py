@@ -16,9 +16,10 @@ from fieldplan.errors import InputError
 from fieldplan.plan import Control, Plan, Platform, Role, Well
 from fieldplan.study.decisions import Index, Whole, Word
 from fieldplan.study.document import Document, Section
-from fieldplan.study.values import parse_date, quantity
+from fieldplan.study.values import Fraction, GroupName, parse_date, quantity
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds a well's `group` and `uptime`. A plan with neither is written as 1, for older programs to read."""
 
 
 def _parse_moment(value: object) -> datetime:
@@ -47,6 +48,8 @@ class _Well(Section):
     diameter: Annotated[float, quantity(units.DIAMETER, printed=True)] | None = None
     skin: float | None = None
     controls: list[_Control] = Field(default_factory=list)
+    group: GroupName | None = None
+    uptime: Fraction | None = None
     drilling_starts: _Moment | None = None
     opens: _Moment | None = None
     rig: Annotated[Whole, Field(ge=0, le=10_000)] = 0
@@ -76,7 +79,12 @@ class PlanFormat:
     start_date: date = date(2000, 1, 1)
 
     def text(self, plan: Plan) -> str:
-        text = json.dumps({"format_version": FORMAT_VERSION, **self.data(plan)}, indent=2, ensure_ascii=False)
+        is_tied = any((well.group, well.uptime) != (None, None) for well in plan.drilled_wells)
+        text = json.dumps(
+            {"format_version": FORMAT_VERSION if is_tied else 1, **self.data(plan)},
+            indent=2,
+            ensure_ascii=False,
+        )
         return re.sub(r"\[\n\s+(\d+),\n\s+(\d+),\n\s+(\d+)\n\s+\]", r"[\1, \2, \3]", text) + "\n"
 
     def data(self, plan: Plan) -> dict[str, Any]:
@@ -136,6 +144,8 @@ class PlanFormat:
             diameter=_spelled(well.diameter_m, self.system.length),
             skin=well.skin,
             controls=controls or None,
+            group=well.group,
+            uptime=None if well.uptime is None else f"{100 * well.uptime:.12g} %",
             drilling_starts=self.moment(well.drilling_start_day)
             if well.drilling_start_day < well.open_day
             else None,
@@ -172,6 +182,8 @@ class PlanFormat:
             drilling_start_day=self._day(well.drilling_starts or well.opens),
             open_day=self._day(well.opens),
             rig=well.rig,
+            group=well.group,
+            uptime=well.uptime,
         )
 
 

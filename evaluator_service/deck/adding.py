@@ -1,4 +1,4 @@
-"""Adds a new well: its group, its records, and room for it in WELLDIMS."""
+"""Adds a new well: its records, and room for it in WELLDIMS."""
 
 from __future__ import annotations
 
@@ -11,46 +11,20 @@ from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.runspec import require
+from evaluator_service.deck.standings import blank
+from evaluator_service.deck.tying import TieWriter
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
-from fieldplan.plan import Role, Well
+from fieldplan.plan import Well
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,7}")
 # Items of WELLDIMS.
 _WELLS, _CELLS, _GROUPS, _GROUP_SIZE, _LISTS = 1, 2, 3, 4, (11, 12)
 
 
-class Groups:
-    """Where new wells go: under the lowest group that holds all of the deck's wells of their kind.
-
-    So they share every group limit that those wells share, and none that holds for only some.
-    """
-
-    def __init__(self, facts: Facts) -> None:
-        self._schedule = facts.schedule
-        homes: dict[bool, list[str]] = {True: [], False: []}
-        for name, well in facts.wells.items():
-            homes[well.role is Role.PRODUCER].append(self._schedule.group_of(name))
-        self._common = {kind: self._lowest_common(homes[kind] or homes[not kind]) for kind in homes}
-
-    def _lowest_common(self, groups: list[str]) -> str:
-        lines = [self._schedule.ancestry(group) for group in set(groups)] or [["FIELD"]]
-        return next(group for group in lines[0] if all(group in line for line in lines))
-
-    def place(self, role: Role) -> tuple[str, str | None]:
-        """A new well's group, and that group's parent if the group is new."""
-        is_producer = role is Role.PRODUCER
-        common = self._common[is_producer]
-        if common not in self._schedule.group_parents:
-            return common, None
-        stem = "PLANP" if is_producer else "PLANI"
-        names = (f"{stem}{number or ''}" for number in range(len(self._schedule.parents) + 1))
-        return next(name for name in names if name not in self._schedule.parents), common
-
-
 def new_well_texts(
-    well: Well, facts: Facts, groups: Groups, grid: Grid | None, formulas: Formulas
+    well: Well, facts: Facts, tying: TieWriter, grid: Grid | None, formulas: Formulas
 ) -> list[tuple[float, str]]:
     """The keywords of a new well, each with its day. The first opens it."""
     check_new_name(well.name, facts)
@@ -68,14 +42,15 @@ def new_well_texts(
         raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")
     units = facts.runspec.units
     diameter = default_diameter(units) if well.diameter_m is None else well.diameter_m / units.length.size
-    group, parent = groups.place(well.role)
-    head = [well.name, group, *well.cells[0][:2], None, preferred_phase(well.role, facts)]
-    text = f"-- Fieldplan adds {well.name}.\n"
-    if parent not in (None, "FIELD"):
-        text += keyword_text("GRUPTREE", [[group, parent]])
-    text += keyword_text("WELSPECS", [head])
+    i, j, _ = well.cells[0]
+    head = blank("WELSPECS").changed({1: well.name, 3: i, 4: j, 6: preferred_phase(well.role, facts)})
+    ties = tying.neighbours.ties(well, grid)
+    (_, defining), *later = tying.of_new_well(well, head, ties)
+    text = f"-- Fieldplan adds {well.name}.\n{defining}"
     text += keyword_text("COMPDAT", connection_rows(well.name, well, grid, diameter, well.skin))
-    return [(day, text), *OwnControls(well.name, well.role, by_day, facts, formulas).texts()]
+    is_tested = any("WTEST" in tie.settings for tie in ties.values())
+    controls = OwnControls(well.name, well.role, by_day, facts, formulas, is_tested=is_tested)
+    return [(day, text), *later, *controls.texts(lift=ties[day].lift)]
 
 
 def check_new_name(name: str, facts: Facts) -> None:
@@ -95,24 +70,22 @@ def check_new_name(name: str, facts: Facts) -> None:
             f"The deck ends with its history, on {facts.runspec.date_of(facts.forecast_day)}, which leaves no "
             f"time for a new well. Give the study a `forecast.until` with a later date."
         )
-    if name == "FIELD" or name in facts.schedule.parents:
+    if name in facts.groups.first_days or name in facts.schedule.parents:
         raise InputError(f"{name} is a group in the deck. Give the well another name.")
 
 
 def make_room(
-    facts: Facts, groups: Groups, added: Sequence[Well], most_cells: int, *, list_count: int
+    facts: Facts, tying: TieWriter, added: Sequence[Well], most_cells: int, *, list_count: int
 ) -> Iterator[Edit]:
     """Raises the limits in WELLDIMS that the plan would pass."""
     found = facts.reading.find("WELLDIMS", "RUNSPEC")
     record = found[-1].records[0] if found else Record("WELLDIMS", "", 0, 0, 0, ())
     needed = {_CELLS: most_cells}
-    if added:
-        new_groups = {group for group, parent in (groups.place(well.role) for well in added) if parent}
+    if tying.well_count:
         needed[_WELLS] = len(facts.wells) + len(added)
-        needed[_GROUPS] = len(facts.schedule.parents.keys() - {"FIELD"}) + len(new_groups)
-        if facts.restart and not facts.restart.skips:
-            needed[_GROUPS] += facts.restart.group_count
-        needed[_GROUP_SIZE] = (record.integer(_GROUP_SIZE) or len(facts.wells)) + len(added)
+        groups = {*facts.groups.first_days, *facts.schedule.parents} - {"FIELD"}
+        needed[_GROUPS] = len(groups) + len(tying.own_groups)
+        needed[_GROUP_SIZE] = (record.integer(_GROUP_SIZE) or len(facts.wells)) + tying.well_count
     if list_count:
         needed |= {item: record.integer(item, 1) + list_count for item in _LISTS}
     raised = record.changed({item: value for item, value in needed.items() if value > record.integer(item)})

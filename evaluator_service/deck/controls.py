@@ -13,6 +13,7 @@ from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.later_limits import LIMIT_ITEMS, Change, LaterLimits, Limits, no_limit, retest
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.standings import LIFT_ITEMS, NO_LIFT, Lift
 from evaluator_service.deck.wells import is_control, role_of, status_of
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
@@ -56,9 +57,16 @@ class OwnControls:
     """A control record of Fieldplan's, and the assignments that change its limits up to the next one."""
 
     def __init__(
-        self, name: str, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+        self,
+        name: str,
+        role: Role,
+        by_day: dict[float, Limits],
+        facts: Facts,
+        formulas: Formulas,
+        *,
+        is_tested: bool = False,
     ) -> None:
-        """`by_day` starts on the record's day."""
+        """`by_day` starts on the record's day. A well `is_tested` if it shares a WTEST, which no retest may replace."""
         self._name, self._role = name, role
         (self.day, first), *_ = by_day.items()
         later = {day: limits for day, limits in _changes(by_day).items() if day > self.day}
@@ -72,13 +80,17 @@ class OwnControls:
         self.first_values = varying
         """Of the formulas, which must be assigned before the record."""
         self.assignments = [
-            (day, formulas.assignment(name, later[day]) + retest(name, role, day, old, new, facts))
+            (
+                day,
+                formulas.assignment(name, later[day])
+                + retest(name, role, day, old, new, facts) * (not is_tested),
+            )
             for (_, old), (day, new) in pairwise(by_day.items())
             if day in later
         ]
         self._declaration = formulas.assignment(name, varying)
 
-    def record(self, status: str) -> tuple[str, list[Item]]:
+    def record(self, status: str, lift: Lift) -> tuple[str, list[Item]]:
         """The keyword and the items that put the well under these limits alone."""
         role, mode = self._role, self._mode
         if role is Role.PRODUCER:
@@ -86,11 +98,12 @@ class OwnControls:
         else:
             keyword, row = "WCONINJE", [self._name, PHASES[role], status, "BHP" if mode == "BHP" else "RATE"]
         by_item = {LIMIT_ITEMS[role][limit]: value for limit, value in self._values.items()}
+        by_item |= {LIFT_ITEMS[name]: value for name, value in lift.items()}
         return keyword, [*row, *(by_item.get(item) for item in range(len(row) + 1, max(by_item) + 1))]
 
-    def texts(self, status: str = "OPEN") -> list[tuple[float, str]]:
+    def texts(self, status: str = "OPEN", lift: Lift = NO_LIFT) -> list[tuple[float, str]]:
         """The record and the assignments, each with its day."""
-        keyword, row = self.record(status)
+        keyword, row = self.record(status, lift)
         return [(self.day, self._declaration + keyword_text(keyword, [row])), *self.assignments]
 
 
@@ -103,14 +116,17 @@ def _changes(by_day: dict[float, Limits]) -> dict[float, Limits]:
     return {day: limits for day, limits in changes.items() if limits}
 
 
-def revise_controls(revision: Revision, well: Well, facts: Facts, formulas: Formulas) -> None:
+def revise_controls(
+    revision: Revision, well: Well, facts: Facts, formulas: Formulas, lifts: dict[float, Lift]
+) -> None:
+    """`lifts` has the lift table that the well takes in a new role, from each day on."""
     by_day = limits_by_day(well, facts.forecast_day, facts)
     old_role = facts.wells[revision.name].role
     if well.role is not old_role and not by_day:
         raise revision.refusal(f"is a {old_role} in the deck. Give it a rate or a bhp to be a {well.role}.")
     if not by_day:
         return
-    hold_limits(revision, well.role, by_day, facts, formulas)
+    hold_limits(revision, well.role, by_day, facts, formulas, lifts)
     if stays_shut(revision, min(by_day), facts):
         last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
         raise revision.refusal(
@@ -120,7 +136,12 @@ def revise_controls(revision: Revision, well: Well, facts: Facts, formulas: Form
 
 
 def hold_limits(
-    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+    revision: Revision,
+    role: Role,
+    by_day: dict[float, Limits],
+    facts: Facts,
+    formulas: Formulas,
+    lifts: dict[float, Lift] | None = None,
 ) -> None:
     """Puts one of the deck's wells under these limits, in this role."""
     old_role = facts.wells[revision.name].role
@@ -143,7 +164,7 @@ def hold_limits(
     if role is old_role:
         _override(revision, role, by_day, facts, formulas)
     else:
-        _convert(revision, role, by_day, facts, formulas)
+        _convert(revision, role, by_day, facts, formulas, lifts or {})
 
 
 def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
@@ -241,7 +262,12 @@ def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
 
 
 def _convert(
-    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+    revision: Revision,
+    role: Role,
+    by_day: dict[float, Limits],
+    facts: Facts,
+    formulas: Formulas,
+    lifts: dict[float, Lift],
 ) -> None:
     """Each control record of the old role gives way to one of the new, on the same day."""
     first_day = min(by_day)
@@ -260,7 +286,11 @@ def _convert(
             own = OwnControls(revision.name, role, _spell(revision, by_day, entry.day), facts, formulas)
             formulas.assign_before(entry, revision.name, own.first_values)
             assignments[entry.day] = own.assignments
-            keyword, row = own.record(status_of(record))
+            lift = next((each for day, each in lifts.items() if day < entry.day), NO_LIFT)
+            if not lift and entry.day in lifts:
+                # The table may come later that day, so the record is given again at its end.
+                assignments[entry.day] = own.texts(_state(revision, entry.day)[1], lifts[entry.day])
+            keyword, row = own.record(status_of(record), lift)
             # The new record stays in the old one's place, since later keywords of that day may rely on it.
             new = replace(record, keyword=keyword, tokens=()).changed(dict(enumerate(row, start=1)))
             revision.replace(entry, [new])
@@ -272,7 +302,9 @@ def _convert(
     control, status = _state(revision, first_day)
     if control and first_day not in assignments:
         own = OwnControls(revision.name, role, _spell(revision, by_day, first_day), facts, formulas)
-        revision.additions += own.texts(status)
+        revision.additions += own.texts(
+            status, next((e for day, e in lifts.items() if day <= first_day), NO_LIFT)
+        )
 
 
 def preferred_phase(role: Role, facts: Facts) -> str:

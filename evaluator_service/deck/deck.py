@@ -8,11 +8,12 @@ from datetime import date
 from pathlib import Path
 from types import MappingProxyType
 
-from evaluator_service.deck.adding import Groups, check_new_name
+from evaluator_service.deck.adding import check_new_name
 from evaluator_service.deck.edits import Edit, before
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.forecast import with_forecast
 from evaluator_service.deck.inert_gas import add_inert_gas
+from evaluator_service.deck.joining import Neighbours
 from evaluator_service.deck.output import ask_for_grid, ask_for_totals, keep_every_time_step
 from evaluator_service.deck.plan_edits import PlanEditor
 from evaluator_service.deck.splicing import rewriting
@@ -41,7 +42,7 @@ class Deck:
     notes: tuple[str, ...]
     wells: Mapping[str, DeckWell]
     _facts: Facts = field(repr=False)
-    _groups: Groups = field(repr=False)
+    neighbours: Neighbours = field(repr=False)
     _copy: WorkingCopy = field(repr=False)
 
     @classmethod
@@ -80,7 +81,7 @@ class Deck:
             notes=(*facts.notes(), *forecast_notes),
             wells=MappingProxyType({well.name: well for well in facts.wells.values()}),
             _facts=facts,
-            _groups=Groups(facts),
+            neighbours=Neighbours(facts),
             _copy=WorkingCopy(facts.reading, folder),
         )
 
@@ -98,7 +99,7 @@ class Deck:
 
         With no grid, the plan's cells count as active, and those that a moved well leaves out as inactive.
         """
-        PlanEditor(plan, self._facts, self._groups, grid, lenient=True)
+        PlanEditor(plan, self._facts, self.neighbours, grid, lenient=True)
 
     def write_case(
         self, plan: Plan, grid: Grid | None, folder: Path, *, inert_gas: bool = False, link: bool = True
@@ -112,7 +113,7 @@ class Deck:
 
     def plan_edits(self, plan: Plan, grid: Grid | None) -> list[Edit]:
         """Raises InputError as `check_plan` does."""
-        return list(PlanEditor(plan, self._facts, self._groups, grid, lenient=False).edits())
+        return list(PlanEditor(plan, self._facts, self.neighbours, grid, lenient=False).edits())
 
     def write_probe(self, folder: Path, *, inert_gas: bool = False, nosim: bool = False) -> Path:
         """Writes a working copy that asks for the EGRID and INIT files, and returns its root deck."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from evaluator_service.deck import well_keywords as keywords
+from evaluator_service.deck.group_tree import GroupTree
 from evaluator_service.deck.restart import read_restart
 from evaluator_service.deck.runspec import read_runspec, require
 from evaluator_service.deck.schedule import Schedule
@@ -24,6 +25,7 @@ class Facts:
         self.restart = read_restart(reading, self.runspec.units)
         self.schedule = Schedule(reading, self.runspec, self.restart)
         self.timeline = self.schedule.timeline
+        self.groups = GroupTree(self.schedule, self.restart)
         self.forecast_day = (
             find_forecast_day(self.schedule, self.restart) if forecast_day is None else forecast_day
         )

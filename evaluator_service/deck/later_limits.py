@@ -212,7 +212,7 @@ class LaterLimits:
         """The records under which the simulator may have closed the well by a day."""
         schedule = self._facts.schedule
         yield from (e.record for e in self._revision.entries if e.keyword in _ECONOMIC_LIMITS and e.day < day)
-        groups = schedule.ancestry(schedule.group_of(self._revision.name))
+        groups = self._facts.groups.ever_above(self._revision.name)
         for keyword in ("GECON", "GECONT", "GCONSALE", "GCONPROD") if self._role is Role.PRODUCER else ():
             for statement in self._facts.reading.find(keyword, "SCHEDULE"):
                 for record in statement.records if schedule.days[statement] < day else ():

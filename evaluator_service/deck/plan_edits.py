@@ -6,19 +6,21 @@ import math
 from collections.abc import Iterator
 
 from evaluator_service.deck.actions import Condition, capturing_conditions, check_editable, narrow
-from evaluator_service.deck.adding import Groups, make_room, new_well_texts
+from evaluator_service.deck.adding import make_room, new_well_texts
 from evaluator_service.deck.capacity import limit_field
 from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
 from evaluator_service.deck.edits import Edit, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
+from evaluator_service.deck.joining import Neighbours
 from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.taking_out import take_out
+from evaluator_service.deck.tying import TieWriter
 from evaluator_service.deck.wells import MAX_WELL_CELLS, Column
-from evaluator_service.deck.wildcards import capturing_entries, group_capturing_entries, record_edits
+from evaluator_service.deck.wildcards import capturing_entries, record_edits
 from evaluator_service.grid import Grid
 from fieldplan.errors import InputError, within
 from fieldplan.plan import LIMITS, Plan, Role, Well
@@ -27,9 +29,11 @@ from fieldplan.plan import LIMITS, Plan, Role, Well
 class PlanEditor:
     """Raises InputError, with the plan's field, for what cannot be done safely."""
 
-    def __init__(self, plan: Plan, facts: Facts, groups: Groups, grid: Grid | None, *, lenient: bool) -> None:
+    def __init__(
+        self, plan: Plan, facts: Facts, neighbours: Neighbours, grid: Grid | None, *, lenient: bool
+    ) -> None:
         self._facts = facts
-        self._groups = groups
+        self._tying = TieWriter(facts, neighbours)
         self._grid = grid
         self._lenient = lenient
         self._formulas = Formulas(facts)
@@ -56,13 +60,13 @@ class PlanEditor:
     def edits(self) -> Iterator[Edit]:
         facts = self._facts
         narrowed, lists = narrow(facts, list(self._conditions))
-        yield from self._edits + narrowed
+        yield from self._edits + narrowed + self._tying.edits
         yield from self._formulas.edits()
-        yield from record_edits(facts, self._revisions, self._capturing)
+        yield from record_edits(facts, self._revisions, self._capturing | self._tying.capturing)
         yield from facts.timeline.insert(self._texts + lists)
         placed = self._added + [well for well, _ in self._shifts.values()]
         most_cells = max((len(well.cells) for well in placed), default=0)
-        yield from make_room(facts, self._groups, self._added, most_cells, list_count=len(narrowed))
+        yield from make_room(facts, self._tying, self._added, most_cells, list_count=len(narrowed))
         if self._shifts:
             yield from self._move_vectors()
 
@@ -76,10 +80,8 @@ class PlanEditor:
             self._revise(Revision(name, facts.schedule.by_well[name]), well)
         elif well.role is not Role.NONE:
             self._check_cells(well)
-            texts = new_well_texts(well, facts, self._groups, self._grid, self._formulas)
+            texts = new_well_texts(well, facts, self._tying, self._grid, self._formulas)
             self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
-            group, parent = self._groups.place(well.role)
-            self._capturing.update(group_capturing_entries(facts, group, texts[0][0]) if parent else ())
             self._conditions |= dict.fromkeys(capturing_conditions(facts, well.name))
             self._texts += texts
             self._added.append(well)
@@ -101,7 +103,15 @@ class PlanEditor:
                 if not old.unmovable:
                     self._check_cells(well)
             revise_completions(revision, well, facts, self._grid, shift)
-            revise_controls(revision, well, facts, self._formulas)
+            ties = self._tying.neighbours.ties(well, self._grid)
+            revise_controls(
+                revision,
+                well,
+                facts,
+                self._formulas,
+                {day: tie.lift for day, tie in ties.items() if tie.lift},
+            )
+            self._tying.of_deck_well(well, revision, ties)
         for entry in revision.changes:
             check_editable(facts, entry)
         self._revisions.append(revision)

@@ -14,7 +14,7 @@ from fieldplan.plan import Cell, Role
 from fieldplan.units import UnitSystem
 
 _ROLES = {1: Role.PRODUCER, 3: Role.WATER_INJECTOR, 4: Role.GAS_INJECTOR}
-_ARRAYS = ("INTEHEAD", "DOUBHEAD", "ZWEL", "IWEL", "SWEL", "ICON", "SCON")
+_ARRAYS = ("INTEHEAD", "DOUBHEAD", "ZWEL", "IWEL", "SWEL", "ICON", "SCON", "ZGRP", "IGRP")
 
 
 class InheritedWell(NamedTuple):
@@ -25,6 +25,11 @@ class InheritedWell(NamedTuple):
     open_factors: dict[Cell, float]
     """The connection factor in each cell that is open."""
     datum: float
+    group: str
+    is_open: bool
+    uptime: float
+    lift: dict[str, float]
+    """A producer's table and what goes with it, by the names that WELTARG has for them."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,8 @@ class Restart:
     record: Record
     day: float
     wells: dict[str, InheritedWell]
-    group_count: int
+    parents: dict[str, str]
+    """Of each group."""
     skips: bool
     """Whether the schedule starts from the beginning, with SKIPREST, rather than from the restart."""
 
@@ -48,8 +54,9 @@ def read_restart(reading: Reading, units: UnitSystem) -> Restart | None:
         day = float(arrays["DOUBHEAD"][0]) * units.time.size
         if not 0 <= day < 1e7:
             raise ValueError
-        groups = int(arrays["INTEHEAD"][20]) - 1
-        return Restart(record, day, _wells(arrays), groups, bool(reading.find("SKIPREST")))
+        groups = _group_names(arrays)
+        wells, parents = _wells(arrays, groups), _parents(arrays, groups)
+        return Restart(record, day, wells, parents, bool(reading.find("SKIPREST")))
     except (ValueError, LookupError, TypeError, AttributeError, OSError, resfo.ResfoParsingError):
         raise record.error(
             f"{located.name} does not hold report step {step}. "
@@ -72,7 +79,25 @@ def _read_step(file: Path, step: int, *, unified: bool) -> dict[str, Any]:
     return arrays
 
 
-def _wells(arrays: dict[str, Any]) -> dict[str, InheritedWell]:
+def _name(word: object) -> str:
+    return (word.decode("latin-1") if isinstance(word, bytes) else str(word)).strip()
+
+
+def _group_names(arrays: dict[str, Any]) -> dict[int, str]:
+    """By their numbers, from 1, and without FIELD."""
+    words = arrays.get("ZGRP", ())[:: max(int(arrays["INTEHEAD"][39]), 1)]
+    return {number: name for number, name in enumerate(map(_name, words), 1) if name not in ("", "FIELD")}
+
+
+def _parents(arrays: dict[str, Any], groups: dict[int, str]) -> dict[str, str]:
+    most_members, size = (int(arrays["INTEHEAD"][index]) for index in (19, 36))
+    return {
+        name: groups.get(int(arrays["IGRP"][(number - 1) * size + most_members + 28]), "FIELD")
+        for number, name in groups.items()
+    }
+
+
+def _wells(arrays: dict[str, Any], groups: dict[int, str]) -> dict[str, InheritedWell]:
     count, most_cells, well_size, figures_size, name_size, cell_size, factors_size = (
         int(arrays["INTEHEAD"][index]) for index in (16, 17, 24, 25, 27, 32, 33)
     )
@@ -83,12 +108,22 @@ def _wells(arrays: dict[str, Any]) -> dict[str, InheritedWell]:
         connections = range(min(int(well[4]), len(arrays["ICON"])))
         starts = [(index * most_cells + number) * cell_size for number in connections]
         cells = tuple((int(i), int(j), int(k)) for i, j, k in (arrays["ICON"][s + 1 : s + 4] for s in starts))
-        text = name.decode("latin-1") if isinstance(name, bytes) else str(name)
         factors = {
             cell: float(arrays["SCON"][start // cell_size * factors_size])
             for cell, start in zip(cells, starts, strict=True)
             if arrays["ICON"][start + 5] > 0
         }
-        datum = float(arrays["SWEL"][index * figures_size + 9])
-        wells[text.strip()] = InheritedWell(_ROLES.get(int(well[6]), Role.PRODUCER), cells, factors, datum)
+        figures = arrays["SWEL"][index * figures_size :]
+        role = _ROLES.get(int(well[6]), Role.PRODUCER)
+        lift = {"THP": float(figures[5]), "VFP": float(well[11]), "LIFT": float(figures[10])}
+        wells[_name(name)] = InheritedWell(
+            role,
+            cells,
+            factors,
+            datum=float(figures[9]),
+            group=groups.get(int(well[5]), "FIELD"),
+            is_open=well[10] > 0,
+            uptime=round(float(figures[24]), 6) or 1.0,
+            lift={key: value for key, value in lift.items() if role is Role.PRODUCER and 0 < value < 1e10},
+        )
     return wells

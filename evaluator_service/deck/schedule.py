@@ -81,8 +81,7 @@ class Schedule:
         self.actions: list[Action] = []
         self.parents: dict[str, str] = {}
         """Each group's last parent."""
-        self.group_parents: set[str] = {"FIELD"}
-        """The groups that ever hold groups, and so can hold no wells."""
+        self.in_actions: set[Statement] = set()
         self.defined_days: dict[str, float] = {}
         self.days: dict[Statement, float] = {}
         """The day on which each keyword is reached."""
@@ -96,24 +95,13 @@ class Schedule:
         for action in self.actions:
             self._resolve(action)
 
-    def group_of(self, well: str) -> str:
-        """The last that one of the deck's wells joins."""
-        records = [e.record for e in self.by_well[well] if e.keyword in ("WELSPECS", "WELSPECL")]
-        return next((record.text(2) for record in reversed(records) if record.text(2)), "FIELD")
-
-    def ancestry(self, group: str) -> list[str]:
-        """A group, and those above it up to FIELD."""
-        line: dict[str, None] = {}
-        while group not in line and group != "FIELD":
-            line[group] = None
-            group = self.parents.get(group, "FIELD")
-        return [*line, "FIELD"]
-
     def _read(self, statements: Iterable[Statement]) -> None:
         action: Action | None = None
         for statement in statements:
             name, day = statement.name, self.timeline.end_day
             self.days[statement] = day
+            if action:
+                self.in_actions.add(statement)
             # The simulators' keywords about groups start with G.
             if name.startswith("G") or name == "PRORDER":
                 self._note_group_wildcards(statement, day, action)
@@ -153,7 +141,6 @@ class Schedule:
         if entry.keyword == "GRUPTREE":
             self.parents[record.text(1)] = record.text(2, "FIELD")
             self.parents.setdefault(record.text(2, "FIELD"), "FIELD")
-            self.group_parents.add(record.text(2, "FIELD"))
         elif entry.keyword in _GROUP_KEYWORDS:
             self.group_entries.append(entry)
         elif entry.keyword == "GEFAC":

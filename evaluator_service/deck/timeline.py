@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TypeVar
 
 from evaluator_service.deck.edits import Edit, before, keyword_text, record_text
 from evaluator_service.deck.runspec import Runspec, read_date
@@ -16,6 +17,8 @@ from fieldplan.deck.records import Record, as_number
 MAX_STEPS = 200_000
 SECONDS_PER_DAY = 86_400
 TIME_KEYWORDS = ("DATES", "TSTEP")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +140,11 @@ class Timeline:
             yield Edit(
                 statement.inclusion, record.start, record.end, "".join(pieces) + _lengths_text(lengths)
             )
+
+
+def in_force(by_day: Mapping[float, T], day: float) -> T:
+    """What holds on a day, of things that each hold from their own. The first holds before its day too."""
+    return by_day[max((since for since in by_day if since <= day), default=min(by_day))]
 
 
 def _lengths_text(lengths: list[str]) -> str:

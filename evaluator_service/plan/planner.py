@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from evaluator_service.deck import Deck, DeckWell
@@ -71,6 +71,19 @@ class Planner:
         return [
             well.name for well, (_, wish) in zip(self._wells, self._proposals, strict=True) if wish is None
         ]
+
+    def samples(self, plan: Plan) -> Iterator[tuple[Well, bool]]:
+        """Each well in each of its roles, where a plan has it or else at its first site, and whether it has others."""
+        planned = {well.name: well for well in plan.drilled_wells}
+        for choices in self._wells:
+            wish = choices.read(self.variables.default_vector)
+            for role in (each for each in choices.role.options if each is not Role.NONE):
+                well = planned.get(choices.name)
+                if well is None or well.role is not role:
+                    cells = well.cells if well else next(filter(None, choices.completions(wish)), ())
+                    other = self._well(choices, replace(wish, role=role), cells)
+                    well = replace(other, open_day=well.open_day) if well else other
+                yield well, not choices.in_deck and len(choices.sites.columns) > 1
 
     def plan(self, vector: Vector) -> Plan:
         """Raises NoValidPlanError. A well that does not fit gives way to those listed before it."""
@@ -199,6 +212,8 @@ class Planner:
             controls=choices.controls.controls(wish.limits, wish.role),
             drilling_start_day=day,
             open_day=day,
+            group=wish.group,
+            uptime=choices.uptime,
         )
 
     def _scheduled(self, wells: list[Well], vector: Vector) -> Plan:
@@ -232,10 +247,9 @@ class Planner:
 
 
 def _in_place_for_limits(decisions: problem_pb2.WellDecisions, well: DeckWell) -> problem_pb2.WellDecisions:
-    """A well that cannot move, and is listed for its limits or its role, needs no region to stay where it is."""
-    if not (well.unmovable and well.cells and (decisions.controls or decisions.roles)) or decisions.HasField(
-        "region"
-    ):
+    """A well that cannot move, and is listed for something else, needs no region to stay where it is."""
+    is_decided = decisions.controls or decisions.roles or decisions.groups or decisions.HasField("uptime")
+    if not (well.unmovable and well.cells and is_decided) or decisions.HasField("region"):
         return decisions
     staying = problem_pb2.WellDecisions()
     staying.CopyFrom(decisions)

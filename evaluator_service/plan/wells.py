@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.joining import check_uptime
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import Cells
@@ -26,6 +27,7 @@ from evaluator_service.plan.variables import (
     check_number,
 )
 from evaluator_service.plan.written import check_diameter
+from fieldplan.deck.records import readable
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction, Role
 from fieldplan.v1 import problem_pb2
@@ -47,6 +49,7 @@ class Wish:
     diameter_m: float | None
     skin: float | None
     limits: dict[Key, float]
+    group: str | None
 
 
 class WellChoices:
@@ -78,6 +81,10 @@ class WellChoices:
         self._diameter = number("diameter_m", drilled, above=0)
         self._skin = number("skin", drilled, above=None)
         self.controls = ControlChoices(name, decisions.controls, self.role, deck, variables)
+        groups = [readable(deck.facts.groups.find(group)) for group in decisions.groups]
+        self._group: Choice[str | None] = variables.choice(f"{name}.group", groups or [None], drilled)
+        self.uptime = decisions.uptime if decisions.HasField("uptime") else None
+        check_uptime(self.uptime)
         for role in self.role.options:
             keeps_controls = self.in_deck and self.in_deck.role is role
             if role is not Role.NONE and not keeps_controls and not self.controls.opens_under_control(role):
@@ -103,7 +110,8 @@ class WellChoices:
             value(self._length),
         )
         role, heel = self.role.read(vector), self._heel.read(vector)
-        return Wish(role, heel, shape, value(self._diameter), value(self._skin), self.controls.read(vector))
+        limits, group = self.controls.read(vector), self._group.read(vector)
+        return Wish(role, heel, shape, value(self._diameter), value(self._skin), limits, group)
 
     def write(self, vector: list[float], wish: Wish) -> None:
         """Sets this well's entries to those that come nearest to the wish."""
@@ -114,6 +122,7 @@ class WellChoices:
             vector, wish.shape.direction or (self.in_deck.direction if self.in_deck else None)
         )
         self._orientation.write(vector, wish.shape.orientation)
+        self._group.write(vector, wish.group)
         self.controls.write(vector, wish.limits)
         numbers = (
             (self._length, wish.shape.length_m),
@@ -141,7 +150,8 @@ class WellChoices:
         )
         diameter_m = proposal.diameter_m if proposal.HasField("diameter_m") else self._default(self._diameter)
         skin = proposal.skin if proposal.HasField("skin") else self._default(self._skin)
-        return Wish(role, heel, self._proposed_shape(proposal, grid), diameter_m, skin, limits)
+        shape = self._proposed_shape(proposal, grid)
+        return Wish(role, heel, shape, diameter_m, skin, limits, self._default(self._group))
 
     def completions(self, wish: Wish) -> Iterator[Cells]:
         """The wish's cells, then repairs from least to greatest: turned, made vertical, moved."""

@@ -11,6 +11,7 @@ from pathlib import Path
 import structlog
 
 from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
+from evaluator_service.deck.join_notes import join_notes
 from evaluator_service.deck.move_notes import productivity_notes
 from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
 from evaluator_service.deck.splicing import rewriting
@@ -52,6 +53,8 @@ class DeckProblem:
         else:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
+        sample = baseline[0] if baseline else self._any_plan()
+        notes += join_notes(self.planner.samples(sample), deck.facts, deck.neighbours, model.grid)
         offer = self.model.screener.offer
         notes += [*filter(None, [history_note(deck)]), *offer.notes]
         self.description = Description(
@@ -65,7 +68,7 @@ class DeckProblem:
             forecast_days=(deck.forecast_day, deck.end_day),
             report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
-            warnings=tuple(find_missing_floors(baseline[0] if baseline else self._any_plan(), deck.facts)),
+            warnings=tuple(find_missing_floors(sample, deck.facts)),
         )
 
     @property

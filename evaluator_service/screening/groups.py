@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import inf, prod
 from typing import NamedTuple
 
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.timeline import in_force
 from evaluator_service.screening import arrays
 from fieldplan.deck.records import Record
 from fieldplan.plan import Platform
@@ -16,6 +17,8 @@ from fieldplan.units import UnitSystem
 
 Weights = tuple[float, float, float, float]
 """Of water, oil and gas at the surface, and of volume in the reservoir."""
+Lines = dict[float, list[str]]
+"""A well's group and those above it, from each day on which they change."""
 
 _WATER, _OIL, _GAS, _LIQUID, _VOLUME = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (1, 1, 0, 0), (0, 0, 0, 1)
 _PRODUCTION = {
@@ -65,7 +68,7 @@ class GroupRules:
     """Those that the deck states outright."""
 
     def __init__(self, facts: Facts) -> None:
-        self._schedule = schedule = facts.schedule
+        schedule, self._tree = facts.schedule, facts.groups
         self._efficiencies: dict[str, dict[float, float]] = {}
         for entry in (each for each in schedule.downtime_entries if not each.action):
             share = entry.record.literal(2)
@@ -85,26 +88,51 @@ class GroupRules:
             for (group, role), by_day in records.items()
             for day, until in pairwise([*by_day, inf])
             for cap in _read_caps(by_day[day], role, facts.runspec.units)
-            for start, end, uptime in self.uptimes(schedule.ancestry(group), day, until)
+            for start, end, uptime in self.uptimes(self.lines({0.0: group}), day, until)
         ]
-        self.caps = sorted(caps, key=lambda cap: -len(schedule.ancestry(cap.group)))
+        self.caps = sorted(caps, key=lambda cap: -len(self._tree.ancestry(cap.group, cap.from_day)))
         """Those of the lowest groups first."""
 
     def _covered(self, entry: Entry) -> list[str]:
-        return [group for group in {"FIELD": "", **self._schedule.parents} if matches(entry.pattern, group)]
+        return [group for group in self._tree.first_days if matches(entry.pattern, group)]
 
-    def uptimes(
-        self, groups: Sequence[str], start: float, end: float
-    ) -> Iterator[tuple[float, float, float]]:
+    def lines(self, groups: Mapping[float, str]) -> Lines:
+        """Of a well that is in each of these groups from its day on."""
+        lines: Lines = {}
+        for day in sorted({*groups, *self._tree.change_days}):
+            line = self._tree.ancestry(in_force(groups, day), day)
+            if not lines or line != in_force(lines, day):
+                lines[day] = line
+        return lines
+
+    def uptimes(self, lines: Lines, start: float, end: float) -> Iterator[tuple[float, float, float]]:
         """Parts a span of days where need be, each with the share of time in which all the groups are up."""
-        histories = [self._efficiencies[group] for group in groups if group in self._efficiencies]
-        changes = sorted({day for history in histories for day in history if start < day < end})
-        for first, last in pairwise([start, *changes, end]):
+        histories = {
+            group: self._efficiencies[group]
+            for line in lines.values()
+            for group in line
+            if group in self._efficiencies
+        }
+        days = {day for history in histories.values() for day in (*history, *lines)}
+        for first, last in pairwise([start, *sorted(day for day in days if start < day < end), end]):
             shares = (
-                next((share for day, share in reversed(history.items()) if day <= first), 1.0)
-                for history in histories
+                next((share for day, share in reversed(histories[group].items()) if day <= first), 1.0)
+                for group in in_force(lines, first)
+                if group in histories
             )
             yield first, last, prod(shares)
+
+
+def parted(cap: Cap, wells: Sequence[Lines]) -> Iterator[Cap]:
+    """In spans of days in which no well enters or leaves its group."""
+    days = {
+        day
+        for lines in wells
+        for (_, old), (day, new) in pairwise(lines.items())
+        if cap.from_day < day < cap.to_day and (cap.group in old) != (cap.group in new)
+    }
+    for start, end in pairwise([cap.from_day, *sorted(days), cap.to_day]):
+        yield cap._replace(from_day=start, to_day=end)
 
 
 def _read_caps(record: Record, role: int, units: UnitSystem) -> Iterator[Cap]:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluator_service.deck import Deck
-from evaluator_service.deck.adding import Groups
+from evaluator_service.deck.timeline import in_force
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
-from evaluator_service.screening.groups import Cap, GroupRules, platform_caps
+from evaluator_service.screening.groups import Cap, GroupRules, Lines, parted, platform_caps
+from evaluator_service.screening.joining import tied_life
 from evaluator_service.screening.lifts import find_table, read_lifts
-from evaluator_service.screening.limits import Cutoff
+from evaluator_service.screening.limits import Cutoff, read_cutoff
 from evaluator_service.screening.replay import replayed_life
 from evaluator_service.screening.reservoir import Reservoir
 from evaluator_service.screening.start import Start
@@ -39,7 +41,7 @@ class _PlacedWell(NamedTuple):
     """The fields of arrays.PERIOD, less the well."""
     connections: list[tuple[float, ...]]
     """From day, to day, block, factor, and depth below the datum."""
-    groups: list[str]
+    lines: Lines
 
 
 class _Run(NamedTuple):
@@ -70,10 +72,15 @@ class ScreeningModel:
         self._origin = self._history(start.history)
         oil_m3 = self._origin.state["oil"].sum() + self._origin.totals[-1, 0]
         self._oil_in_place = float(oil_m3) / units.liquid.size if "oil" in deck.phases else None
-        self._rules, self._homes = GroupRules(facts), Groups(facts)
+        self._rules = GroupRules(facts)
         self._lives = {name: read_life(facts, own) for name, own in facts.spellings.items()}
         limits = [each for life in self._lives.values() for *_, each in life.periods]
-        cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits)]))
+        shared = [
+            read_cutoff(e.record, units)
+            for e in facts.schedule.open_ended
+            if e.keyword == "WECON" and not e.action
+        ]
+        cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits), *shared]))
         lifts = [None, *dict.fromkeys(e.lift for e in limits if e.lift and find_table(facts.reading, e.lift))]
         self._cutoffs, self._lifts = np.array(cutoffs, arrays.CUTOFF), read_lifts(facts.reading, units, lifts)
         self._cutoff_places = {each: place for place, each in enumerate(cutoffs)}
@@ -130,20 +137,25 @@ class ScreeningModel:
         totals = [np.interp(days, profile.days, getattr(profile, name)) for name in TOTALS.values()]
         return _Run(state, days, np.column_stack(totals) * self._sizes)
 
-    def _groups_of(self, name: str) -> list[str]:
-        facts = self._deck.facts
-        return facts.schedule.ancestry(facts.schedule.group_of(facts.spellings[name]))
+    def _groups_of(self, name: str) -> dict[float, str]:
+        return self._deck.neighbours.groups_of(self._deck.facts.spellings[name])
 
     def _plan_well(self, lives: dict[str, WellLife], well: Well) -> _PlacedWell:
-        if well.name not in lives:
-            group, parent = self._homes.place(well.role)
-            return self._place(
-                new_life(well, self._grid), self._deck.facts.schedule.ancestry(parent or group)
-            )
-        life = revised_life(lives[well.name], well, self._deck.facts, self._grid)
-        return self._place(life, self._groups_of(well.name))
+        deck = self._deck
+        ties = deck.neighbours.ties(well, self._grid)
+        groups = {day: tie.group for day, tie in ties.items()}
+        if well.name in lives:
+            life = revised_life(lives[well.name], well, deck.facts, self._grid)
+            first_day = min(ties, default=inf)
+            groups = {
+                day: each for day, each in self._groups_of(well.name).items() if day < first_day
+            } | groups
+        else:
+            life = new_life(well, self._grid)
+        return self._place(tied_life(life, ties, deck.units), groups)
 
-    def _place(self, life: WellLife, groups: list[str]) -> _PlacedWell:
+    def _place(self, life: WellLife, groups: dict[float, str]) -> _PlacedWell:
+        lines = self._rules.lines(groups)
         found = [
             (start, end, each.multiplier, place)
             for start, end, each in life.connections
@@ -156,19 +168,19 @@ class ScreeningModel:
         for first, last, limits in life.periods:
             rates = limits.water, limits.oil, limits.gas, limits.liquid, limits.volume, limits.bhp
             rest = (
-                self._cutoff_places[limits.cutoff],
+                self._cutoff_places.get(limits.cutoff, 0),
                 self._lift_places.get(limits.lift, 0),
                 _ROLES[limits.role],
             )
             periods += [
                 (start, end, *rates, limits.efficiency * uptime, limits.opened_day, datum, *rest)
-                for start, end, uptime in self._rules.uptimes(groups, first, last)
+                for start, end, uptime in self._rules.uptimes(lines, first, last)
             ]
         connections: list[tuple[float, ...]] = [
             (start, end, place.block, place.factor * multiplier, place.block_depth - datum)
             for start, end, multiplier, place in found
         ]
-        return _PlacedWell(periods, connections, groups)
+        return _PlacedWell(periods, connections, lines)
 
     def _run(self, past: _Run, wells: Sequence[_PlacedWell], end: float, capacities: list[Cap]) -> _Run:
         """Carries a run on to a later day."""
@@ -181,7 +193,9 @@ class ScreeningModel:
             if row[1] > start
         ]
         # What may be injected depends on what is produced, so the caps on producers come first.
-        caps = [cap for cap in (*self._rules.caps, *capacities) if cap.to_day > start and cap.from_day < end]
+        moving = [well.lines for well in wells if len(well.lines) > 1]
+        caps = [part for cap in (*self._rules.caps, *capacities) for part in parted(cap, moving)]
+        caps = [cap for cap in caps if cap.to_day > start and cap.from_day < end]
         caps.sort(key=lambda cap: cap.role)
         changes = [day for row in rows for day in row[:2]] + [d for cap in caps for d in cap.row[:2]]
         openings = [well.periods[0][0] for well in wells]
@@ -194,7 +208,9 @@ class ScreeningModel:
         records = np.zeros(len(wells), arrays.WELL)
         records["end_link"] = np.cumsum(counts)
         records["first_link"] = records["end_link"] - counts
-        members = np.array([cap.group in well.groups for cap in caps for well in wells], bool)
+        members = np.array(
+            [cap.group in in_force(well.lines, cap.from_day) for cap in caps for well in wells], bool
+        )
         schedule = Schedule(
             days=days,
             periods=np.array(rows, arrays.PERIOD),

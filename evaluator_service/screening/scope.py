@@ -81,7 +81,7 @@ def _unknown_controls(facts: Facts) -> Iterator[tuple[str, str]]:
     for keyword in sorted(_FOR_ANY_WELL):
         for statement in facts.reading.find(keyword, "SCHEDULE")[:1]:
             yield from ((name, str(statement.keyword)) for name in schedule.by_well)
-    lines = {name: schedule.ancestry(schedule.group_of(name)) for name in schedule.by_well}
+    lines = {name: facts.groups.ever_above(name) for name in schedule.by_well}
     for record in _unknown_group_controls(facts):
         pattern = record.text(1, "*")
         yield from (

@@ -56,10 +56,17 @@ def number_or(dimension: units.Dimension) -> BeforeValidator:
     return BeforeValidator(parse, json_schema_input_type=str | float)
 
 
+def _parse_group_name(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise ValueError("Expected one of the deck's groups. Write its name, like `G1`.")
+    return str(value).strip()
+
+
 Date = Annotated[date, BeforeValidator(parse_date)]
 Fraction = Annotated[float, share()]
 Part = Annotated[float, share(units.Range(0.01, 0.99))]
 """A share that is never the whole, so that a plain 1 may be a percentage."""
+GroupName = Annotated[str, BeforeValidator(_parse_group_name, json_schema_input_type=str | int)]
 Length = Annotated[float, quantity(units.LENGTH)]
 Diameter = Annotated[float, quantity(units.DIAMETER)]
 Duration = Annotated[float, quantity(units.TIME)]

@@ -30,7 +30,7 @@ from fieldplan.study.decisions import (
 )
 from fieldplan.study.document import Section
 from fieldplan.study.region import Region
-from fieldplan.study.values import Date, Diameter, Length, LiquidRate, quantity
+from fieldplan.study.values import Date, Diameter, Fraction, GroupName, Length, LiquidRate, quantity
 from fieldplan.v1 import plan_pb2, problem_pb2
 
 Pressure = Annotated[float, quantity(units.PRESSURE)]
@@ -160,6 +160,8 @@ class Well(Section):
     diameter: Decision[Diameter] | None = None
     skin: Decision[Plain] | None = None
     control: Control | None = None
+    group: Options[GroupName] | None = None
+    uptime: Fraction | None = None
     proposed: Options[Proposal] | None = None
 
     def to_proto(self) -> problem_pb2.WellDecisions:
@@ -175,5 +177,7 @@ class Well(Section):
             diameter_m=number_proto(self.diameter),
             skin=number_proto(self.skin),
             controls=self.control.to_protos() if self.control else (),
+            groups=self.group,
+            uptime=self.uptime,
             proposed=[proposal.to_proto() for proposal in self.proposed or ()],
         )

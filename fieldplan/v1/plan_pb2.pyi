@@ -177,6 +177,8 @@ class Well(_message.Message):
     RIG_FIELD_NUMBER: _builtins.int
     DEPTH_M_FIELD_NUMBER: _builtins.int
     FLOWLINE_LENGTH_M_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    UPTIME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The name in the deck."""
     role: Global___Role.ValueType
@@ -199,6 +201,10 @@ class Well(_message.Message):
     """The depth of its deepest completed cell."""
     flowline_length_m: _builtins.float
     """The length of its flowline to the platform; 0 when there is no platform."""
+    group: _builtins.str
+    """The deck's group that it belongs to. Not set: as in the deck, or for a new well that of the wells beside it."""
+    uptime: _builtins.float
+    """The share of time in which it flows, above 0 and at most 1. Not set: as for `group`."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cell]:
         """The completed cells, heel first."""
@@ -223,23 +229,33 @@ class Well(_message.Message):
         rig: _builtins.int = ...,
         depth_m: _builtins.float = ...,
         flowline_length_m: _builtins.float = ...,
+        group: _builtins.str | None = ...,
+        uptime: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_orientation", b"_orientation", "_skin", b"_skin", "diameter_m", b"diameter_m", "orientation", b"orientation", "skin", b"skin"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_group", b"_group", "_orientation", b"_orientation", "_skin", b"_skin", "_uptime", b"_uptime", "diameter_m", b"diameter_m", "group", b"group", "orientation", b"orientation", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_orientation", b"_orientation", "_skin", b"_skin", "cells", b"cells", "controls", b"controls", "depth_m", b"depth_m", "diameter_m", b"diameter_m", "direction", b"direction", "drilling_start_day", b"drilling_start_day", "flowline_length_m", b"flowline_length_m", "name", b"name", "open_day", b"open_day", "orientation", b"orientation", "rig", b"rig", "role", b"role", "skin", b"skin"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_group", b"_group", "_orientation", b"_orientation", "_skin", b"_skin", "_uptime", b"_uptime", "cells", b"cells", "controls", b"controls", "depth_m", b"depth_m", "diameter_m", b"diameter_m", "direction", b"direction", "drilling_start_day", b"drilling_start_day", "flowline_length_m", b"flowline_length_m", "group", b"group", "name", b"name", "open_day", b"open_day", "orientation", b"orientation", "rig", b"rig", "role", b"role", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__diameter_m: _TypeAlias = _typing.Literal["diameter_m"]  # noqa: Y015
     _WhichOneofArgType__diameter_m: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m"]  # noqa: Y015
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
     _WhichOneofReturnType__orientation: _TypeAlias = _typing.Literal["orientation"]  # noqa: Y015
     _WhichOneofArgType__orientation: _TypeAlias = _typing.Literal["_orientation", b"_orientation"]  # noqa: Y015
     _WhichOneofReturnType__skin: _TypeAlias = _typing.Literal["skin"]  # noqa: Y015
     _WhichOneofArgType__skin: _TypeAlias = _typing.Literal["_skin", b"_skin"]  # noqa: Y015
+    _WhichOneofReturnType__uptime: _TypeAlias = _typing.Literal["uptime"]  # noqa: Y015
+    _WhichOneofArgType__uptime: _TypeAlias = _typing.Literal["_uptime", b"_uptime"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_m) -> _WhichOneofReturnType__diameter_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__orientation) -> _WhichOneofReturnType__orientation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__skin) -> _WhichOneofReturnType__skin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__uptime) -> _WhichOneofReturnType__uptime | None: ...
 
 Global___Well: _TypeAlias = Well  # noqa: Y015
 

@@ -621,10 +621,14 @@ class WellDecisions(_message.Message):
     SKIN_FIELD_NUMBER: _builtins.int
     CONTROLS_FIELD_NUMBER: _builtins.int
     PROPOSED_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    UPTIME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A name that the deck has moves that well, and a new name adds one. "{n}" stands for 1 to `count`."""
     count: _builtins.int
     """How many wells this describes. 0 means 1."""
+    uptime: _builtins.float
+    """The share of time in which it flows, above 0 and at most 1. Not set: as for `groups`."""
     @_builtins.property
     def roles(self) -> _containers.RepeatedScalarFieldContainer[_plan_pb2.Role.ValueType]:
         """The roles. Empty: as in the deck."""
@@ -665,6 +669,10 @@ class WellDecisions(_message.Message):
     def proposed(self) -> _containers.RepeatedCompositeFieldContainer[Global___Proposal]:
         """The baseline: empty, or one for each well."""
 
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The deck's groups that it may belong to. Empty: as in the deck, or that of the wells beside it."""
+
     def __init__(
         self,
         *,
@@ -680,12 +688,16 @@ class WellDecisions(_message.Message):
         skin: Global___Number | None = ...,
         controls: _abc.Iterable[Global___ControlDecisions] | None = ...,
         proposed: _abc.Iterable[Global___Proposal] | None = ...,
+        groups: _abc.Iterable[_builtins.str] | None = ...,
+        uptime: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["diameter_m", b"diameter_m", "length_m", b"length_m", "region", b"region", "skin", b"skin"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_uptime", b"_uptime", "diameter_m", b"diameter_m", "length_m", b"length_m", "region", b"region", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "count", b"count", "diameter_m", b"diameter_m", "directions", b"directions", "layers", b"layers", "length_m", b"length_m", "name", b"name", "orientations", b"orientations", "proposed", b"proposed", "region", b"region", "roles", b"roles", "skin", b"skin"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_uptime", b"_uptime", "controls", b"controls", "count", b"count", "diameter_m", b"diameter_m", "directions", b"directions", "groups", b"groups", "layers", b"layers", "length_m", b"length_m", "name", b"name", "orientations", b"orientations", "proposed", b"proposed", "region", b"region", "roles", b"roles", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__uptime: _TypeAlias = _typing.Literal["uptime"]  # noqa: Y015
+    _WhichOneofArgType__uptime: _TypeAlias = _typing.Literal["_uptime", b"_uptime"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__uptime) -> _WhichOneofReturnType__uptime | None: ...
 
 Global___WellDecisions: _TypeAlias = WellDecisions  # noqa: Y015
 

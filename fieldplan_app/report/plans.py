@@ -41,6 +41,7 @@ def changes(well: Well, other: Well) -> list[str]:
         "place": well.cells[0][:2] != other.cells[0][:2],
         "completion": shape(well) != shape(other),
         "limits": limits(well) != limits(other),
+        "group": well.group != other.group,
         "timing": (well.drilling_start_day, well.open_day) != (other.drilling_start_day, other.open_day),
     }
     return [word for word, is_different in differs.items() if is_different]

@@ -125,7 +125,7 @@ def test_a_new_well_shares_the_group_limit_of_the_decks_producers(simulate, tree
 def test_a_later_wildcard_on_groups_passes_the_new_wells_group_by(simulate):
     text = swap(HEAD, "3 3 2 2 /", "3 3 4 2 /") + WELLS + PLATFORM + STEP + "GEFAC\n 'PL*' 0.5 /\n/\n" + STEP
     # 100 from each of the deck's two producers and 40 from the new one, and then half of that.
-    assert simulate(text, new_producer())["FOPR"] == approx([240, 120], rel=1e-3)
+    assert simulate(text, new_producer(group="PLAT"))["FOPR"] == approx([240, 120], rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_a_later_wildcard_on_groups_passes_the_new_wells_group_by(simulate):
 def test_a_wildcard_on_groups_that_cannot_be_spelled_out_is_refused(open_deck, later):
     text = HEAD + WELLS + PLATFORM + STEP + later + STEP
     with pytest.raises(InputError, match=rf"GEFAC at .*:{line_of(text, 'GEFAC') + 1} would capture PLANP"):
-        open_deck(text).check_plan(Plan((new_producer(),)))
+        open_deck(text).check_plan(Plan((new_producer(group="PLAT"),)))
 
 
 def test_a_deck_with_no_wells_no_welldims_and_no_summary(simulate):

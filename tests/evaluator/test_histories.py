@@ -100,6 +100,22 @@ def test_a_restart_gives_what_the_unbroken_run_gives(tmp_path, monkeypatch, flow
     assert_same(profile, whole)
 
 
+@pytest.mark.parametrize("simulator", ["flow", "embedded"])
+def test_groups_and_downtime_hold_in_a_restart(tmp_path, monkeypatch, flow, simulator):
+    pytest.importorskip("opm")
+    later = PREDICTED + keyword("GCONPROD", "SOUTH LRAT 3* 90 RATE")
+    field = open_field(tmp_path, mature(keyword("WEFAC", "'*' 0.8"), later), simulator)
+    old = Well("N", Role.PRODUCER, group="SOUTH", uptime=0.5)
+    plan = Plan((old, replace(INFILL.wells[0], open_day=500)))
+    whole, spans = field.simulate(plan), watch(monkeypatch, field)
+    profile = run(field, plan)
+    assert spans[-1][0] >= 350
+    assert_same(profile, whole)
+    assert profile.totals["FOPT"] + profile.totals["FWPT"] == pytest.approx(
+        0.8 * 140 * 500 + 90 * 1000, rel=1e-2
+    )
+
+
 def test_a_history_that_ends_at_a_time_of_day_restarts_from_its_last_midnight(tmp_path, monkeypatch):
     field = open_field(tmp_path, mature().replace("10*50", "14*30.4"))
     whole, spans = field.simulate(INFILL), watch(monkeypatch, field)

@@ -1,3 +1,5 @@
+import json
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -23,7 +25,12 @@ def wells(draw):
     cells = tuple(draw(st.lists(st.tuples(index, index, index), min_size=1, max_size=3)))
     name = draw(st.text("AB 1\"'\\é=", min_size=1, max_size=8))
     dates = {"drilling_start_day": min(opens, draw(day)), "open_day": opens}
-    return Well(name, role, cells, diameter_m=draw(amount), skin=draw(amount), controls=(change,), **dates)
+    sizes = {"diameter_m": draw(amount), "skin": draw(amount)}
+    ties = {
+        "group": draw(st.sampled_from([None, "G-1", "7"])),
+        "uptime": draw(st.none() | st.integers(1, 1000).map(lambda number: number / 1000)),
+    }
+    return Well(name, role, cells, controls=(change,), **sizes, **dates, **ties)
 
 
 plans = st.builds(
@@ -55,7 +62,16 @@ def test_format_1_reads_as_written(tmp_path):
     assert (well.controls[1], plan.platform) == (Control(59, bhp_bar=300), Platform(4, 5))
 
 
+@pytest.mark.parametrize(("ties", "version"), [({}, 1), ({"group": "G"}, 2), ({"uptime": 1.0}, 2)])
+def test_only_a_group_or_an_uptime_changes_a_plans_format_and_its_key(ties, version):
+    well = Well("N", Role.PRODUCER, ((5, 3, 1),), skin=2, controls=(Control(0, 40, bhp_bar=60),), open_day=5)
+    plan = Plan((replace(well, **ties), Well("P1", Role.NONE)), Platform(1, 1, 130))
+    assert json.loads(PlanFormat().text(plan))["format_version"] == version
+    # As the first release worked it out, and as its studies have it stored.
+    assert (plan_key(plan, ["P1"]) == "c446c06c58df6beafba5092e2e8f08e5") == (version == 1)
+
+
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    (tmp_path / "plan.json").write_text('{"format_version": 2, "boreholes": []}')
+    (tmp_path / "plan.json").write_text('{"format_version": 3, "boreholes": []}')
     with pytest.raises(InputError, match=r"plan\.json:1: .*Upgrade"):
         PlanFormat().read(Document.read(tmp_path / "plan.json"))

@@ -1,0 +1,105 @@
+"""Says what a study's wells join, in the words of the deck's own records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.joining import Neighbours, Tie, limits_role
+from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.standings import is_shared, uptime_of
+from evaluator_service.grid import Grid
+from fieldplan.deck.records import readable
+from fieldplan.errors import InputError
+from fieldplan.plan import Role, Well
+
+_MOST_NAMES, _MOST_CHANGES = 6, 3
+_ELSEWHERE = " At another site it follows the well that is nearest there. `group` and `uptime` fix that."
+_RULES = {
+    "WECON": "economic limits",
+    "WECONINJ": "economic limits",
+    "WTEST": "retests",
+    "WGRUPCON": "guide rate",
+}
+
+
+def join_notes(
+    wells: Iterable[tuple[Well, bool]], facts: Facts, neighbours: Neighbours, grid: Grid
+) -> Iterator[str]:
+    """Each well comes with whether it may have other sites. Wells that join the same share a note."""
+    names: dict[tuple[Role, str], list[str]] = {}
+    for well, may_move in wells:
+        try:
+            ties = neighbours.ties(well, grid)
+        except InputError as error:
+            story = f"no plan is valid here. {error.mistakes[0].message}"
+        else:
+            story = _story(well, ties, facts)
+            if story and may_move and None in (well.group, well.uptime) and neighbours.differ(well.role):
+                story += _ELSEWHERE
+        if story:
+            names.setdefault((well.role, story), []).append(well.name)
+    for (role, story), alike in names.items():
+        yield f"{_listed(alike)}, as a {role.replace('_', ' ')}: {story}"
+
+
+def _story(well: Well, ties: Mapping[float, Tie], facts: Facts) -> str:
+    spells: list[tuple[float, str]] = []
+    for day, tie in ties.items():
+        words = _describe(well, tie, day, facts)
+        if not spells or words != spells[-1][1]:
+            spells.append((day, words))
+    if not spells:
+        return ""
+    story = f"joins {spells[0][1]}."
+    for day, words in spells[1 : _MOST_CHANGES + 1]:
+        story += f" From {facts.runspec.date_of(day)}: {words}."
+    if (more := len(spells) - _MOST_CHANGES - 1) > 0:
+        story += f" Later changes: {more}."
+    if well.name not in facts.spellings:
+        story += "".join(_unfollowed(well, ties, facts))
+    return story
+
+
+def _describe(well: Well, tie: Tie, day: float, facts: Facts) -> str:
+    line = facts.groups.ancestry(tie.group, day)
+    group = f"{'a group of its own under ' * tie.is_nested}group {readable(tie.group)}"
+    limits = [entry for entry in facts.schedule.group_entries if limits_role(entry, well.role)]
+    limited = _named(limits, line)
+    parts = [f"the limits of {_listed(limited)}" if limited else "no group limit"]
+    if down := _named(facts.schedule.downtime_entries, line[:-1]):
+        parts.append(f"the downtime of {_listed(down)} (GEFAC)")
+    if record := tie.settings.get("WEFAC"):
+        share = record.text(2) if record.token(2) and record.literal(2) is None else ""
+        share = share or f"{100 * uptime_of(tie.settings):.6g} %"
+        parts.append(f"an uptime of {share}" + f" ({record})" * (well.uptime is None))
+    elif well.name not in facts.spellings:
+        parts.append("no downtime of its own")
+    parts += [f"the {_RULES[name]} of {each}" for name, each in tie.settings.items() if name in _RULES]
+    if tie.lift:
+        node = None if tie.is_nested else facts.groups.node(tie.group, day)
+        parts.append(f"lift table {tie.lift['VFP']:g}" + f" into the network ({node})" * bool(node))
+    if tie.is_nested and well.role is Role.PRODUCER and any(facts.groups.node(each, day) for each in line):
+        parts.append("no back pressure from the network")
+    beside = f" beside {facts.wells[tie.neighbour].name}" if tie.neighbour else ""
+    return f"{group}{beside}, with {', '.join(parts[:-1])}{' and ' * (len(parts) > 1)}{parts[-1]}"
+
+
+def _named(entries: Iterable[Entry], groups: list[str]) -> list[str]:
+    patterns = {entry.pattern for entry in entries}
+    return [readable(group) for group in groups if any(matches(pattern, group) for pattern in patterns)]
+
+
+def _unfollowed(well: Well, ties: Mapping[float, Tie], facts: Facts) -> Iterator[str]:
+    """What an action does to the wells beside it, on a day that is not known."""
+    for name in dict.fromkeys(tie.neighbour for tie in ties.values() if tie.neighbour):
+        for entry in facts.schedule.by_well[name]:
+            is_overruled = entry.keyword == "WEFAC" and well.uptime is not None
+            if entry.action and is_shared(entry) and not is_overruled:
+                yield f" It does not follow {entry.record}, which lies in an action."
+                return
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)

@@ -1,0 +1,326 @@
+"""Decides what a plan's well shares with the deck's wells on each day: a group, downtime, rules and a network."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from math import inf
+
+import numpy as np
+
+from evaluator_service.deck.controls import PHASES
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.standings import (
+    POLICIES,
+    Lift,
+    Settings,
+    Standing,
+    is_available,
+    is_shared,
+    read_standings,
+    uptime_of,
+    with_uptime,
+)
+from evaluator_service.deck.timeline import in_force
+from evaluator_service.grid import Grid
+from fieldplan.errors import InputError
+from fieldplan.plan import Cell, Role, Well
+from fieldplan.units import ATMOSPHERE_BAR
+
+_STAND_INS = {
+    Role.PRODUCER: (Role.WATER_INJECTOR, Role.GAS_INJECTOR),
+    Role.WATER_INJECTOR: (Role.GAS_INJECTOR, Role.PRODUCER),
+    Role.GAS_INJECTOR: (Role.WATER_INJECTOR, Role.PRODUCER),
+}
+"""Whose group a new well joins where the deck has neither a well nor a limit of its own kind."""
+
+
+@dataclass(frozen=True)
+class Tie:
+    group: str
+    is_nested: bool
+    """Whether that group holds groups, so that the well needs one of its own under it."""
+    neighbour: str
+    """The deck's well of its kind that it follows, if there is one."""
+    settings: Settings
+    lift: Lift = field(default_factory=dict)
+    """Empty away from a network. A well keeps the first that it gets, as it keeps its tubing."""
+
+
+class Neighbours:
+    """A well follows the nearest of the deck's wells that flows in its role that day.
+
+    The deck's wells count as the deck has them, whatever the plan does to them. So a site always brings the same
+    limits, and a search cannot free one well by moving another.
+    """
+
+    def __init__(self, facts: Facts) -> None:
+        self._facts = facts
+
+    def standing(self, name: str, day: float) -> Standing:
+        """How one of the deck's wells stands at the end of a day."""
+        days, standings = self._standings[name]
+        index = bisect_right(days, day)
+        return standings[index - 1] if index else Standing()
+
+    def groups_of(self, name: str) -> dict[float, str]:
+        """Of one of the deck's wells, from each day on which it changes."""
+        groups: dict[float, str] = {}
+        for day, standing in zip(*self._standings[name], strict=True):
+            if not groups or standing.group != in_force(groups, day):
+                groups[day] = standing.group
+        return groups or {0.0: "FIELD"}
+
+    def differ(self, role: Role) -> bool:
+        """Whether the wells of a role differ in group or uptime on some day of the forecast."""
+        start = self._facts.forecast_day
+        for day in (start, *(each for each in self._change_days if each > start)):
+            standings = [self.standing(name, day) for name in self._ever_flowing[role]]
+            kinds = {(s.group, uptime_of(s.settings)) for s in standings if s.flows and s.role is role}
+            if len(kinds) > 1:
+                return True
+        return False
+
+    def ties(self, well: Well, grid: Grid | None) -> dict[float, Tie]:
+        """From each day on which they may change. One of the deck's wells has none unless the plan changes them.
+
+        Raises InputError for a group that the deck lacks, or a network that the well cannot join.
+        """
+        facts = self._facts
+        name = facts.spellings.get(well.name)
+        is_given = well.group is not None or well.uptime is not None
+        if name is not None and facts.wells[name].role is well.role and not is_given:
+            return {}
+        check_uptime(well.uptime)
+        given = None if well.group is None else facts.groups.find(well.group)
+        kin = self._by_distance(well.role, well, grid)
+        if name is None:
+            first_day = lift_day = facts.timeline.snap(well.open_day)
+            tie_on = partial(self._of_new_well, well, given, kin, self._stand_ins(well, kin, grid))
+        else:
+            first_day = max(facts.forecast_day, facts.schedule.defined_days[name])
+            role_day = max(first_day, _role_day(well, facts))
+            first_day = first_day if is_given else role_day
+            lift_day = inf if facts.wells[name].role is well.role else role_day
+            tie_on = partial(self._of_deck_well, well, name, given, kin)
+        days = sorted({first_day, _role_day(well, facts), *self._change_days})
+        ties: dict[float, Tie] = {}
+        lift: Lift = {}
+        for day in (each for each in days if first_day <= each < facts.timeline.end_day):
+            tie, seen = tie_on(day)
+            is_due = day == lift_day or (day > lift_day and facts.groups.node(tie.group, day))
+            if well.role is Role.PRODUCER and is_due:
+                lift = lift or self._lift(well, tie, seen, kin, day)
+            ties[day] = replace(tie, lift=lift)
+        return ties
+
+    def _of_new_well(
+        self, well: Well, given: str | None, kin: list[str], stand_ins: tuple[Role, list[str]], day: float
+    ) -> tuple[Tie, Standing | None]:
+        neighbour, seen = self._neighbour(well.role, kin, given, day)
+        group = given or (seen.group if seen else self._limited_group(well.role))
+        if group is None:
+            stand_in = self._nearest(*stand_ins, day)[1]
+            group = stand_in.group if stand_in else "FIELD"
+        settings = self._settings(well.role, neighbour, kin, group, day)
+        if well.uptime is not None:
+            settings = with_uptime(settings, well.uptime)
+        return Tie(group, self._needs_nesting(group, day), neighbour, settings), seen
+
+    def _of_deck_well(
+        self, well: Well, name: str, given: str | None, kin: list[str], day: float
+    ) -> tuple[Tie, Standing | None]:
+        """In another role it leaves its group only for one that limits that role where its own does not."""
+        facts, own = self._facts, self.standing(name, day)
+        group, neighbour, seen = given or own.group, "", None
+        if facts.wells[name].role is not well.role and day >= _role_day(well, facts):
+            neighbour, seen = self._neighbour(well.role, kin, given, day)
+            theirs = seen.group if seen else self._limited_group(well.role)
+            if (
+                not given
+                and theirs
+                and self._limiting(theirs, well.role, day) - self._limiting(group, well.role, day)
+            ):
+                group = theirs
+        elif group != own.group and own.role is Role.PRODUCER and not own.lift.keys() >= {"VFP", "THP"}:
+            self._require_no_node(well, group, day, "it lacks a lift table or a THP")
+        settings = {} if well.uptime is None else with_uptime({}, well.uptime)
+        return Tie(group, group != own.group and self._needs_nesting(group, day), neighbour, settings), seen
+
+    def _needs_nesting(self, group: str, day: float) -> bool:
+        return not self._facts.groups.takes_wells(group, day) and group not in self._groups_with_wells(day)
+
+    def _groups_with_wells(self, day: float) -> set[str]:
+        defined_days = self._facts.schedule.defined_days
+        return {self.standing(name, day).group for name in self._standings if defined_days[name] <= day}
+
+    def _limiting(self, group: str, role: Role, day: float) -> set[str]:
+        """That group and those above it, as far as the deck ever limits a role there."""
+        tree = self._facts.groups
+        patterns = {entry.pattern for entry in self._facts.schedule.group_entries if limits_role(entry, role)}
+        return {
+            each
+            for each in tree.ancestry(group, day)
+            if any(matches(pattern, each) for pattern in patterns)
+            or (role is Role.PRODUCER and tree.node(each))
+        }
+
+    def _stand_ins(self, well: Well, kin: list[str], grid: Grid | None) -> tuple[Role, list[str]]:
+        others = ((role, self._by_distance(role, well, grid)) for role in _STAND_INS[well.role] if not kin)
+        return next((each for each in others if each[1]), (well.role, []))
+
+    def _neighbour(
+        self, role: Role, kin: list[str], group: str | None, day: float
+    ) -> tuple[str, Standing | None]:
+        """Those in a group that the study gives come before all others."""
+        tree = self._facts.groups
+        inside = [
+            each for each in kin if group and group in tree.ancestry(self.standing(each, day).group, day)
+        ]
+        return self._nearest(role, inside or kin, day)
+
+    @cached_property
+    def _standings(self) -> dict[str, tuple[list[float], list[Standing]]]:
+        by_well = {name: read_standings(name, self._facts) for name in self._facts.wells}
+        return {name: (list(by_day), list(by_day.values())) for name, by_day in by_well.items()}
+
+    @cached_property
+    def _for_all(self) -> list[Entry]:
+        """The records that are meant for every well, of whatever kind."""
+        entries = self._facts.schedule.open_ended
+        return [each for each in entries if each.pattern == "*" and is_shared(each) and not each.action]
+
+    @cached_property
+    def _change_days(self) -> list[float]:
+        days = {day for days, _ in self._standings.values() for day in days}
+        days |= {*self._facts.groups.change_days, *(each.day for each in self._for_all)}
+        return sorted(day for day in days if day < self._facts.timeline.end_day)
+
+    @cached_property
+    def _flowing_days(self) -> dict[Role, dict[float, list[str]]]:
+        """For each role, the wells that flow in it from each day of change on which any does."""
+        found: dict[Role, dict[float, list[str]]] = {role: {} for role in Role}
+        for day in self._change_days:
+            for name in self._standings:
+                if (standing := self.standing(name, day)).flows:
+                    found[standing.role].setdefault(day, []).append(name)
+        return found
+
+    @cached_property
+    def _ever_flowing(self) -> dict[Role, set[str]]:
+        return {role: set().union(*by_day.values()) for role, by_day in self._flowing_days.items()}
+
+    def _by_distance(self, role: Role, well: Well, grid: Grid | None) -> list[str]:
+        """The other wells that ever flow in a role, nearest first. The deck's order settles a tie."""
+        wells = self._facts.wells
+        names = [n for n, each in wells.items() if n in self._ever_flowing[role] and each.name != well.name]
+        if len(names) < 2:
+            return names
+        own = _centres(well.cells or wells[self._facts.spellings[well.name]].cells, grid)
+
+        def distance(name: str) -> float:
+            gaps = own[:, None] - _centres(wells[name].cells, grid)
+            return round(float(np.linalg.norm(gaps, axis=-1).min(initial=np.inf)), 2)
+
+        return sorted(names, key=distance)
+
+    def _nearest(self, role: Role, ranked: Sequence[str], day: float) -> tuple[str, Standing | None]:
+        """With how it stands while it flows. On a day when none does, the last to flow counts, or else the next."""
+        for other in self._days_around(role, day) if ranked else ():
+            for name in ranked:
+                standing = self.standing(name, other)
+                if standing.flows and standing.role is role:
+                    return name, standing
+        return "", None
+
+    def _days_around(self, role: Role, day: float) -> Iterator[float]:
+        yield day
+        days, start = list(self._flowing_days[role]), self._facts.forecast_day
+        yield from (each for each in reversed(days) if start <= each < day)
+        yield from (each for each in days if each > day)
+        yield from (each for each in reversed(days) if each < start)
+
+    def _limited_group(self, role: Role) -> str | None:
+        """The lowest group on which the deck sets a limit for a role."""
+        tree = self._facts.groups
+        named = [
+            entry.pattern
+            for entry in self._facts.schedule.group_entries
+            if limits_role(entry, role) and entry.pattern in tree.first_days and entry.pattern != "FIELD"
+        ]
+        end_day = self._facts.timeline.end_day
+        return max(named, key=lambda group: len(tree.ancestry(group, end_day)), default=None)
+
+    def _settings(self, role: Role, neighbour: str, kin: Sequence[str], group: str, day: float) -> Settings:
+        now = self.standing(neighbour, day) if neighbour else Standing()
+        given = now.settings
+        if now.role is not role:
+            given = {entry.keyword: entry.record for entry in self._for_all if entry.day <= day}
+            given |= now.settings if now.role is Role.NONE else {}
+        settings = {keyword: given[keyword] for keyword in ("WEFAC", *POLICIES[role]) if keyword in given}
+        if "WECON" in settings and any(map(settings["WECON"].token, (8, 9))):
+            # Ending the run and opening a follow-on well are left to the wells that the deck meant.
+            settings["WECON"] = settings["WECON"].changed({8: None, 9: None})
+        # Guide rates only mean something beside each other. A well outside group control is no example to follow.
+        for name in kin:
+            peer = self.standing(name, day)
+            if peer.flows and (peer.role, peer.group) == (role, group) and is_available(peer.settings):
+                return settings | {key: each for key, each in peer.settings.items() if key == "WGRUPCON"}
+        return settings
+
+    def _lift(self, well: Well, tie: Tie, seen: Standing | None, kin: Sequence[str], day: float) -> Lift:
+        """`seen` is how its neighbour stands."""
+        facts, group = self._facts, tie.group
+        may_be_hidden = facts.restart and not facts.restart.skips and facts.reading.find("NETWORK", "RUNSPEC")
+        if not may_be_hidden and not any(map(facts.groups.node, facts.groups.ancestry(group, day))):
+            return {}
+        lifts = [seen.lift] if seen and seen.lift.get("THP") else []
+        if facts.groups.node(group, day):
+            others = [self.standing(name, day).lift for name in (*filter(None, [tie.neighbour]), *kin)]
+            # The network overrides the THP, but Flow 2022.10 leaves a well that has none outside it.
+            lifts += [{"THP": ATMOSPHERE_BAR / facts.runspec.units.pressure.size, **each} for each in others]
+        for lift in lifts:
+            if lift.get("VFP") and self._table_days.get(lift["VFP"], 0.0) <= day:
+                return lift
+        self._require_no_node(well, group, day, "no producer of the deck has a lift table to lend it then")
+        return {}
+
+    @cached_property
+    def _table_days(self) -> dict[float | None, float]:
+        tables = reversed(self._facts.reading.find("VFPPROD", "SCHEDULE"))
+        return {
+            each.records[0].literal(1): self._facts.schedule.days[each] for each in tables if each.records
+        }
+
+    def _require_no_node(self, well: Well, group: str, day: float, lack: str) -> None:
+        if node := self._facts.groups.node(group, day):
+            raise InputError(
+                f"{well.name} would flow into the network ({node}) on {self._facts.runspec.date_of(day)}, but "
+                f"{lack}. Give the deck's producers a VFP table and a THP in WCONPROD, or give {well.name} a "
+                "`group` outside the network."
+            )
+
+
+def check_uptime(uptime: float | None) -> None:
+    if uptime is not None and not 0 < uptime <= 1:
+        raise InputError("An uptime is above 0 and at most 100 %. Write it like `95 %`.", field="uptime")
+
+
+def _role_day(well: Well, facts: Facts) -> float:
+    """The day from which one of the deck's wells has the role that the plan gives it."""
+    return min((facts.timeline.snap(control.from_day) for control in well.controls), default=0.0)
+
+
+def limits_role(entry: Entry, role: Role) -> bool:
+    """Whether one of `Schedule.group_entries` is about the wells of a role."""
+    if entry.keyword == "GCONINJE":
+        return role is not Role.PRODUCER and entry.record.word(2)[:3] == PHASES[role][:3]
+    return role is Role.PRODUCER and entry.keyword in ("GCONPROD", "GCONPRI")
+
+
+def _centres(cells: Sequence[Cell], grid: Grid | None) -> np.ndarray:
+    indices = np.array(cells, int).reshape(-1, 3) - 1
+    return np.asarray(indices if grid is None else grid.centres_m[tuple(indices.T)])
