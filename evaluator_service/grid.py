@@ -14,7 +14,7 @@ from fieldplan.plan import Cell
 
 @dataclass(frozen=True, eq=False)
 class Rock:
-    """What the simulator works out connection factors from. Only active cells are held."""
+    """What the simulator works out a connection's factor and tables from. Only active cells are held."""
 
     number: NDArray[np.int32]
     """[i − 1, j − 1, k − 1]: the cell's place in the other arrays, or −1."""
@@ -22,17 +22,24 @@ class Rock:
     """[cell, axis]"""
     size_m: NDArray[np.float32]
     """[cell, axis]. The thickness is net."""
+    regions: dict[str, NDArray[np.int32]]
+    """[cell], by names such as SATNUM. One that is absent is 1 everywhere."""
 
     def of(self, cell: Cell) -> CellRock | None:
         """None for a cell that is inactive or outside the grid."""
-        if not all(1 <= index <= size for index, size in zip(cell, self.number.shape, strict=True)):
+        if (place := self._place(cell)) < 0:
             return None
-        place = self.number[cell[0] - 1, cell[1] - 1, cell[2] - 1]
-        return (
-            CellRock(self.permeability_md[place].tolist(), self.size_m[place].tolist())
-            if place >= 0
-            else None
-        )
+        return CellRock(self.permeability_md[place].tolist(), self.size_m[place].tolist())
+
+    def region(self, array: str, cell: Cell) -> int | None:
+        """None for a cell that is inactive or outside the grid."""
+        if (place := self._place(cell)) < 0:
+            return None
+        return int(self.regions[array][place]) if array in self.regions else 1
+
+    def _place(self, cell: Cell) -> int:
+        inside = all(1 <= index <= size for index, size in zip(cell, self.number.shape, strict=True))
+        return int(self.number[cell[0] - 1, cell[1] - 1, cell[2] - 1]) if inside else -1
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,9 @@ def moved_back(schedule: Schedule, random: Random) -> Pair | None:
     well = random.choice(schedule.wells)
     heels = schedule.free_heels(well.length)
     # In other rock, neither a productivity index nor a datum at the surface has one right counterpart.
-    if schedule.of(well, "WELPI") or schedule.of(well, "WELSPECS")[0].items[5] == metres(0):
+    # Nor does a horizontal well's given factor follow the rock's quality, which leaves PERMZ alone.
+    is_given = well.length > 1 and any({8, 10} & each.items.keys() for each in schedule.of(well, "COMPDAT"))
+    if is_given or schedule.of(well, "WELPI") or schedule.of(well, "WELSPECS")[0].items[5] == metres(0):
         heels = [heel for heel in heels if heel[0] == well.heel[0]]
     if not heels:
         return None

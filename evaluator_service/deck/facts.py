@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.group_tree import GroupTree
 from evaluator_service.deck.restart import read_restart
 from evaluator_service.deck.runspec import read_runspec, require
@@ -80,18 +79,3 @@ class Facts:
             yield f"{statement.keyword}: a quantity that is defined over a wildcard covers new wells too."
         for statement in reading.find("PYACTION")[:1]:
             yield f"{statement.keyword}: what its Python does to wells is not known, and is not edited."
-        for name, well in self.wells.items():
-            entries = [] if well.unmovable else self.schedule.by_well[name]
-            for entry in [entry for entry in entries if entry.keyword == "WELPI"][:1]:
-                yield (
-                    f"{entry.record} fits {well.name} as it is now. A move or a recompletion scales it as the "
-                    "connection factors change, whatever the fluids there. Another role drops it."
-                )
-            completions = [entry for entry in entries if entry.keyword in keywords.POSITIONS]
-            for entry in [e for e in completions if e.keyword == "COMPDAT" and e.day > completions[0].day][
-                :1
-            ]:
-                yield (
-                    f"{well.name} is recompleted ({entry.record}). A move keeps that; "
-                    "other layers or another shape replace it."
-                )

@@ -2,21 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from evaluator_service.deck.connections import Completions, in_steps
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.productivity import productivity_ratio
+from evaluator_service.deck.reshaping import picks_by_place
+from evaluator_service.deck.schedule import Entry
 from evaluator_service.grid import Grid
 from evaluator_service.peaceman import Connection
+from fieldplan.units import UnitSystem
+
+_MOST_CITED = 3
+
+Records = Mapping[str, Sequence[Entry]]
+"""Of each movable well, by its name."""
 
 
-def productivity_notes(facts: Facts, names: Iterable[str], grid: Grid, realization: str) -> Iterator[str]:
-    """`realization` names the one that `facts` and `grid` are of, if there are several."""
-    ratios = {}
-    for name in names:
-        if name in facts.spellings and (given := _first_given(facts, facts.spellings[name])):
-            ratios[name] = productivity_ratio(given, grid.rock) if grid.rock else None
+def move_notes(facts: Facts, names: Iterable[str], grid: Grid, realization: str) -> Iterator[str]:
+    """`names` are the study's wells. `realization` names that of `facts` and `grid`, if there are several."""
+    records = {
+        name: facts.schedule.by_well[facts.spellings[name]]
+        for name in names
+        if name in facts.spellings and not facts.wells[facts.spellings[name]].unmovable
+    }
+    yield from _productivity_notes(records, facts.runspec.units, grid, realization)
+    if indices := _cited(records, lambda entries: [e for e in entries if e.keyword == "WELPI"]):
+        scaled = "scales it as the connection factors change, whatever the fluids there"
+        yield (
+            f"The deck sets a productivity index for {indices}. A move or a recompletion "
+            f"{scaled if grid.rock else 'drops it'}. Another role drops it."
+        )
+    if workovers := _cited(records, _workovers):
+        yield (
+            f"The deck changes single connections of {workovers}. A move keeps that, and so does a layer that "
+            "a vertical well keeps. Any other connection is open while one of the deck's is, and takes only the "
+            "multipliers that reach them all."
+        )
+
+
+def _cited(records: Records, select: Callable[[Sequence[Entry]], Sequence[Entry]]) -> str:
+    """Some of the wells that have such records, each with its first."""
+    cited = [f"{name} ({found[0].record})" for name, entries in records.items() if (found := select(entries))]
+    more = f" and {len(cited) - _MOST_CITED} more" if cited[_MOST_CITED:] else ""
+    return ", ".join(cited[:_MOST_CITED]) + more
+
+
+def _workovers(entries: Sequence[Entry]) -> list[Entry]:
+    first_day = min((entry.day for entry in entries if entry.keyword == "COMPDAT"), default=0.0)
+    return [
+        entry
+        for entry in entries
+        if (entry.keyword == "COMPDAT" and entry.day > first_day)
+        or (entry.keyword in ("WELOPEN", "WPIMULT", "CSKIN") and picks_by_place(entry.record))
+    ]
+
+
+def _productivity_notes(records: Records, units: UnitSystem, grid: Grid, realization: str) -> Iterator[str]:
+    ratios = {
+        name: productivity_ratio(given, grid.rock) if grid.rock else None
+        for name, entries in records.items()
+        if (given := _first_given(entries, units))
+    }
     if known := [f"{name} {ratio:.3g}" for name, ratio in ratios.items() if ratio is not None]:
         whose = f" These are the ratios of {realization}, and each realization keeps its own." * bool(
             realization
@@ -33,10 +80,10 @@ def productivity_notes(facts: Facts, names: Iterable[str], grid: Grid, realizati
         )
 
 
-def _first_given(facts: Facts, name: str) -> list[Connection]:
-    """A movable well's connections, when the deck first gives a factor for one."""
-    completions = Completions(facts.runspec.units)
-    for step in in_steps([] if facts.wells[name].unmovable else facts.schedule.by_well[name]):
+def _first_given(entries: Sequence[Entry], units: UnitSystem) -> list[Connection]:
+    """A well's connections, when the deck first gives a factor for one."""
+    completions = Completions(units)
+    for step in in_steps(entries):
         for entry, head in step:
             completions.read(entry.record, head)
         if any(each.is_given for each in completions.connections.values()):

@@ -18,6 +18,7 @@ from evaluator_service.deck.connections import (
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.productivity import Successor, carry_over, has_size, rounded, total_factor
+from evaluator_service.deck.regions import follow_regions
 from evaluator_service.deck.reshaping import reshape
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
@@ -71,6 +72,8 @@ def revise_completions(
         _shift_picks(revision, well, old, grid, shift)
     if shift != (0, 0):
         _move_head(revision, well, facts, grid, shift)
+        if rock:
+            follow_regions(revision, old, well, rock)
     _resize(revision, well, units)
     _scale_indices(revision, units, rock)
 

@@ -36,7 +36,7 @@ TARGETS = names("WELTARG WELCNTL WTMULT WTADD")
 OTHER_CONTROLS = names("WCONINJ WCONINJP WCUTBACK WCUTBACT WELDRAW WGASPROD WLIFT")
 """Each sets or changes limits in a way that cannot be merged with a plan's."""
 REOPENING = names("WTEST WCYCLE WDRILPRI")
-LIMITS_OF_ROLE = TARGETS | names("WECON WECONINJ WELPI")
+LIMITS_OF_ROLE = TARGETS | names("WECON WECONINJ CECON CECONT WELPI")
 """These go with the old role when a well's role changes."""
 SEGMENTS = names("WELSEGS COMPSEGS COMPSEGL WFRICTN WFRICTNL WFRICSEG WFRICSGL")
 """Only the first record names the well."""

@@ -12,7 +12,7 @@ import structlog
 
 from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
 from evaluator_service.deck.join_notes import join_notes
-from evaluator_service.deck.move_notes import productivity_notes
+from evaluator_service.deck.move_notes import move_notes
 from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
 from evaluator_service.deck.splicing import rewriting
 from evaluator_service.histories import history_note
@@ -45,7 +45,7 @@ class DeckProblem:
         self._check_well_once = lru_cache(4096)(self._check_well)
         baseline = self.planner.baseline()
         notes = [*model.notes, *deck.notes, *self.planner.notes]
-        notes += productivity_notes(
+        notes += move_notes(
             deck.facts, self.planner.sites_by_well, model.grid, model.decks.names[0] * (len(model.decks) > 1)
         )
         if baseline:

@@ -19,6 +19,7 @@ _LENGTH_M = {"METRES": 1.0, "FEET": FOOT_M, "CM": 0.01}
 _UNIT_SYSTEM, _ACTIVE_CELLS = 2, 11
 """Places in INTEHEAD."""
 _SIZES, _PERMEABILITIES = ("DX", "DY", "DZ"), ("PERMX", "PERMY", "PERMZ")
+_REGIONS = ("SATNUM", "PVTNUM", "FIPNUM")
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -29,7 +30,7 @@ def read_grid(deck: Path) -> Grid:
     Raises SimulationFailed if the simulator's files are missing or damaged.
     """
     egrid = _read(deck, "EGRID", {"GRIDHEAD", "GRIDUNIT", "COORD", "ZCORN", "ACTNUM"})
-    init = _read(deck, "INIT", {"INTEHEAD", "PORV", "FIPNUM", "NTG", *_SIZES, *_PERMEABILITIES})
+    init = _read(deck, "INIT", {"INTEHEAD", "PORV", "NTG", *_REGIONS, *_SIZES, *_PERMEABILITIES})
     try:
         return _grid(egrid, init)
     except (KeyError, IndexError, ValueError) as error:
@@ -85,6 +86,7 @@ def _rock(init: Arrays, active: NDArray[np.bool_], shape: tuple[int, int, int]) 
         number=np.where(active, np.cumsum(active) - 1, -1).astype(np.int32).reshape(shape).T,
         permeability_md=np.column_stack([init[name] for name in _PERMEABILITIES]).astype(np.float32),
         size_m=size_m.astype(np.float32),
+        regions={name: init[name].astype(np.int32) for name in _REGIONS if name in init},
     )
 
 
