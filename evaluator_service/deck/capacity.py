@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from evaluator_service.deck.edits import Edit, Item, keyword_text, record_text, rewrite
+import re
+from collections.abc import Iterator
+
+from evaluator_service.deck.edits import Edit, Item, keyword_text, lone_record_text, rewrite
+from evaluator_service.deck.exemptions import GROUP_RATE_ITEMS, Exemption, find_exemptions
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry, matches
-from fieldplan.deck.records import Record, as_number
+from evaluator_service.deck.wells import is_control, status_of
+from fieldplan.deck.records import Record, as_number, readable
 from fieldplan.errors import InputError
-from fieldplan.plan import Platform
+from fieldplan.plan import Plan
 
 # Items of GCONPROD.
 _MODE, _PROCEDURE = 2, 7
-_RATES = {"ORAT": 3, "WRAT": 4, "GRAT": 5, "LRAT": 6, "RESV": 14}
 _OWN_PROCEDURES = (11, 12, 13)
 _SHORT_STEP_DAYS = 1 / 128
+_MOST_LISTED = 5
+_OLD_FLOW = re.compile(r"OPM Flow 20(1\d|2[0-2])\b")
 
 
-def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tuple[float, str]]]:
-    """Edits of the deck's own limits, of which the lower holds, and the text for the forecast's first day."""
-    given = {"ORAT": platform.oil_capacity_m3_per_day, "LRAT": platform.liquid_capacity_m3_per_day}
-    size = facts.runspec.units.rate().size
-    capacities = {name: value / size for name, value in given.items() if value is not None}
+def limit_field(plan: Plan, facts: Facts) -> tuple[list[Edit], list[tuple[float, str]]]:
+    """Edits of the deck's own limits, of which the lower holds, and the texts to add, each with its day."""
+    capacities = _capacities(plan, facts)
     if not capacities:
         return [], []
     if not all(0 < value < float("inf") for value in capacities.values()):
@@ -47,11 +51,86 @@ def limit_field(platform: Platform, facts: Facts) -> tuple[list[Edit], list[tupl
         row: list[Item] = ["FIELD", next(iter(capacities)), capacities.get("ORAT"), None, None]
         texts.append((day, keyword_text("GCONPROD", [[*row, capacities.get("LRAT"), "RATE"]])))
     elif in_force.day < day:
-        texts.append((day, f"GCONPROD\n{record_text(_capped(in_force.record, capacities).items)}\n/\n"))
+        texts.append((day, lone_record_text(_capped(in_force.record, capacities))))
+    for exemption in find_exemptions(plan, facts):
+        if exemption.is_sudden:
+            fault = (
+                f"takes {readable(exemption.name)} out of group control as it flows, which crashes OPM Flow"
+            )
+            raise _refusal(exemption.record, fault, "Write YES there")
+        texts += [(since, lone_record_text(record)) for since, record in exemption.lifts]
     soon = facts.timeline.snap(day + _SHORT_STEP_DAYS)
-    if facts.restart and day < facts.restart.day + _SHORT_STEP_DAYS and soon < facts.timeline.end_day:
-        texts.append((soon, "-- A short step: Flow 2022.10 ignores new group limits in a restart's first.\n"))
+    if _starts_late(facts) and soon < facts.timeline.end_day:
+        texts.append((soon, "-- A short step: Flow 2022.10 ignores a new group limit up to here.\n"))
     return edits, texts
+
+
+def review_capacity(plan: Plan, facts: Facts, simulator: str) -> tuple[list[str], list[str]]:
+    """Notes on what a capacity overrides, and warnings of what may defeat it.
+
+    Raises InputError as `limit_field` does, and where it would crash the simulator of this version.
+    """
+    if not _capacities(plan, facts):
+        return [], []
+    limit_field(plan, facts)
+    exemptions = list(find_exemptions(plan, facts))
+    if _OLD_FLOW.match(simulator):
+        _spare_old_flow(exemptions, facts, simulator)
+    lifted = _listed([str(each) for each in exemptions if not each.kept_for])
+    notes = [f"The capacity cuts back {lifted} too, though the deck says NO to group control there."]
+    obstacles = _listed(list(_obstacles(exemptions, facts)))
+    warnings = [f"The capacity may not hold, and a plan that passes it is infeasible: {obstacles}."]
+    return notes * bool(lifted), warnings * bool(obstacles)
+
+
+def _capacities(plan: Plan, facts: Facts) -> dict[str, float]:
+    if not (platform := plan.platform):
+        return {}
+    given = {"ORAT": platform.oil_capacity_m3_per_day, "LRAT": platform.liquid_capacity_m3_per_day}
+    size = facts.runspec.units.rate().size
+    return {name: value / size for name, value in given.items() if value is not None}
+
+
+def _starts_late(facts: Facts) -> bool:
+    """Flow 2022.10 takes up the limit a report late after a restart, and if producers stay on observed rates."""
+    if facts.restart and facts.forecast_day < facts.restart.day + _SHORT_STEP_DAYS:
+        return True
+    for entries in facts.schedule.by_well.values():
+        past = (e for e in reversed(entries) if e.day <= facts.forecast_day and not e.action)
+        control = next(filter(is_control, past), None)
+        if control and control.keyword == "WCONHIST" and status_of(control.record) == "OPEN":
+            return True
+    return False
+
+
+def _spare_old_flow(exemptions: list[Exemption], facts: Facts, simulator: str) -> None:
+    remedy = "Use a later Flow, such as the built-in one"
+    for exemption in (each for each in exemptions if each.is_of_well and each.kept_for):
+        fault = f"keeps {readable(exemption.name)} out of group control, on which {simulator} crashes"
+        raise _refusal(exemption.record, fault, f"{remedy}, write YES there")
+    entries = [each for each in _field_entries(facts) if each.day < facts.timeline.end_day]
+    for record in {
+        each.action or max(each.day, facts.forecast_day): each.record for each in entries
+    }.values():
+        if record.token(GROUP_RATE_ITEMS["RESV"]):
+            fault = f"limits the field's reservoir volume, and {simulator} fails to converge under both"
+            raise _refusal(record, fault, remedy)
+
+
+def _obstacles(exemptions: list[Exemption], facts: Facts) -> Iterator[str]:
+    for each in (each for each in exemptions if each.kept_for):
+        reason = "by an action" if each.kept_for is each.record else f"as {each.kept_for} may rely on that"
+        yield f"{each} is left outside group control, {reason}"
+    for keyword, effect in (
+        ("GCONPRI", "ranks wells by priority"),
+        ("GSATPROD", "adds rates that cannot be cut"),
+    ):
+        yield from (f"{each.keyword} {effect}" for each in facts.reading.find(keyword, "SCHEDULE")[:1])
+
+
+def _listed(things: list[str]) -> str:
+    rest = len(things) - _MOST_LISTED
+    return "; ".join(things[:_MOST_LISTED]) + f"; and {rest} more" * (rest > 0)
 
 
 def _refusal(record: Record, fault: str, remedy: str = "Change that") -> InputError:
@@ -72,7 +151,7 @@ def _field_entries(facts: Facts) -> list[Entry]:
 
 def _capped(record: Record, capacities: dict[str, float]) -> Record:
     mode, procedure = record.word(_MODE, "NONE"), record.word(_PROCEDURE, "NONE")
-    others = [name for name, item in _RATES.items() if record.token(item) and name != mode]
+    others = [name for name, item in GROUP_RATE_ITEMS.items() if record.token(item) and name != mode]
     if procedure != "RATE" and (others or (procedure != "NONE" and mode != "NONE")):
         raise _refusal(
             record, f"meets the field's limits by {procedure}, not by cutting rates", "Use RATE there"
@@ -83,9 +162,9 @@ def _capped(record: Record, capacities: dict[str, float]) -> Record:
     if mode in ("NONE", "FLD"):
         items[_MODE] = next(iter(capacities))
     for name, capacity in capacities.items():
-        token = record.token(_RATES[name])
+        token = record.token(GROUP_RATE_ITEMS[name])
         own = capacity if token is None else as_number(token)
         if own is None:
             raise _refusal(record, "takes the same limit from a formula")
-        items[_RATES[name]] = min(own, capacity)
+        items[GROUP_RATE_ITEMS[name]] = min(own, capacity)
     return record.changed(items)

@@ -81,6 +81,11 @@ def record_text(tokens: Iterable[str | None]) -> str:
     return "\n".join(lines) + " /"
 
 
+def lone_record_text(record: Record) -> str:
+    """A whole keyword that lists this one record."""
+    return f"{record.keyword}\n{record_text(record.items)}\n/\n"
+
+
 def keyword_text(name: str, rows: Iterable[Sequence[Item]], *, closed: bool = True) -> str:
     """A whole keyword. `closed` adds the empty record that ends a list."""
     records = [record_text(map(to_token, row)) for row in rows]

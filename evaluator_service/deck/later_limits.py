@@ -7,7 +7,7 @@ from math import isclose
 from typing import NamedTuple
 
 from evaluator_service.deck import well_keywords as keywords
-from evaluator_service.deck.edits import Item, keyword_text, record_text
+from evaluator_service.deck.edits import Item, keyword_text, lone_record_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.revision import Revision
@@ -204,9 +204,7 @@ class LaterLimits:
             self._revised(e)[0] for e in self._targets(change) if e.record.word(2) not in change.limits
         ]
         well = self._revision.name
-        return "".join(
-            f"{each.keyword}\n{record_text(each.changed({1: well}).items)}\n/\n" for each in records
-        )
+        return "".join(lone_record_text(each.changed({1: well})) for each in records)
 
     def _closers(self, day: float) -> Iterator[Record]:
         """The records under which the simulator may have closed the well by a day."""

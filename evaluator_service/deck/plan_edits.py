@@ -53,7 +53,7 @@ class PlanEditor:
                 self._plan_well(well)
         if plan.platform:
             with within("platform"):
-                edits, texts = limit_field(plan.platform, facts)
+                edits, texts = limit_field(plan, facts)
             self._edits += edits
             self._texts += texts
 

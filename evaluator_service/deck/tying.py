@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import count, pairwise
 
-from evaluator_service.deck.edits import Edit, Item, before, keyword_text, record_text
+from evaluator_service.deck.edits import Edit, Item, before, keyword_text, lone_record_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.joining import Neighbours, Tie
 from evaluator_service.deck.revision import Revision
@@ -149,4 +149,4 @@ def _changes(old: Settings, new: Settings) -> Iterator[Record]:
 
 
 def _text(record: Record, name: str) -> str:
-    return f"{record.keyword}\n{record_text(record.changed({1: name}).items)}\n/\n"
+    return lone_record_text(record.changed({1: name}))

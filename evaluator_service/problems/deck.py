@@ -11,6 +11,7 @@ from pathlib import Path
 import structlog
 
 from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
+from evaluator_service.deck.capacity import review_capacity
 from evaluator_service.deck.join_notes import join_notes
 from evaluator_service.deck.move_notes import move_notes
 from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
@@ -27,7 +28,7 @@ from evaluator_service.screening.replay import WELL_VECTORS, record_wells
 from evaluator_service.screening.scope import find_replayed_wells
 from evaluator_service.screening.site_weights import QualityMap, ask_for_state
 from evaluator_service.simulators import SimulationFailed
-from fieldplan.errors import FieldplanError, InputError
+from fieldplan.errors import FieldplanError, InputError, within
 from fieldplan.plan import Plan, Role, Well
 from fieldplan.profile import Profile
 from fieldplan.v1 import problem_pb2, reference_pb2
@@ -55,8 +56,9 @@ class DeckProblem:
             notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
         sample = baseline[0] if baseline else self._any_plan()
         notes += join_notes(self.planner.samples(sample), deck.facts, deck.neighbours, model.grid)
+        capacity_notes, warnings = self._review_capacity(sample)
         offer = self.model.screener.offer
-        notes += [*filter(None, [history_note(deck)]), *offer.notes]
+        notes += [*capacity_notes, *filter(None, [history_note(deck)]), *offer.notes]
         self.description = Description(
             self.planner.variables,
             baseline,
@@ -68,7 +70,7 @@ class DeckProblem:
             forecast_days=(deck.forecast_day, deck.end_day),
             report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
-            warnings=tuple(find_missing_floors(sample, deck.facts)),
+            warnings=(*find_missing_floors(sample, deck.facts), *warnings),
         )
 
     @property
@@ -90,6 +92,7 @@ class DeckProblem:
             raise InputError("A deck has no parameters. Remove them.", field="parameters")
         plan = self.planner.complete(written)
         self._deck.check_plan(plan, self.model.grid)
+        self._review_capacity(plan)
         return plan
 
     def key(self, plan: Plan) -> str:
@@ -172,6 +175,12 @@ class DeckProblem:
             return self.planner.plan(self.planner.variables.default_vector)
         except NoValidPlanError:
             return Plan()
+
+    def _review_capacity(self, plan: Plan) -> tuple[list[str], list[str]]:
+        if not plan.platform:
+            return [], []
+        with within("platform"):
+            return review_capacity(plan, self._deck.facts, self.simulator_version)
 
     def _check_well(self, well: Well) -> None:
         self._deck.check_plan(Plan((well,)), self.model.grid)
