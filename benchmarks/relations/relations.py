@@ -165,18 +165,20 @@ def taken_out(schedule: Schedule, random: Random) -> Pair | None:
 
 
 def twin(schedule: Schedule, random: Random) -> Pair | None:
-    """A new well does what its twin does, typed into the deck with the group and downtime of its neighbours."""
+    """A new well does what its twin does, typed into the deck with its neighbours' group, downtime and rules."""
     by_role = [[well for well in schedule.wells if well.role == each.role] for each in schedule.wells]
     if not (in_one_group := [wells for wells in by_role if len({well.group for well in wells}) == 1]):
         return None
     peers = random.choice(in_one_group)
     role = peers[0].role
-    # Its neighbours must agree on their downtime for the twin's to be beyond doubt.
+    # Its neighbours must agree on what they share for the twin's to be beyond doubt.
     names = {well.name for well in peers}
+
+    def is_shared(record: Record) -> bool:
+        return record.keyword == "WEFAC" or (record.keyword == "WECON" and "*" in record.name)
+
     uneven = [
-        r
-        for r, covered in schedule.covering()
-        if r.keyword == "WEFAC" and set() < names & set(covered) < names
+        r for r, covered in schedule.covering() if is_shared(r) and set() < names & set(covered) < names
     ]
     schedule = schedule.without(uneven.__contains__)
     name, day, (i, j) = (
@@ -190,7 +192,10 @@ def twin(schedule: Schedule, random: Random) -> Pair | None:
         Record(day, "WELSPECS", name, {2: peers[0].group, 3: i, 4: j, 6: phase(role)}),
         Record(day, "COMPDAT", name, {2: i, 3: j, 4: first, 5: reservoir.PAY_LAYERS, 9: diameter, 11: skin}),
         control(day, name, role, limits),
-        *(replace(record, name=name, day=max(record.day, day)) for record in schedule.of(peers[0], "WEFAC")),
+        *(
+            replace(record, name=name, day=max(record.day, day))
+            for record in filter(is_shared, schedule.of(peers[0], "WEFAC", "WECON"))
+        ),
     )
     entry = {"name": name, "role": role, "layers": f"{first}-{reservoir.PAY_LAYERS}", "skin": skin}
     entry |= {"diameter": _written(diameter, random)} | _at((i, j), random) | _control({0: limits}, random)
@@ -236,6 +241,20 @@ def typed_role(schedule: Schedule, random: Random) -> Pair | None:
     return Run(typed), Run(schedule, study)
 
 
+def typed_ties(schedule: Schedule, random: Random) -> Pair | None:
+    """A well with another group and uptime does what it does when they are typed into the deck."""
+    well = random.choice(schedule.wells)
+    groups = sorted({each.group for each in schedule.wells if each.day == 0 and each != well})
+    # The typed deck must still have the group that the well leaves.
+    if well.group not in groups:
+        return None
+    group, uptime = random.choice(groups), random.choice([0.6, 0.95])
+    typed = schedule.spelled_out().without(lambda r: (r.name, r.keyword) == (well.name, "WEFAC"))
+    typed = typed.revised(well, lambda r: r.changed({2: group}) if r.keyword == "WELSPECS" else r)
+    study = {"wells": [_staying(well, random) | {"group": group, "uptime": uptime}]}
+    return Run(typed.adding(Record(well.day, "WEFAC", well.name, {2: uptime}))), Run(schedule, study)
+
+
 def other_units(schedule: Schedule, random: Random) -> Pair | None:
     """One study, with later limits and perhaps a capacity that bind, on the deck in two systems of units."""
     wells = random.sample(schedule.wells, 2)
@@ -275,7 +294,8 @@ RELATIONS: dict[str, Callable[[Schedule, Random], Pair | None]] = {
     relation.__name__: relation
     for relation in (
         *(mirror, moved_back, restated, extra_layer, loose_limit, later_loose_limit, later_equal_limit),
-        *(loose_capacity, barren_well, taken_out, twin, typed_limits, typed_role, other_units, together),
+        *(loose_capacity, barren_well, taken_out, twin, typed_limits, typed_role, typed_ties),
+        *(other_units, together),
     )
 }
 
