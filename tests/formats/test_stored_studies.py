@@ -12,12 +12,17 @@ from tests.commands import fieldplan
 VERSIONS = sorted(path.parent for path in Path(__file__).parent.glob("*/study.sql"))
 
 
-@pytest.mark.parametrize("stored", VERSIONS, ids=lambda folder: folder.name)
-def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
+def restore(stored, tmp_path):
     folder = shutil.copytree(stored, tmp_path / "study")
     (folder / "out").mkdir()
     with closing(sqlite3.connect(folder / "out/study.db")) as database:
         database.executescript((folder / "study.sql").read_text())
+    return folder
+
+
+@pytest.mark.parametrize("stored", VERSIONS, ids=lambda folder: folder.name)
+def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
+    folder = restore(stored, tmp_path)
     # Two wells of the deck make 200 sm3/d for 30 days. The new one adds 20, 10 or 30 for 25, and two of those are stored.
     priced = fieldplan("reprice", folder / "out", "--economics", folder / "study.yaml", "--json").json
     assert (priced["simulations"], priced["baseline"]["npv"]) == (2, pytest.approx(650_000, rel=1e-5))
@@ -25,3 +30,17 @@ def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
     assert (result["simulations"], result["best"]["npv"]) == (3, pytest.approx(675_000, rel=1e-5))
     again = fieldplan("evaluate", folder / "study.yaml", "--plan", folder / "plan.json", "--json").json
     assert again["npv"] == pytest.approx(priced["best"]["npv"], rel=1e-5)
+
+
+def test_runs_of_a_faulty_edit_are_named_and_repeated_before_one_can_be_the_best(tmp_path):
+    folder = restore(Path(__file__).parent / "1/late-limit", tmp_path)
+    stored = (folder / "out/study.db").read_bytes()
+    priced = fieldplan("reprice", folder / "out", "--economics", folder / "study.yaml", "--json").json
+    assert "simulated by an earlier release" in priced["warnings"][0]
+    assert (folder / "out/study.db").read_bytes() == stored
+    done = fieldplan("run", folder / "study.yaml", "--out", folder / "out", "--json")
+    assert "The earlier runs of trials 2, 3 may be wrong" in done.err
+    # P2 makes 100 stb/d for 30 days, and P1 the same for 10. Its later limits of 10 and 5 had been read as sm3/d.
+    result = done.json
+    assert (result["simulations"], result["repeated"], result["warnings"]) == (5, 2, [])
+    assert (priced["best"]["npv"], result["best"]["npv"]) == pytest.approx((525_796, 420_000), rel=1e-4)
