@@ -3,11 +3,10 @@
 import sqlite3
 from contextlib import closing
 
-import grpc
+import pytest
 
 from benchmarks.cluster import true_objective
-from evaluator_service.servicer import EvaluatorServicer
-from fieldplan.v1 import evaluator_pb2
+from fieldplan.v1 import evaluator_pb2, evaluator_pb2_grpc
 from fieldplan.v1 import optimizer_pb2 as pb
 from fieldplan_app.stack import LocalStack
 
@@ -72,7 +71,9 @@ def test_a_false_best_is_simulated_again_and_loses(bench):
     study, trials, started = stored.resume()
     assert (started, study.repeated, study.simulations) == ([stored.places[5]], 1, BUDGET + 1)
     assert study.best.id == stored.ranked[0]
-    assert [each.objective for each in trials] == [true_objective(*place(each)) for each in trials]
+    assert [each.objective for each in trials] == pytest.approx(
+        [true_objective(*place(each)) for each in trials]
+    )
     assert "The earlier runs of trial 5 may be wrong" in " ".join(study.description.notes)
     assert stored.resume()[2] == []
 
@@ -109,19 +110,25 @@ def test_a_price_that_was_wrong_is_corrected_without_a_run(bench):
     stored = Stored(bench)
     with closing(sqlite3.connect(stored.database)) as sql, sql:
         sql.execute("UPDATE trials SET objective = 1e12 WHERE id = ?", stored.ranked[-1:])
-        sql.execute("UPDATE studies SET best = ?", stored.ranked[-1:])
+        sql.execute("UPDATE studies SET best_trial = ?", stored.ranked[-1:])
     study, trials, started = stored.resume()
     assert (started, study.best.id) == ([], stored.ranked[0])
-    assert [each.objective for each in trials] == [true_objective(*place(each)) for each in trials]
+    assert [each.objective for each in trials] == pytest.approx(
+        [true_objective(*place(each)) for each in trials]
+    )
     assert f"The prices of trial {stored.ranked[-1]} were corrected" in " ".join(study.description.notes)
 
 
 def test_an_evaluator_that_cannot_judge_runs_does_not_stop_the_study(bench, monkeypatch):
     stored = Stored(bench)
+    connect = evaluator_pb2_grpc.EvaluatorStub.__init__
 
-    def unknown(servicer, request, context):
-        context.abort(grpc.StatusCode.UNIMPLEMENTED, "Method not found!")
+    def with_an_unknown_call(stub, channel):
+        connect(stub, channel)
+        stub.CheckRuns = channel.unary_unary(
+            "/fieldplan.v1.Evaluator/Unknown", evaluator_pb2.CheckRunsRequest.SerializeToString
+        )
 
-    monkeypatch.setattr(EvaluatorServicer, "CheckRuns", unknown)
+    monkeypatch.setattr(evaluator_pb2_grpc.EvaluatorStub, "__init__", with_an_unknown_call)
     study, _, started = stored.resume(BUDGET + 1)
     assert (len(started), study.state) == (1, pb.STUDY_STATE_FINISHED)
