@@ -139,9 +139,11 @@ def test_limits_that_the_deck_changes_and_that_hold_are_no_warning(audited):
     )
 
 
+@pytest.mark.parametrize("real", ["flow"], indirect=True)
 def test_an_ignored_keyword_is_named_unless_it_changes_no_result(audited):
-    deck = swap(PLAIN, "ACTNUM\n", "NOECHO\nACTNUM\n", "UNIFOUT", "NONNC\nUNIFOUT")
-    place = f"NONNC at CASE.DATA:{line_of(deck, 'NONNC')}"
+    """The built-in simulator refuses such a deck."""
+    deck = HEAD + WELLS + "NOECHO\nWCUTBACK\n P1 0.5 3* 0.8 LIQ /\n/\n" + STEPS
+    place = f"WCUTBACK at CASE.DATA:{line_of(deck, 'WCUTBACK')}"
     assert audited(deck).warnings == (f"The simulator ignores what it does not support: {place}.",)
 
 
