@@ -10,6 +10,7 @@ from pytest import approx
 
 from evaluator_service.deck import Deck
 from fieldplan.plan import Control, Plan, Role, Well
+from tests.commands import fieldplan, tiny_study
 from tests.deck.both_flows import real, run  # noqa: F401
 from tests.deck.cases import GRID, HEAD, STEP, STEPS, WELLS, line_of, new_producer, swap, write_files
 from tests.deck.forecasts import DRILLED, LAST_DATE, PAST, forecast
@@ -56,6 +57,16 @@ def test_a_limit_that_the_deck_left_out_is_in_the_decks_units(run, units):
     assert [*found["WOPR:P2"][:2], found["WBHP:P2"][2]] == approx([40, 40, 200], rel=1e-3)
     assert [found["WBHP:I1"][0], *found["WWIR:I1"][1:]] == approx([400, 70, 70], rel=1e-3)
     assert found["WLPR:P9"] == approx([30, 12, 12], rel=1e-3)
+
+
+def test_a_later_liquid_rate_on_spe1(shared, tmp_path):
+    """The well makes no water, and can keep the deck's 20,000 stb/d for a year and 5,000 for the other nine."""
+    deck = (shared / "opm-data/spe1/SPE1CASE1.DATA").read_text()
+    wells = "wells: [{name: PROD, control: {changes: {2016-01-01: {liquid_rate: 5000 stb/d}}}}]"
+    economics = "economics: {discount_rate: 10 %, prices: {oil: 60 USD/bbl}}\n"
+    found = fieldplan("evaluate", tiny_study(tmp_path, wells, deck=deck, economics=economics), "--json").json
+    npv = sum(60 * (20_000 if day < 365 else 5000) / 1.1 ** ((day + 0.5) / 365.25) for day in range(3650))
+    assert found["npv"] == approx(npv, rel=1e-3)
 
 
 def test_a_limit_reopens_no_well_that_the_simulator_has_closed(run):

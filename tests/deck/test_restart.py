@@ -70,3 +70,18 @@ def test_limits_that_only_the_base_case_knows_are_not_changed(restarted, plan):
 def test_a_step_that_the_base_case_lacks_is_named(restarted):
     with pytest.raises(InputError, match=r"CASE\.UNRST does not hold report step 9"):
         restarted(swap(SKIPPING, "CASE' 2", "CASE' 9"))
+
+
+def test_a_later_limit_in_a_restart_leaves_shut_what_the_base_case_closed(flow, fresh):
+    def in_field_units(text):
+        return swap(
+            text, "METRIC", "FIELD", "850 1020 1", "53 64 0.06", WELLS, WELLS + "WECON\n P1 150 /\n/\n"
+        )
+
+    files = {"base/CASE.DATA": in_field_units(PLAIN), "next/CASE.DATA": in_field_units(SKIPPING)}
+    folder = write_files(fresh(), files)
+    run_flow(flow, folder / "base/CASE.DATA")
+    thirty_stb = Control(30, liquid_rate_m3_per_day=4.769619)
+    plan = Plan(tuple(Well(name, Role.PRODUCER, controls=(thirty_stb,)) for name in ("P1", "P2")))
+    output = run_flow(flow, upload(folder / "next/CASE.DATA", fresh())[0].write_case(plan, GRID, fresh()))
+    assert output["WLPR:P1"] + output["WLPR:P2"] == approx([0, 0, 100, 30], rel=1e-3)
