@@ -237,8 +237,11 @@ def typed_role(schedule: Schedule, random: Random) -> Pair | None:
     typed = typed.without(
         lambda record: record.name == well.name and record.keyword in ("WELTARG", "WECON", "WELPI")
     )
-    study = {"wells": [_staying(well, random) | {"role": role} | _control({0: limits}, random)]}
-    return Run(typed), Run(schedule, study)
+    entry = _staying(well, random) | {"role": role} | _control({0: limits}, random)
+    # Otherwise it would join the group that limits its new role.
+    if any(record.keyword in ("GCONPROD", "GCONINJE") for record in schedule.records):
+        entry["group"] = well.group
+    return Run(typed), Run(schedule, {"wells": [entry]})
 
 
 def typed_ties(schedule: Schedule, random: Random) -> Pair | None:

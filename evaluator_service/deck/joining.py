@@ -220,12 +220,18 @@ class Neighbours:
         if len(names) < 2:
             return names
         own = _centres(well.cells or wells[self._facts.spellings[well.name]].cells, grid)
+        cells, owners = self._cells
+        gaps = np.linalg.norm(own[:, None] - _centres(cells, grid), axis=-1).min(axis=0, initial=inf)
+        distances = np.full(len(wells), inf)
+        np.minimum.at(distances, owners, gaps.round(2))
+        return sorted(names, key=dict(zip(wells, distances.tolist(), strict=True)).__getitem__)
 
-        def distance(name: str) -> float:
-            gaps = own[:, None] - _centres(wells[name].cells, grid)
-            return round(float(np.linalg.norm(gaps, axis=-1).min(initial=np.inf)), 2)
-
-        return sorted(names, key=distance)
+    @cached_property
+    def _cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of all the deck's wells, each with its well's place among them."""
+        wells = self._facts.wells.values()
+        owners = np.repeat(np.arange(len(wells)), [len(well.cells) for well in wells])
+        return np.array([cell for well in wells for cell in well.cells], int), owners
 
     def _nearest(self, role: Role, ranked: Sequence[str], day: float) -> tuple[str, Standing | None]:
         """With how it stands while it flows. On a day when none does, the last to flow counts, or else the next."""
@@ -321,6 +327,6 @@ def limits_role(entry: Entry, role: Role) -> bool:
     return role is Role.PRODUCER and entry.keyword in ("GCONPROD", "GCONPRI")
 
 
-def _centres(cells: Sequence[Cell], grid: Grid | None) -> np.ndarray:
+def _centres(cells: Sequence[Cell] | np.ndarray, grid: Grid | None) -> np.ndarray:
     indices = np.array(cells, int).reshape(-1, 3) - 1
     return np.asarray(indices if grid is None else grid.centres_m[tuple(indices.T)])
