@@ -21,6 +21,6 @@ def judge_stored_run(run: pb.StoredRun, problem: Problem) -> pb.RunVerdict:
         if run.input_sha256 != verdict.input_sha256:
             verdict.fault = "the simulator's input for the same plan is now written differently"
     elif isinstance(problem, DeckProblem):
-        deck, own_plan, _ = problem.model.case(plan, run.realization)
-        verdict.fault = find_released_fault(own_plan, deck.facts)
+        deck, own_plan, grid = problem.model.case(plan, run.realization)
+        verdict.fault = find_released_fault(own_plan, deck, grid, run.realization)
     return verdict

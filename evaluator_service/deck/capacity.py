@@ -60,7 +60,7 @@ def limit_field(plan: Plan, facts: Facts) -> tuple[list[Edit], list[tuple[float,
             raise _refusal(exemption.record, fault, "Write YES there")
         texts += [(since, lone_record_text(record)) for since, record in exemption.lifts]
     soon = facts.timeline.snap(day + _SHORT_STEP_DAYS)
-    if _starts_late(facts) and soon < facts.timeline.end_day:
+    if starts_late(facts) and soon < facts.timeline.end_day:
         texts.append((soon, "-- A short step: Flow 2022.10 ignores a new group limit up to here.\n"))
     return edits, texts
 
@@ -91,7 +91,7 @@ def _capacities(plan: Plan, facts: Facts) -> dict[str, float]:
     return {name: value / size for name, value in given.items() if value is not None}
 
 
-def _starts_late(facts: Facts) -> bool:
+def starts_late(facts: Facts) -> bool:
     """Flow 2022.10 takes up the limit a report late after a restart, and if producers stay on observed rates."""
     if facts.restart and facts.forecast_day < facts.restart.day + _SHORT_STEP_DAYS:
         return True

@@ -248,16 +248,18 @@ def test_waiting_for_anothers_history_can_be_cancelled():
 
 
 @pytest.mark.parametrize("simulator", ["flow", "embedded"])
-def test_a_search_run_writes_only_the_totals_and_the_export_all_that_the_deck_asks(tmp_path, flow, simulator):
+def test_a_search_run_writes_only_what_is_read_and_the_export_all_that_the_deck_asks(
+    tmp_path, flow, simulator
+):
     pytest.importorskip("opm")
     text = mature(NOISY, NOISY + PREDICTED, grid="INIT").replace(
-        "SUMMARY", "SUMMARY\nFPR\nWBHP\n 'N' /\nRUNSUM"
+        "SUMMARY", "SUMMARY\nFPR\nWTHP\n 'N' /\nRUNSUM"
     )
     field = open_field(tmp_path, text, simulator)
     run(field, folder=(folder := field.empty_folder()))
     written = {path.suffix for path in folder.glob("CASE.*")}
     assert written.isdisjoint({".UNRST", ".INIT", ".EGRID", ".RFT", ".RSM"})
-    assert b"WBHP" not in (folder / "CASE.SMSPEC").read_bytes()
+    assert b"WTHP" not in (folder / "CASE.SMSPEC").read_bytes()
     field.problem.export(INFILL, 0, folder := field.empty_folder())
     exported = (folder / "CASE.DATA").read_text()
     assert exported.count(NOISY) == 2
