@@ -6,6 +6,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from fieldplan.wording import some
+
 _MOST_LINES = 12
 _MOST_NAMES = 3
 # A figure or a date, but not the digits in a well's name.
@@ -37,5 +39,4 @@ def join_warnings(names: Sequence[str], warnings: Sequence[Sequence[str]]) -> li
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    return f"Realization{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMES])}{more}"
+    return f"Realization{'s' if len(names) > 1 else ''} {some(names, _MOST_NAMES)}"

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
+from fieldplan.wording import some
+
 _NAMED = 5
 
 
@@ -21,5 +23,4 @@ class Findings:
 
     def __iter__(self) -> Iterator[str]:
         for heading, cases in self._cases.items():
-            more = [f"and {len(cases) - _NAMED} more"] * (len(cases) > _NAMED)
-            yield heading.format("; ".join([*cases[:_NAMED], *more]))
+            yield heading.format(some(cases, _NAMED, "; "))

@@ -13,6 +13,7 @@ from evaluator_service.deck.wells import is_control, status_of
 from fieldplan.deck.records import Record, as_number, readable
 from fieldplan.errors import InputError
 from fieldplan.plan import Plan
+from fieldplan.wording import some
 
 # Items of GCONPROD.
 _MODE, _PROCEDURE = 2, 7
@@ -129,8 +130,7 @@ def _obstacles(exemptions: list[Exemption], facts: Facts) -> Iterator[str]:
 
 
 def _listed(things: list[str]) -> str:
-    rest = len(things) - _MOST_LISTED
-    return "; ".join(things[:_MOST_LISTED]) + f"; and {rest} more" * (rest > 0)
+    return some(things, _MOST_LISTED, "; ")
 
 
 def _refusal(record: Record, fault: str, remedy: str = "Change that") -> InputError:

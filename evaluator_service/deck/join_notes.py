@@ -12,6 +12,7 @@ from evaluator_service.grid import Grid
 from fieldplan.deck.records import readable
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
+from fieldplan.wording import some
 
 _MOST_NAMES, _MOST_CHANGES = 6, 3
 _ELSEWHERE = " At another site it follows the well that is nearest there. `group` and `uptime` fix that."
@@ -101,5 +102,4 @@ def _unfollowed(well: Well, ties: Mapping[float, Tie], facts: Facts) -> Iterator
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+    return some(names, _MOST_NAMES)

@@ -12,6 +12,7 @@ from evaluator_service.deck.schedule import Entry
 from evaluator_service.grid import Grid
 from evaluator_service.peaceman import Connection
 from fieldplan.units import UnitSystem
+from fieldplan.wording import some
 
 _MOST_CITED = 3
 
@@ -44,8 +45,7 @@ def move_notes(facts: Facts, names: Iterable[str], grid: Grid, realization: str)
 def _cited(records: Records, select: Callable[[Sequence[Entry]], Sequence[Entry]]) -> str:
     """Some of the wells that have such records, each with its first."""
     cited = [f"{name} ({found[0].record})" for name, entries in records.items() if (found := select(entries))]
-    more = f" and {len(cited) - _MOST_CITED} more" if cited[_MOST_CITED:] else ""
-    return ", ".join(cited[:_MOST_CITED]) + more
+    return some(cited, _MOST_CITED)
 
 
 def _workovers(entries: Sequence[Entry]) -> list[Entry]:

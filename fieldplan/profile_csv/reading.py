@@ -16,6 +16,7 @@ from fieldplan.profile_csv.decimals import read_numbers
 from fieldplan.profile_csv.elapsed import doubts_about_time
 from fieldplan.profile_csv.sheet import TIME_NAMES, WELL_TOTALS, Column, Sheet, read_sheet
 from fieldplan.units import GAS_VOLUME, LIQUID_VOLUME, TIME, Dimension, Unit, UnitSystem, unit_size
+from fieldplan.wording import some
 
 _IN_PLACE = "FOIP"
 
@@ -34,8 +35,7 @@ def read_profile(case: Path, units: UnitSystem | None = None) -> tuple[Profile, 
     if unused := [
         each.heading or "(unnamed)" for each in sheet.columns if id(each) not in used and any(each.cells)
     ]:
-        more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
-        notes.append(f"These columns are not used: {', '.join(name[:40] for name in unused[:8])}{more}.")
+        notes.append(f"These columns are not used: {some([name[:40] for name in unused], 8)}.")
 
     numeric = [*volumes, *([elapsed] if elapsed else [])]
     numbers = dict(zip(map(id, numeric), read_numbers(sheet, numeric), strict=True))

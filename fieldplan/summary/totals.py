@@ -9,6 +9,7 @@ import numpy as np
 from fieldplan.errors import InputError
 from fieldplan.profile import TOTALS, Series
 from fieldplan.summary.run import Run
+from fieldplan.wording import some
 
 _AGREEMENT = 0.01
 _NAMES_SHOWN = 6
@@ -63,6 +64,4 @@ def _sum(by_well: Mapping[str, Series]) -> Series:
 
 
 def _listed(wells: Mapping[str, Series]) -> str:
-    names = list(wells)
-    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more
+    return some(list(wells), _NAMES_SHOWN)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fieldplan.plan import ParameterValue, Plan, Role, Well
+from fieldplan.wording import some
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.report.amounts import NOT_DEFINED, number
 from fieldplan_app.report.blocks import Section, Table
@@ -84,8 +85,7 @@ def plan_section(subject: Subject, regions: Mapping[str, str]) -> Section | None
 
 
 def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return some(names, _MOST_NAMED)
 
 
 def _parameter(value: ParameterValue) -> str:
