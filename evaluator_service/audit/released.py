@@ -30,8 +30,9 @@ def _faults(plan: Plan, deck: Deck, grid: Grid, realization: int) -> Iterator[st
     facts = deck.facts
     if any(map(facts.reading.find, ("RPTONLY", "RPTONLYO", "SUMTHIN"))):
         yield "priced a summary that RPTONLY or SUMTHIN had thinned"
-    has_capacity = (platform := plan.platform) and (
-        platform.oil_capacity_m3_per_day or platform.liquid_capacity_m3_per_day
+    platform = plan.platform
+    has_capacity = bool(
+        platform and (platform.oil_capacity_m3_per_day or platform.liquid_capacity_m3_per_day)
     )
     if has_capacity and (any(review_capacity(plan, facts, "")) or starts_late(facts)):
         yield "let some wells pass the platform's capacity"
@@ -39,7 +40,7 @@ def _faults(plan: Plan, deck: Deck, grid: Grid, realization: int) -> Iterator[st
         name = facts.spellings.get(well.name)
         if _has_later_limit(well, facts):
             yield "could write a later limit in the wrong units, or open a closed well with it"
-        if _joins_otherwise(well, deck, grid):
+        if _joins_otherwise(well, deck, grid, has_capacity):
             yield "did not give a well the limits, downtime or network of its neighbours"
         if name is not None:
             yield from _faults_of_change(well, name, facts, grid, realization)
@@ -57,7 +58,7 @@ def _has_later_limit(well: Well, facts: Facts) -> bool:
     return any(entry.day < day for day in days - stated for entry in controls[:1])
 
 
-def _joins_otherwise(well: Well, deck: Deck, grid: Grid) -> bool:
+def _joins_otherwise(well: Well, deck: Deck, grid: Grid, has_capacity: bool) -> bool:
     """A new well went under the lowest group that held all the wells of its kind, and took nothing from them."""
     facts, ties = deck.facts, deck.neighbours.ties(well, grid).values()
     if any(tie.settings or tie.lift for tie in ties):
@@ -67,12 +68,14 @@ def _joins_otherwise(well: Well, deck: Deck, grid: Grid) -> bool:
     produces = well.role is Role.PRODUCER
     kin = [name for name, each in facts.wells.items() if (each.role is Role.PRODUCER) == produces]
     groups = {group for name in kin or facts.wells for group in deck.neighbours.groups_of(name).values()}
-    groups |= {tie.group for tie in ties}
-    return (len(groups) > 1 or any(tie.is_nested for tie in ties)) and any(
-        {record.text(1) for record in statement.records} != {"FIELD"}
-        for statement in facts.reading.statements
-        if statement.section == "SCHEDULE" and statement.name.startswith("G") and statement.name != "GRUPTREE"
+    if not groups or (facts.restart and not facts.restart.skips):
+        groups.add("FIELD")
+    # A limit on the field is shared out among the groups first.
+    is_limited = has_capacity or any(
+        each.section == "SCHEDULE" and each.name.startswith("G") and each.name != "GRUPTREE"
+        for each in facts.reading.statements
     )
+    return is_limited and len(groups | {tie.group for tie in ties}) > 1
 
 
 def _faults_of_change(well: Well, name: str, facts: Facts, grid: Grid, realization: int) -> Iterator[str]:

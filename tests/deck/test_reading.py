@@ -137,7 +137,7 @@ def test_written_lines_suit_eclipse(edit):
     assert all(written.count(name) == 2 for name in names)
     assert ":" not in written
     assert "'P9' 'PRODS' 5 3 1* 'OIL' /" in written
-    assert "'P9' 'OPEN' 'ORAT' 0.333333333333 /" in written
+    assert "'P9' 'OPEN' 'ORAT' 0.333333333333 4* 'FU_L1' /" in written
 
 
 @pytest.mark.parametrize(
