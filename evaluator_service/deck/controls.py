@@ -120,6 +120,11 @@ def revise_controls(
     revision: Revision, well: Well, facts: Facts, formulas: Formulas, lifts: dict[float, Lift]
 ) -> None:
     """`lifts` has the lift table that the well takes in a new role, from each day on."""
+    end_day = facts.timeline.end_day
+    if facts.wells[revision.name].open_day >= end_day and any(c.from_day >= end_day for c in well.controls):
+        raise revision.refusal(
+            "has no day on which it opens, so its limits cannot start. Open it in the deck."
+        )
     by_day = limits_by_day(well, facts.forecast_day, facts)
     old_role = facts.wells[revision.name].role
     if well.role is not old_role and not by_day:

@@ -16,6 +16,7 @@ from evaluator_service.deck.join_notes import join_notes
 from evaluator_service.deck.move_notes import move_notes
 from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
 from evaluator_service.deck.splicing import rewriting
+from evaluator_service.grid import Grid
 from evaluator_service.histories import history_note
 from evaluator_service.input_hash import hash_deck
 from evaluator_service.plan.identity import plan_key
@@ -46,9 +47,7 @@ class DeckProblem:
         self._check_well_once = lru_cache(4096)(self._check_well)
         baseline = self.planner.baseline()
         notes = [*model.notes, *deck.notes, *self.planner.notes]
-        notes += move_notes(
-            deck.facts, self.planner.sites_by_well, model.grid, model.decks.names[0] * (len(model.decks) > 1)
-        )
+        notes += move_notes(deck.facts, self.planner.sites_by_well, model.grid, self._first_of_several)
         if baseline:
             self._check_as_study(baseline[0], problem)
         else:
@@ -101,7 +100,8 @@ class DeckProblem:
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
         deck, plan, grid = self.model.case(plan, realization)
         edits = [*deck.plan_edits(plan, grid), ask_for_flows(deck.facts)]
-        return audit(*self.model.histories.simulate(realization, edits, folder, cancelled), plan, deck.facts)
+        profile, case = self.model.histories.simulate(realization, edits, folder, cancelled)
+        return audit(self._noted(profile, plan, realization, grid), case, plan, deck.facts)
 
     def run_for_reference(
         self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
@@ -115,7 +115,8 @@ class DeckProblem:
         profile, case = self.model.histories.simulate(
             realization, edits, folder, cancelled, grid=not is_screened
         )
-        profile, reference = audit(profile, case, own_plan, facts), reference_pb2.Reference()
+        profile = audit(self._noted(profile, own_plan, realization, grid), case, own_plan, facts)
+        reference = reference_pb2.Reference()
         if not produces(profile, deck.forecast_day):
             reference.notes.append(
                 "The first plan that was simulated produces no oil or gas in the forecast."
@@ -158,6 +159,23 @@ class DeckProblem:
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
         deck, plan, grid = self.model.case(plan, realization)
         deck.write_case(plan, grid, folder, link=False)
+
+    def _noted(self, profile: Profile, plan: Plan, realization: int, grid: Grid) -> Profile:
+        """Adds what the study's notes could not say: they know other sites, and no well that it does not list."""
+        if realization:
+            return profile
+        facts, wells = self._deck.facts, plan.drilled_wells
+        unlisted = [well.name for well in wells if well.name not in self.planner.sites_by_well]
+        notes = [
+            *move_notes(facts, unlisted, grid, self._first_of_several),
+            *join_notes(((well, False) for well in wells), facts, self._deck.neighbours, grid),
+        ]
+        new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
+        return replace(profile, notes=(*profile.notes, *(f"In this plan: {each}" for each in new)))
+
+    @property
+    def _first_of_several(self) -> str:
+        return self.model.decks.names[0] * (len(self.model.decks) > 1)
 
     def _site_weights(self, quality: QualityMap) -> Iterator[reference_pb2.SiteWeights]:
         places = {

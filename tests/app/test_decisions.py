@@ -168,3 +168,9 @@ def test_one_rig_drills_the_better_well_first(tmp_path, flow):
     assert fieldplan("run", study, "--out", tmp_path / "out", "--json").json["simulations"] == 2
     output = run_flow(flow, tmp_path / "out/best/TINY.DATA")
     assert (output["WOPR:N50"], output["WOPR:N10"]) == (pytest.approx([0, 50, 50]), pytest.approx([0, 0, 10]))
+
+
+def test_limits_for_a_well_that_never_opens_are_refused_for_that_reason(tmp_path):
+    deck = swap(PLAIN, "'P*' OPEN", "'P*' SHUT")
+    done = fieldplan("check", tiny_study(tmp_path, "wells: [{name: P1, control: {bhp: 90 bar}}]", deck=deck))
+    assert (done.status, "has no day on which it opens" in " ".join(done.err.split())) == (2, True)

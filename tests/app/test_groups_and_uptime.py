@@ -44,3 +44,15 @@ def test_a_mistake_names_its_line(tmp_path, keys, words):
     assert done.status == 2
     assert "study.yaml:3" in done.err
     assert words in " ".join(done.err.split())
+
+
+def test_a_plan_of_ones_own_is_told_what_the_study_could_not_foresee(tmp_path):
+    path = study(tmp_path, "uptime: 90 %")
+    (tmp_path / "TINY.DATA").write_text(swap(DECK, "1 3 OPEN 2* 0.2", "1 3 OPEN 1* 12 0.2"))
+    assert "In this plan" not in fieldplan("evaluate", path, "--json").err
+    new = {"name": "N", "role": "producer", "cells": [[3, 6, 1]], "controls": [{"bhp": "240 bar"}]}
+    moved = {"name": "P1", "role": "producer", "cells": [[1, 2, k] for k in (1, 2, 3)]}
+    (tmp_path / "mine.json").write_text(json.dumps({"wells": [new, moved]}))
+    said = fieldplan("evaluate", path, "--plan", tmp_path / "mine.json", "--json").err
+    assert "In this plan: N, as a producer: joins group SOUTH beside P2" in said
+    assert "In this plan: The deck gives its own connection factors" in said
