@@ -21,14 +21,16 @@ from benchmarks.relations.schedule import DAYS
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.problems.deck_model import DeckModel
-from evaluator_service.simulators import Host, SimulationFailed
+from evaluator_service.simulators import Host, SimulationFailed, Simulator, kinds
+from evaluator_service.simulators.config import Kind, SimulatorConfig
 from fieldplan.errors import InputError
 from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.study.file import StudyFile
 
 TOLERANCE = 0.001
-SAME, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDICTS = (
+SAME, CONVERGES, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDICTS = (
     "same",
+    "same once converged",
     "differs",
     "edited deck fails",
     "exception",
@@ -38,6 +40,9 @@ SAME, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDICTS = (
 )
 FAILURES = (DIFFERS, CRASHES, RAISES)
 
+_TIGHT = ("--tolerance-cnv=1e-6", "--tolerance-mb=1e-9", "--tolerance-wells=1e-8")
+"""At its own tolerances, Flow can solve a deck and its mirror image some tenths of a percent apart."""
+_SIDES = ("expected", "judged")
 _ECONOMICS = {"discount_rate": "10 %", "prices": {"oil": "60 USD/bbl"}}
 _LEAST_M3 = {"liquid": 50.0, "gas": 5000.0}
 """Less than this counts as this much, so that a trickle is not judged by its own size."""
@@ -63,9 +68,12 @@ class Result:
 class Judge:
     """Works in the folder `scratch`, and copies the cases that fail to `keep`."""
 
-    def __init__(self, simulator: str, scratch: Path, keep: Path | None = None) -> None:
+    def __init__(self, simulator: Kind, scratch: Path, keep: Path | None = None) -> None:
         self._host = Host.load()
         self._simulator = self._host.simulator(simulator)
+        command = [*kinds.template(SimulatorConfig(kind=simulator)), *_TIGHT]
+        config = SimulatorConfig(kind="flow", command=command)
+        self._tight = Simulator(simulator, config, slots=1, min_free_bytes=0, work_folder=None)
         self._scratch, self._keep = scratch, keep
         self._grids: dict[str, dict[str, bytes]] = {}
         self._dry_run = self._simulator.dry_run
@@ -90,7 +98,7 @@ class Judge:
         self, pair: Pair, folder: Path, unedited: dict[str, Totals | SimulationFailed]
     ) -> tuple[str, str, float]:
         found = []
-        for run, side in zip(pair, ("expected", "judged"), strict=True):
+        for run, side in zip(pair, _SIDES, strict=True):
             try:
                 found.append(self._totals(run, folder / side, unedited))
             except SimulationFailed as failure:
@@ -112,7 +120,22 @@ class Judge:
             ) as error:
                 (folder / "traceback.txt").write_text(traceback.format_exc())
                 return RAISES, repr(error), 0.0
-        return _compare(*found)
+        verdict, detail, miss = _compare(*found)
+        if verdict == DIFFERS and self._converges(pair, folder):
+            verdict = CONVERGES
+        return verdict, detail, miss
+
+    def _converges(self, pair: Pair, folder: Path) -> bool:
+        """Whether the two decks that were run agree when Flow solves them tightly."""
+        decks = [
+            folder / side / ("run" if run.study else "") / "CASE.DATA"
+            for run, side in zip(pair, _SIDES, strict=True)
+        ]
+        try:
+            found = [_daily(self._tight.simulate(deck, DAYS, threading.Event())) for deck in decks]
+        except SimulationFailed:
+            return False
+        return _compare(*found)[0] == SAME
 
     def _fails_unedited(self, run: Run, folder: Path, unedited: dict[str, Totals | SimulationFailed]) -> bool:
         try:
