@@ -82,13 +82,13 @@ class OwnControls:
         self.assignments = [
             (
                 day,
-                formulas.assignment(name, later[day])
+                formulas.assignment(name, later[day], day)
                 + retest(name, role, day, old, new, facts) * (not is_tested),
             )
             for (_, old), (day, new) in pairwise(by_day.items())
             if day in later
         ]
-        self._declaration = formulas.assignment(name, varying)
+        self._declaration = formulas.assignment(name, varying, self.day)
 
     def record(self, status: str, lift: Lift) -> tuple[str, list[Item]]:
         """The keyword and the items that put the well under these limits alone."""

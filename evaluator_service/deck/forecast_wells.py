@@ -78,7 +78,8 @@ class ForecastWells:
 
     def edits(self) -> list[Edit]:
         records = record_edits(self._facts, self._revisions, set())
-        return [*self._formulas.edits(), *records, *self._facts.timeline.insert(self._texts)]
+        texts = self._formulas.early_texts() + self._texts
+        return [*self._formulas.edits(), *records, *self._facts.timeline.insert(texts)]
 
     def _read(self, name: str, given: forecast_pb2.ForecastLimits) -> dict[str, Limit]:
         well, limits = self._facts.wells[name], {}

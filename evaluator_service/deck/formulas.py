@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import count
+from math import inf
 
 from evaluator_service.deck.edits import Edit, after_name, before, record_text, rewrite
 from evaluator_service.deck.facts import Facts
@@ -39,6 +40,8 @@ class Formulas:
         self._facts = facts
         self._names: dict[tuple[str, str], str] = {}
         self._declarations: list[Edit] = []
+        self._first_pressures: dict[str, tuple[float, float]] = {}
+        """For each well, the first day on which its pressure's quantity is assigned, and the value."""
         self._free = self._free_names()
 
     @cached_property
@@ -66,10 +69,27 @@ class Formulas:
         if not uses or not all(since <= day and mark in text for since, text in uses):
             return False
         self._names[well, limit] = name
+        if limit == "BHP":
+            self._first_pressures[well] = -inf, 0.0
         return True
 
-    def assignment(self, well: str, limits: Mapping[str, float]) -> str:
-        """Empty if there are no limits."""
+    def assignment(self, well: str, limits: Mapping[str, float], day: float) -> str:
+        """The text for that day. Empty if there are no limits."""
+        if "BHP" in limits and day < self._first_pressures.get(well, (inf,))[0]:
+            self._first_pressures[well] = day, limits["BHP"]
+        return self._text(well, limits)
+
+    def early_texts(self) -> list[tuple[float, str]]:
+        """Gives each pressure its first value when the forecast starts, if it has none by then.
+
+        Flow works out potentials before it takes up a day's assignments. With a pressure of zero, a well would get
+        the wrong share of its group's limit for a time step, or none.
+        """
+        start = self._facts.forecast_day
+        firsts = self._first_pressures.items()
+        return [(start, self._text(well, {"BHP": value})) for well, (day, value) in firsts if day > start]
+
+    def _text(self, well: str, limits: Mapping[str, float]) -> str:
         lines = [
             f"{_assigning(well, limit, self.name(well, limit))} {max(value, _LEAST):.12G} /\n"
             for limit, value in limits.items()
@@ -83,7 +103,7 @@ class Formulas:
             for each in reversed(self._facts.reading.find(entry.keyword, "SCHEDULE"))
             if each.inclusion is entry.inclusion and each.keyword.start < entry.record.start
         )
-        self._declarations.append(before(statement, self.assignment(well, limits)))
+        self._declarations.append(before(statement, self.assignment(well, limits, entry.day)))
 
     def edits(self) -> Iterator[Edit]:
         if self._names:

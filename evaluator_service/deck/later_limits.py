@@ -106,7 +106,7 @@ class LaterLimits:
                     assigned[name] = value
                 else:
                     rest[name] = value
-            self._add(change.day, self._formulas.assignment(well, assigned))
+            self._add(change.day, self._formulas.assignment(well, assigned, change.day))
             self._add(change.day, retest(well, self._role, change.day, old, change.limits, self._facts))
             in_force |= change.limits
             if rest:
@@ -165,8 +165,8 @@ class LaterLimits:
         formula = self._formulas.name(well, name)
         if is_skipped:
             # A well that the base case has closed is shut in the restart, and WELTARG leaves it so.
-            text = self._formulas.assignment(well, {name: value}) + self._targets_text({name: formula})
-            self._add(self._restart_day, text)
+            text = self._formulas.assignment(well, {name: value}, self._restart_day)
+            self._add(self._restart_day, text + self._targets_text({name: formula}))
         else:
             self._formulas.assign_before(setter, well, {name: value})
             self._revision.set(setter, {item: formula})

@@ -63,7 +63,7 @@ class PlanEditor:
         yield from self._edits + narrowed + self._tying.edits
         yield from self._formulas.edits()
         yield from record_edits(facts, self._revisions, self._capturing | self._tying.capturing)
-        yield from facts.timeline.insert(self._texts + lists)
+        yield from facts.timeline.insert(self._formulas.early_texts() + self._texts + lists)
         placed = self._added + [well for well, _ in self._shifts.values()]
         most_cells = max((len(well.cells) for well in placed), default=0)
         yield from make_room(facts, self._tying, self._added, most_cells, list_count=len(narrowed))

@@ -59,6 +59,22 @@ def test_a_limit_that_the_deck_left_out_is_in_the_decks_units(run, units):
     assert found["WLPR:P9"] == approx([30, 12, 12], rel=1e-3)
 
 
+def test_a_well_whose_pressure_changes_later_has_its_share_of_a_group_limit_from_its_first_step(run):
+    shared = "GCONPROD\n FIELD ORAT 150 3* RATE /\n/\nGCONINJE\n FIELD WATER RATE 120 /\n/\n"
+    text = HEAD + WELLS + shared + "TSTEP\n 4*1 /\n"
+
+    def rates(*later_days):
+        def controls(bhp_bar):
+            return Control(bhp_bar=bhp_bar), *(Control(day, bhp_bar=bhp_bar + 5) for day in later_days)
+
+        new_injector = Well("I9", Role.WATER_INJECTOR, ((7, 1, 3),), controls=controls(300), open_day=1)
+        found = run(text, new_producer(controls=controls(200), open_day=1), new_injector)
+        return [*found["WOPR:P9"][1:3], *found["WWIR:I9"][1:3]]
+
+    assert min(steady := rates()) > 5
+    assert rates(3) == approx(steady, rel=1e-3)
+
+
 def test_a_later_liquid_rate_on_spe1(shared, tmp_path):
     """The well makes no water, and can keep the deck's 20,000 stb/d for a year and 5,000 for the other nine."""
     deck = (shared / "opm-data/spe1/SPE1CASE1.DATA").read_text()
