@@ -141,6 +141,11 @@ class _Reshaping:
 
     def _follow(self, entry: Entry) -> None:
         record, picked = entry.record, set(self._old.picked(entry.record))
+        if picks_by_place(record) and any(record.integer(item) < 0 for item in POSITIONS[record.keyword][:4]):
+            raise self._revision.refusal(
+                f"cannot take other layers or another shape: {record} has a negative I, J or K, which means any "
+                "cell in ECLIPSE and none in OPM Flow. Write 0 there for any cell."
+            )
         self._old.read(record, (0, 0))
         records: list[Record] = []
         for zone in self._reached(entry, picked):

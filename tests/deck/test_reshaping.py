@@ -1,13 +1,15 @@
 """Other layers or another shape keep a well's shut-ins, reopenings and multipliers."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 from evaluator_service.deck import Deck
 from evaluator_service.screening.wells import read_life
+from fieldplan.errors import InputError
 from fieldplan.plan import Plan
-from tests.deck.cases import GRID, STEP, column, write_files
+from tests.deck.cases import GRID, STEP, column, line_of, write_files
 from tests.deck.relocating import bench, lone_well, p1, peaceman, real  # noqa: F401
 
 # ruff: noqa: F811
@@ -67,6 +69,14 @@ def test_a_layer_that_is_kept_has_its_own_history(bench):
 def test_a_well_that_keeps_only_a_plugged_layer_flows_while_the_decks_does(bench):
     text = lone_well("P1 2 2 1 3 OPEN 2* 0.2", steps("", "WELOPEN SHUT 2 2 3"))
     bench.assert_as_typed(text, p1(column(2, 2, [3])), lone_well("P1 2 2 3 3 OPEN 2* 0.2", steps("", "")))
+
+
+@pytest.mark.parametrize("record", ["WELOPEN SHUT -1 -1 2", "WPIMULT 2 -1 -1 2"])
+def test_a_pick_that_simulators_read_differently_is_refused(open_deck, record):
+    text = lone_well("P1 2 2 1 3 OPEN 2* 0.2", steps("", record))
+    with pytest.raises(InputError, match=f"CASE.DATA:{line_of(text, '-1 -1')} has a negative .* Write 0"):
+        open_deck(text).check_plan(Plan((p1(LOWER),)), GRID)
+    open_deck(text).check_plan(Plan((p1(column(3, 3)),)), GRID)
 
 
 _EVENTS = st.tuples(st.sampled_from(["SHUT", "OPEN", "recomplete"]), st.sampled_from([0, 1, 2, 3])) | st.just(
