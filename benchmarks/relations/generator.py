@@ -64,6 +64,7 @@ class _Draft:
         producing, injecting, parents = random.choice(_LAYOUTS)
         self._add(*(Record(0, "GRUPTREE", group, {2: parent}) for group, parent in parents.items()))
         self._parents = list(dict.fromkeys(["FIELD", *parents.values()]))
+        self._groups = {"P": producing, "I": injecting}
         injector = GAS_INJECTOR if self._chance(0.15) else WATER_INJECTOR
         for stem, role, groups, most in (("P", PRODUCER, producing, 3), ("I", injector, injecting, 2)):
             for number in range(1, random.randint(1, most) + 1):
@@ -74,9 +75,10 @@ class _Draft:
             *(self._shut_well, self._shut_connections, self._shut_connections, self._work_over),
             *(self._multiply, self._set_productivity, self._set_downtime, self._set_economic_limit),
             *(self._set_controls, self._set_target, self._limit_group, self._change_list),
+            *(self._regroup, self._retest, self._guide, self._act, self._complete_several),
         ]
         days_of_events = [
-            0 if self._chance(0.3) else random.randrange(DAYS) for _ in range(random.randint(2, 9))
+            0 if self._chance(0.3) else random.randrange(DAYS) for _ in range(random.randint(3, 12))
         ]
         for day in sorted(days_of_events):
             random.choice(events)(day)
@@ -100,6 +102,23 @@ class _Draft:
         patterns = [f"{well.name[0]}*", *["*"] * any_role, *[_LIST] * (well.role == PRODUCER)]
         return self._random.choice(patterns) if self._chance(0.35) else well.name, well
 
+    def _covered(self, record: Record) -> list[Well]:
+        """The wells that a record would apply to."""
+        names = next(names for each, names in self.schedule.adding(record).covering() if each is record)
+        return [well for well in self.schedule.wells if well.name in names]
+
+    def _completions(self, well: Well) -> list[Record]:
+        return [record for record in self.schedule.of(well, "COMPDAT") if record.name == well.name]
+
+    def _control(self, day: int, name: str, role: str, status: str) -> None:
+        """It may have limits that no study can give, or be left to its group."""
+        record = control(day, name, role, draw_limits(self._random, role), status)
+        if role == PRODUCER and self._chance(0.25):
+            water, voidage = rate(self._random.randint(5, 40)), rate(self._random.randint(80, 300))
+            others: list[dict[int, Item]] = [{5: water}, {8: voidage}, {3: "RESV", 8: voidage}, {3: "GRUP"}]
+            record = record.changed(self._random.choice(others))
+        self._add(record)
+
     def _drill(self, name: str, role: str, group: str, day: int) -> None:
         random = self._random
         length = random.randint(2, 3) if self._chance(0.15) else 1
@@ -111,12 +130,16 @@ class _Draft:
         datum = random.choices(
             [None, metres(0), metres(reservoir.top_m(i) + random.randint(-60, 40))], [6, 1, 3]
         )
-        self._add(Record(day, "WELSPECS", name, {2: group, 3: i, 4: j, 5: datum[0], 6: phase(role)}))
+        crossflow = random.choice([None, None, None, "NO"])
+        head: dict[int, Item] = {2: group, 3: i, 4: j, 5: datum[0], 6: phase(role), 10: crossflow}
+        self._add(Record(day, "WELSPECS", name, head))
+        if self._chance(0.2):
+            self._add(Record(day, "COMPORD", name, {2: random.choice(["INPUT", "DEPTH"])}))
         first, last = random.choice([(1, 3), (1, 3), (1, 3), (2, 3), (1, 2), (3, 3), (1, 1)])
         if length > 1:
             spans = [(column, first, first) for column in well.columns]
         elif self._chance(0.5):
-            spans = [(well.heel, k, k) for k in range(first, last + 1)]
+            spans = [(well.heel, k, k) for k in range(first, last + 1)][:: random.choice([1, 1, -1])]
         else:
             spans = [(well.heel, first, last)]
         size: dict[int, Item] = {
@@ -143,7 +166,7 @@ class _Draft:
                     )
                 )
         waits = name != "P1" and self._chance(0.15)
-        self._add(control(day, name, role, draw_limits(random, role), "SHUT" if waits else "OPEN"))
+        self._control(day, name, role, "SHUT" if waits else "OPEN")
         if waits and self._chance(0.7):
             self._add(Record(random.randint(day + 1, DAYS - 1), "WELOPEN", name, {2: "OPEN"}))
 
@@ -157,6 +180,7 @@ class _Draft:
         known = self.schedule.without(lambda record: record.day > day)
         k = self._random.choice(known.layers(well))
         forms: list[dict[int, Item]] = [{3: 0, 4: 0, 5: 0}, {3: 0, 4: 0, 5: k}, {5: k}]
+        forms += [{3: -1, 4: -1, 5: k}] * self._chance(0.2)
         if name == well.name:
             i, j = self._random.choice(well.columns)
             number = self._random.randint(1, min(2, well.length * len(known.layers(well))))
@@ -178,9 +202,7 @@ class _Draft:
         self._add(Record(day, "WELOPEN", name, {2: "SHUT", **picked}))
         if later := self._later(day):
             if name == well.name and self._chance(0.3):
-                completions = [
-                    record for record in self.schedule.of(well, "COMPDAT") if record.day == well.day
-                ]
+                completions = [record for record in self._completions(well) if record.day == well.day]
                 self._add(*(replace(record, day=later) for record in completions))
             else:
                 again = picked if self._chance(0.6) else self._connections(day, name, well)
@@ -192,7 +214,7 @@ class _Draft:
     def _work_over(self, day: int) -> None:
         """Plugs, stimulates or perforates a layer."""
         well = self._random.choice(self._wells(day))
-        record = replace(self._random.choice(self.schedule.of(well, "COMPDAT")), day=day)
+        record = replace(self._random.choice(self._completions(well)), day=day)
         if well.length == 1:
             layers = self.schedule.without(lambda record: record.day > day).layers(well)
             k = self._random.randint(max(layers[0] - 1, 1), min(layers[-1] + 1, reservoir.PAY_LAYERS))
@@ -235,8 +257,7 @@ class _Draft:
 
     def _set_controls(self, day: int) -> None:
         name, well = self._pick(day, any_role=False)
-        status = "SHUT" if self._chance(0.1) else "OPEN"
-        self._add(control(day, name, well.role, draw_limits(self._random, well.role), status))
+        self._control(day, name, well.role, "SHUT" if self._chance(0.1) else "OPEN")
 
     def _set_target(self, day: int) -> None:
         name, well = self._pick(day, any_role=False)
@@ -245,11 +266,10 @@ class _Draft:
             limit, f"{phase(well.role)[0]}RAT"
         )
         record = Record(day, "WELTARG", name, {2: mode, 3: value})
-        covered = next(names for each, names in self.schedule.adding(record).covering() if each is record)
+        if self._chance(0.3):
+            record = Record(day, "WTMULT", name, {2: mode, 3: self._random.choice([0.9, 1.1])})
         # Flow reads a target in metric units where the control record left its item defaulted.
-        if all(
-            limit in self.schedule.limits(each, day) for each in self.schedule.wells if each.name in covered
-        ):
+        if all(limit in self.schedule.limits(each, day) for each in self._covered(record)):
             self._add(record)
 
     def _limit_group(self, day: int) -> None:
@@ -263,5 +283,44 @@ class _Draft:
             self._add(Record(day, "GCONINJE", group, {2: "WATER", 3: "RATE", 4: rate(limit)}))
 
     def _change_list(self, day: int) -> None:
-        action = self._random.choice(["NEW", "ADD"])
-        self._add(Record(day, "WLIST", _LIST, dict(enumerate([action, *self._some_names(day)], start=2))))
+        action, names = self._random.choice(["NEW", "ADD", "DEL"]), self._some_names(day)
+        listed = {well.name for well in self._covered(Record(day, "WELOPEN", _LIST))}
+        if action != "DEL" or listed - set(names):
+            self._add(Record(day, "WLIST", _LIST, dict(enumerate([action, *names], start=2))))
+
+    def _regroup(self, day: int) -> None:
+        well = self._random.choice(self._wells(day))
+        group = self._random.choice(self._groups[well.name[0]])
+        self._add(replace(self.schedule.of(well, "WELSPECS")[0], day=day).changed({2: group}))
+
+    def _retest(self, day: int) -> None:
+        name, _ = self._pick(day)
+        every = Quantity(self._random.choice([0.5, 1.5]), "day")
+        self._add(Record(day, "WTEST", name, {2: every, 3: self._random.choice(["E", "P", "PE"])}))
+
+    def _guide(self, day: int) -> None:
+        name, _ = self._pick(day, any_role=False, role=PRODUCER)
+        guided: dict[int, Item] = {2: "YES", 3: rate(self._random.randint(50, 200)), 4: "OIL"}
+        self._add(Record(day, "WGRUPCON", name, {2: "NO"} if self._chance(0.3) else guided))
+
+    def _act(self, day: int) -> None:
+        name, well = self._pick(day)
+        # An action's wildcard or list covers the wells of the day on which it runs.
+        if name == _LIST or self._wells(day) != self._wells(DAYS):
+            name = well.name
+        picked = self._connections(day, name, well)
+        records = [
+            Record(day, "WELOPEN", name, {2: self._random.choice(["SHUT", "OPEN"])}),
+            Record(day, "WELOPEN", name, {2: "SHUT", **picked}),
+            Record(day, "WPIMULT", name, {2: 0.5, **picked}),
+        ]
+        trigger = Quantity(self._random.randint(100, 900) + 0.5, "liquid")
+        self._add(replace(self._random.choice(records), trigger=trigger))
+
+    def _complete_several(self, day: int) -> None:
+        """One record for the middle layer under the heads of several wells."""
+        name, _ = self._pick(day)
+        status = self._random.choice(["OPEN", "SHUT"])
+        record = Record(day, "COMPDAT", name, {4: 2, 5: 2, 6: status, 9: metres(0.2), 11: None})
+        if all(well.length == 1 for well in self._covered(record)):
+            self._add(record)

@@ -40,8 +40,13 @@ SAME, CONVERGES, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDIC
 )
 FAILURES = (DIFFERS, CRASHES, RAISES)
 
-_TIGHT = ("--tolerance-cnv=1e-6", "--tolerance-mb=1e-9", "--tolerance-wells=1e-8")
-"""At its own tolerances, Flow can solve a deck and its mirror image some tenths of a percent apart."""
+_TIGHT = (
+    "--tolerance-cnv=1e-6",
+    "--tolerance-mb=1e-9",
+    "--tolerance-wells=1e-8",
+    "--full-time-step-initially=true",
+)
+"""Left to its own tolerances and steps, Flow can solve a deck and its mirror image some tenths of a percent apart."""
 _SIDES = ("expected", "judged")
 _ECONOMICS = {"discount_rate": "10 %", "prices": {"oil": "60 USD/bbl"}}
 _LEAST_M3 = {"liquid": 50.0, "gas": 5000.0}

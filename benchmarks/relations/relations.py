@@ -17,6 +17,7 @@ from benchmarks.relations.schedule import (
     LIMIT_ITEMS,
     PRODUCER,
     TARGET_LIMITS,
+    TARGETS,
     WATER_INJECTOR,
     Limits,
     Record,
@@ -80,7 +81,8 @@ def restated(schedule: Schedule, random: Random) -> Pair | None:
             "length": f"{well.length * reservoir.WIDTH_M} m",
         }
     facts = [{"role": well.role}, {"layers": f"{layers[0]}-{layers[-1]}", **shape}]
-    facts.append({"diameter": _written(completions[0].items[9], random)})
+    if len(diameters := {record.items[9] for record in completions}) == 1:
+        facts.append({"diameter": _written(diameters.pop(), random)})
     if len(skins := {record.items[11] or 0 for record in completions}) == 1:
         facts.append({"skin": skins.pop()})
     by_day = {day: schedule.limits(well, day) for day in range(well.day, DAYS)}
@@ -97,12 +99,29 @@ def restated(schedule: Schedule, random: Random) -> Pair | None:
 
 def extra_layer(schedule: Schedule, random: Random) -> Pair | None:
     """A well is deepened into the tight layer, or through it into the inactive one."""
-    wells = [w for w in schedule.wells if w.length == 1 and schedule.layers(w)[-1] == reservoir.PAY_LAYERS]
-    if not wells:
+    if not (wells := _through_the_pay(schedule)):
         return None
     well = random.choice(wells)
     layers = f"{schedule.layers(well)[0]}-{random.choice([reservoir.TIGHT_LAYER, reservoir.INACTIVE_LAYER])}"
     return Run(schedule), Run(schedule, {"wells": [_staying(well, random) | {"layers": layers}]})
+
+
+def fewer_layers(schedule: Schedule, random: Random) -> Pair | None:
+    """The deck has a well in the tight layer too, and the study takes that connection away."""
+    if not (wells := _through_the_pay(schedule)):
+        return None
+    well = random.choice(wells)
+    last = schedule.of(well, "COMPDAT")[-1]
+    tight: dict[int, Item] = {
+        4: reservoir.TIGHT_LAYER,
+        5: reservoir.TIGHT_LAYER,
+        6: "SHUT",
+        8: None,
+        10: None,
+    }
+    deeper = schedule.adding(replace(last, name=well.name).changed(tight))
+    layers = f"{schedule.layers(well)[0]}-{reservoir.PAY_LAYERS}"
+    return Run(schedule), Run(deeper, {"wells": [_staying(well, random) | {"layers": layers}]})
 
 
 def loose_limit(schedule: Schedule, random: Random) -> Pair | None:
@@ -166,8 +185,14 @@ def taken_out(schedule: Schedule, random: Random) -> Pair | None:
 
 def twin(schedule: Schedule, random: Random) -> Pair | None:
     """A new well does what its twin does, typed into the deck with its neighbours' group, downtime and rules."""
+    schedule = schedule.without(lambda record: record.keyword == "WGRUPCON")
     by_role = [[well for well in schedule.wells if well.role == each.role] for each in schedule.wells]
-    if not (in_one_group := [wells for wells in by_role if len({well.group for well in wells}) == 1]):
+    in_one_group = [
+        wells
+        for wells in by_role
+        if len({r.items[2] for w in wells for r in schedule.of(w, "WELSPECS")}) == 1
+    ]
+    if not in_one_group:
         return None
     peers = random.choice(in_one_group)
     role = peers[0].role
@@ -175,7 +200,7 @@ def twin(schedule: Schedule, random: Random) -> Pair | None:
     names = {well.name for well in peers}
 
     def is_shared(record: Record) -> bool:
-        return record.keyword == "WEFAC" or (record.keyword == "WECON" and "*" in record.name)
+        return record.keyword == "WEFAC" or (record.keyword in ("WECON", "WTEST") and "*" in record.name)
 
     uneven = [
         r for r, covered in schedule.covering() if is_shared(r) and set() < names & set(covered) < names
@@ -194,7 +219,7 @@ def twin(schedule: Schedule, random: Random) -> Pair | None:
         control(day, name, role, limits),
         *(
             replace(record, name=name, day=max(record.day, day))
-            for record in filter(is_shared, schedule.of(peers[0], "WEFAC", "WECON"))
+            for record in filter(is_shared, schedule.of(peers[0], "WEFAC", "WECON", "WTEST"))
         ),
     )
     entry = {"name": name, "role": role, "layers": f"{first}-{reservoir.PAY_LAYERS}", "skin": skin}
@@ -213,11 +238,31 @@ def typed_limits(schedule: Schedule, random: Random) -> Pair | None:
     def limited(record: Record) -> Record:
         if record.keyword == "WELTARG":
             return record.changed({3: limits.get(TARGET_LIMITS[str(record.items[2])], record.items[3])})
+        if record.keyword == "WTMULT" and TARGET_LIMITS[str(record.items[2])] in limits:
+            return record.changed({3: 1.0})
         items = LIMIT_ITEMS.get(record.keyword, {})
         return record.changed({item: limits[name] for name, item in items.items() if name in limits})
 
     study = {"wells": [_staying(well, random) | _control({0: limits}, random)]}
     return Run(schedule.spelled_out().revised(well, limited)), Run(schedule, study)
+
+
+def typed_size(schedule: Schedule, random: Random) -> Pair | None:
+    """A diameter and a skin do what they do when typed into each COMPDAT, where Flow works out the factors."""
+    wells = [
+        well
+        for well in schedule.wells
+        if not any(r.keyword == "WELPI" or r.items.get(8) for r in schedule.of(well, "COMPDAT", "WELPI"))
+    ]
+    if not wells:
+        return None
+    well, diameter, skin = random.choice(wells), metres(0.25), random.choice([-1.5, 0, 4])
+    typed = schedule.spelled_out().revised(
+        well,
+        lambda record: record.changed({9: diameter, 11: skin}) if record.keyword == "COMPDAT" else record,
+    )
+    entry = _staying(well, random) | {"diameter": _written(diameter, random), "skin": skin}
+    return Run(typed), Run(schedule, {"wells": [entry]})
 
 
 def typed_role(schedule: Schedule, random: Random) -> Pair | None:
@@ -235,7 +280,7 @@ def typed_role(schedule: Schedule, random: Random) -> Pair | None:
 
     typed = schedule.spelled_out().revised(well, converted)
     typed = typed.without(
-        lambda record: record.name == well.name and record.keyword in ("WELTARG", "WECON", "WELPI")
+        lambda record: record.name == well.name and record.keyword in (*TARGETS, "WECON", "WELPI")
     )
     entry = _staying(well, random) | {"role": role} | _control({0: limits}, random)
     # Otherwise it would join the group that limits its new role.
@@ -296,11 +341,16 @@ def together(schedule: Schedule, random: Random) -> Pair | None:
 RELATIONS: dict[str, Callable[[Schedule, Random], Pair | None]] = {
     relation.__name__: relation
     for relation in (
-        *(mirror, moved_back, restated, extra_layer, loose_limit, later_loose_limit, later_equal_limit),
-        *(loose_capacity, barren_well, taken_out, twin, typed_limits, typed_role, typed_ties),
+        *(mirror, moved_back, restated, extra_layer, fewer_layers),
+        *(loose_limit, later_loose_limit, later_equal_limit, loose_capacity, barren_well, taken_out),
+        *(twin, typed_limits, typed_size, typed_role, typed_ties),
         *(other_units, together),
     )
 }
+
+
+def _through_the_pay(schedule: Schedule) -> list[Well]:
+    return [w for w in schedule.wells if w.length == 1 and schedule.layers(w)[-1] == reservoir.PAY_LAYERS]
 
 
 def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | None:
@@ -309,6 +359,7 @@ def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | Non
         for well in schedule.wells
         for name in (("oil_rate", "liquid_rate") if well.role == PRODUCER else ("rate",))
         if not any(name in schedule.limits(well, later) for later in range(day, DAYS))
+        and not (name != "liquid_rate" and _needs_rate_to_open(schedule, well))
     ]
     if not choices:
         return None
@@ -318,9 +369,15 @@ def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | Non
     return Run(schedule), Run(schedule, {"wells": [entry]})
 
 
+def _needs_rate_to_open(schedule: Schedule, well: Well) -> bool:
+    """In Flow 2022.10, WELOPEN cannot open a well without crossflow unless it has a limit on some phase's rate."""
+    is_opened = any(record.items[2] == "OPEN" for record in schedule.of(well, "WELOPEN"))
+    return is_opened and schedule.of(well, "WELSPECS")[0].items[10] == "NO"
+
+
 def _may_reopen(schedule: Schedule, well: Well, limit: str, day: int) -> bool:
     """In Flow 2022.10 the deck's own WELTARG reopens what WECON closed. A study's limit replaces it, and must not."""
-    targets = [record for record in schedule.of(well, "WELTARG") if record.day >= day]
+    targets = [record for record in schedule.of(well, *TARGETS) if record.day >= day]
     return bool(schedule.of(well, "WECON")) and any(TARGET_LIMITS[str(r.items[2])] == limit for r in targets)
 
 
@@ -331,13 +388,13 @@ def _moving(well: Well, heel: Column) -> Callable[[Record], Record]:
     def move(record: Record) -> Record:
         items: dict[int, Item] = {}
         for item, step in zip(COLUMN_ITEMS.get(record.keyword, ()), steps, strict=False):
-            if isinstance(index := record.items.get(item), int) and index:
+            if isinstance(index := record.items.get(item), int) and index > 0:
                 items[item] = index + step
         for item, old in record.items.items():
             if isinstance(old, Quantity) and record.keyword == "WELSPECS":
                 items[item] = metres(old.value + reservoir.top_m(heel[0]) - reservoir.top_m(well.heel[0]))
             elif isinstance(old, Quantity) and record.keyword == "COMPDAT" and item in (8, 10):
-                i = int(str(record.items[2] or well.heel[0]))
+                i = int(str(record.items.get(2) or well.heel[0]))
                 quality = reservoir.rock_quality(i + steps[0]) / reservoir.rock_quality(i)
                 items[item] = replace(old, value=old.value * quality)
         return record.changed(items)

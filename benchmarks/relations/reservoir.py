@@ -110,6 +110,7 @@ def sections(units: str) -> str:
             keyword("TABDIMS", [1, 1]),
             keyword("EQLDIMS", [1]),
             keyword("WELLDIMS", [8, 5, 6, 8, "6*", 2, 2]),
+            keyword("ACTDIMS", [10]),
             "GRID\n",
             everywhere("DX", WIDTH_M),
             everywhere("DY", WIDTH_M),

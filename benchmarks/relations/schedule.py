@@ -17,6 +17,7 @@ DAYS = 8
 LIMIT_ITEMS = {"WCONPROD": {"oil_rate": 4, "liquid_rate": 7, "bhp": 9}, "WCONINJE": {"rate": 5, "bhp": 7}}
 """Where a control record holds each limit that a study can give."""
 TARGET_LIMITS = {"ORAT": "oil_rate", "LRAT": "liquid_rate", "WRAT": "rate", "GRAT": "rate", "BHP": "bhp"}
+TARGETS = ("WELTARG", "WTMULT")
 COLUMN_ITEMS = {
     "WELSPECS": (3, 4),
     "COMPDAT": (2, 3),
@@ -36,6 +37,8 @@ class Record:
     """Its first item: a well, a group, a wildcard or a list."""
     items: Mapping[int, Item] = field(default_factory=dict)
     """The others, by number. Those left out are defaulted."""
+    trigger: Quantity | None = None
+    """Puts it in an action, which runs once the field has made this much oil."""
 
     def changed(self, items: Mapping[int, Item]) -> Record:
         return replace(self, items={**self.items, **items})
@@ -83,7 +86,7 @@ class Schedule:
             if record.keyword == "WLIST":
                 action, *named = map(str, record.items.values())
                 others = [name for name in lists.get(record.name, []) if name not in named]
-                lists[record.name] = named if action == "NEW" else others + named
+                lists[record.name] = {"NEW": named, "ADD": others + named, "DEL": others}[action]
             if record.keyword == "WLIST" or record.keyword.startswith("G"):
                 yield record, []
             else:
@@ -105,10 +108,13 @@ class Schedule:
 
     def limits(self, well: Well, day: int) -> Limits:
         """Those in force when all of the day's records are read."""
-        limits: Mapping[str, Item] = {}
-        for record in self.of(well, "WELTARG", *LIMIT_ITEMS):
-            if record.day <= day and record.keyword == "WELTARG":
-                limits = {**limits, TARGET_LIMITS[str(record.items[2])]: record.items[3]}
+        limits: dict[str, Item] = {}
+        for record in self.of(well, *TARGETS, *LIMIT_ITEMS):
+            if record.day <= day and record.keyword in TARGETS:
+                name, value = TARGET_LIMITS[str(record.items[2])], record.items[3]
+                if isinstance(value, float) and isinstance(old := limits.get(name), Quantity):
+                    value = replace(old, value=old.value * value)
+                limits[name] = value
             elif record.day <= day:
                 limits = {name: record.items.get(item) for name, item in LIMIT_ITEMS[record.keyword].items()}
         return {name: limit for name, limit in limits.items() if isinstance(limit, Quantity)}
@@ -153,8 +159,7 @@ class Schedule:
             step = "DATES" if next_day in self.dated_days else "TSTEP"
             if todays or step != open_keyword:
                 text += closings[open_keyword]
-                for keyword, records in groupby(todays, lambda record: record.keyword):
-                    text += f"{keyword}\n{''.join(record.text(self.units) for record in records)}/\n"
+                text += "".join(self._keywords(todays))
                 text += f"{step}\n"
                 open_keyword = step
             if step == "DATES":
@@ -162,6 +167,15 @@ class Schedule:
             else:
                 text += f"  {reservoir.item_text(Quantity(next_day - day, 'day'), self.units)}\n"
         return f"{text}{closings[open_keyword]}END\n"
+
+    def _keywords(self, todays: list[Record]) -> Iterator[str]:
+        runs = groupby(todays, lambda record: (record.keyword, record.trigger))
+        for number, ((keyword, trigger), records) in enumerate(runs):
+            text = f"{keyword}\n{''.join(record.text(self.units) for record in records)}/\n"
+            if trigger:
+                condition = f"FOPT > {reservoir.item_text(trigger, self.units)}"
+                text = f"ACTIONX\n  A{todays[0].day}N{number} 1 /\n  {condition} /\n/\n{text}ENDACTIO\n"
+            yield text
 
 
 def control(day: int, name: str, role: str, limits: Limits, status: str = "OPEN") -> Record:
