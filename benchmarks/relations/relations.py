@@ -65,7 +65,7 @@ def moved_back(schedule: Schedule, random: Random) -> Pair | None:
         heels = [heel for heel in heels if heel[0] == well.heel[0]]
     if not heels:
         return None
-    elsewhere = schedule.revised(well, _moving(well, random.choice(heels)))
+    elsewhere = schedule.revised(well, moving_to(well, random.choice(heels)))
     return Run(schedule), Run(elsewhere, {"wells": [{"name": well.name, **_at(well.heel, random)}]})
 
 
@@ -172,7 +172,7 @@ def taken_out(schedule: Schedule, random: Random) -> Pair | None:
     well = random.choice(schedule.wells)
     if not (heels := schedule.free_heels(well.length)):
         return None
-    name, move = f"{well.name[0]}8", _moving(well, random.choice(heels))
+    name, move = f"{well.name[0]}8", moving_to(well, random.choice(heels))
     records = []
     for record in schedule.records:
         is_listed = record.keyword == "WLIST" and well.name in record.items.values()
@@ -196,6 +196,9 @@ def twin(schedule: Schedule, random: Random) -> Pair | None:
         return None
     peers = random.choice(in_one_group)
     role = peers[0].role
+    # A well that never flows is no neighbour.
+    if not any(_flows_at_first(schedule, well) for well in peers):
+        return None
     # Its neighbours must agree on what they share for the twin's to be beyond doubt.
     names = {well.name for well in peers}
 
@@ -369,6 +372,11 @@ def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | Non
     return Run(schedule), Run(schedule, {"wells": [entry]})
 
 
+def _flows_at_first(schedule: Schedule, well: Well) -> bool:
+    records = schedule.of(well, "WELOPEN", "COMPDAT", *LIMIT_ITEMS)
+    return not any({"SHUT", "STOP"} & set(r.items.values()) for r in records if r.day == well.day)
+
+
 def _needs_rate_to_open(schedule: Schedule, well: Well) -> bool:
     """In Flow 2022.10, WELOPEN cannot open a well without crossflow unless it has a limit on some phase's rate."""
     is_opened = any(record.items[2] == "OPEN" for record in schedule.of(well, "WELOPEN"))
@@ -381,7 +389,7 @@ def _may_reopen(schedule: Schedule, well: Well, limit: str, day: int) -> bool:
     return bool(schedule.of(well, "WECON")) and any(TARGET_LIMITS[str(r.items[2])] == limit for r in targets)
 
 
-def _moving(well: Well, heel: Column) -> Callable[[Record], Record]:
+def moving_to(well: Well, heel: Column) -> Callable[[Record], Record]:
     """How a well's records read if it lies elsewhere, as productive for its rock and with its datum as far above it."""
     steps = heel[0] - well.heel[0], heel[1] - well.heel[1]
 
