@@ -19,6 +19,10 @@ _UNCHECKED = (
     "This plan was simulated by an earlier release, which edited some decks wrongly. "
     "Resume the study with `fieldplan run`, which checks its runs and repeats those in doubt."
 )
+_UNAUDITED = (
+    "An earlier release simulated this plan, and kept nothing of its wells, so that run was not audited. "
+    "To audit it, give its plan.json to `fieldplan evaluate --plan`."
+)
 
 
 def plan_format(description: evaluator_pb2.DescribeProblemResponse) -> PlanFormat:
@@ -50,7 +54,10 @@ class PricedPlan:
         plan = Plan.from_proto(full.plan)
         appraisal = client.appraise(study.spec.terms, full.outcomes, plan)
         wells = [client.well_profiles(study.id, trial.id, index) for index in range(len(full.outcomes))]
-        is_unchecked = bool(study.description.start_date) and not all(full.input_sha256)
+        is_deck = bool(study.description.start_date)
+        is_unchecked = is_deck and not all(full.input_sha256)
+        if is_deck and not all(each.days for each in wells):
+            appraisal.notes.append(_UNAUDITED)
         form = plan_format(study.description)
         return cls(plan, full.outcomes, appraisal, form, full.reason, wells, is_unchecked)
 

@@ -57,7 +57,7 @@ class Results:
         if outdated := self.study.outdated_trials:
             warnings.append(
                 f"The ranking leaves out {numbered('trial', outdated)}, whose runs may be wrong: trials.csv says why. "
-                "With a larger budget the search may come back to them."
+                "Each time the study resumes, more of them are simulated again."
             )
         return warnings
 

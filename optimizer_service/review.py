@@ -13,6 +13,8 @@ from optimizer_service.search.contract import Score
 from optimizer_service.store import Studies
 
 _BATCH = 50
+SPARE_RUNS = 20
+"""What each start may spend on outdated trials that did not seem better than the best: a fault can understate too."""
 _SAME_PRICE = 1e-9
 """Two machines may round a sum differently, by far less than this share."""
 
@@ -28,7 +30,10 @@ class Review:
         self._set_aside: dict[str, list[int]] = defaultdict(list)
         self._repriced: list[int] = []
         self._waiting: dict[int, float] = {}
-        """Outdated trials that may be worth repeating, with the objectives that they had."""
+        """Outdated trials, with the objectives that they had."""
+        self._spare_trials = max(
+            SPARE_RUNS // (studies.setup(study_id).description.realization_count or 1), 1
+        )
         self._out: set[int] = set()
         self._ended = 0
         self.notes: list[str] = []
@@ -67,7 +72,8 @@ class Review:
     def _conclude(self) -> None:
         self.notes = [
             f"The earlier runs of {numbered('trial', trial_ids)} may be wrong and no longer count, because {fault}. "
-            "The baseline and any that seemed better than the best are simulated again, beyond the budget."
+            f"The baseline, any that seemed better than the best, and up to {self._spare_trials} others are "
+            "simulated again, beyond the budget."
             for fault, trial_ids in self._set_aside.items()
         ]
         if self._repriced:
@@ -79,9 +85,8 @@ class Review:
             self._studies.add_notes(self._id, self.notes)
         baseline = self._studies.summary(self._id).baseline.id
         self._waiting = {
-            trial_id: math.inf if trial_id == baseline else had or 0.0
+            trial_id: math.inf if trial_id == baseline else -math.inf if had is None else had
             for trial_id, had in self._corrections.outdated().items()
-            if had is not None or trial_id == baseline
         }
 
     @property
@@ -94,7 +99,8 @@ class Review:
         return self._most_promising() if len(self._out) <= self._ended else None
 
     def began(self, trial_id: int) -> None:
-        self._waiting.pop(trial_id, None)
+        self._spare_trials -= not self._seemed_best(trial_id)
+        del self._waiting[trial_id]
         self._out.add(trial_id)
 
     def ended(self, trial_id: int) -> None:
@@ -106,5 +112,8 @@ class Review:
         if not self._waiting:
             return None
         trial_id = max(self._waiting, key=self._waiting.__getitem__)
+        return trial_id if self._spare_trials > 0 or self._seemed_best(trial_id) else None
+
+    def _seemed_best(self, trial_id: int) -> bool:
         best = self._studies.summary(self._id).best
-        return None if best.id and self._waiting[trial_id] <= best.objective else trial_id
+        return self._waiting[trial_id] > (best.objective if best.id else -math.inf)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evaluator_service.audit.breaches import Breach, find_breach
+from evaluator_service.audit.breaches import Breach, find_breach, rate_noise
 from evaluator_service.audit.findings import Findings
 from evaluator_service.audit.flows import Flows
 from evaluator_service.audit.intent import Intent, read_intents
@@ -18,6 +19,7 @@ from evaluator_service.audit.wells import WellAudit
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import matches
+from evaluator_service.deck.shutdowns import find_shutdowns
 from evaluator_service.screening import arrays
 from evaluator_service.screening.groups import Cap, GroupRules, Weights, only_cuts_rates, platform_caps
 from fieldplan.deck.keywords import names
@@ -75,11 +77,24 @@ def audit(profile: Profile, case: Path, plan: Plan, facts: Facts) -> AuditedProf
     )
 
 
-def find_missing_floors(plan: Plan, facts: Facts) -> list[str]:
-    """The one warning that needs no run."""
+def foresee_warnings(plan: Plan, facts: Facts) -> list[str]:
+    """Those that need no run."""
     warnings = Findings()
     _check_floors(read_intents(plan, facts), facts, warnings)
+    _check_shutdowns(plan, facts, warnings)
     return list(warnings)
+
+
+def _check_shutdowns(plan: Plan, facts: Facts, warnings: Findings) -> None:
+    for well in (each for each in plan.drilled_wells if each.name not in facts.spellings):
+        for start, end, record in find_shutdowns(facts, well.role):
+            if well.open_day < end and (end == inf or well.uptime is not None):
+                warnings.add(
+                    "New wells flow while the deck has the whole field shut: {}. If the field ends then, give "
+                    "that date as `forecast.until`.",
+                    f"{well.name} from {facts.runspec.date_of(max(start, well.open_day))} ({record})",
+                )
+                break
 
 
 def _check_floors(intents: Iterable[Intent], facts: Facts, warnings: Findings) -> None:
@@ -109,13 +124,18 @@ def _check_wells(
 ) -> None:
     intents = list(read_intents(plan, facts))
     _check_floors(intents, facts, warnings)
+    _check_shutdowns(plan, facts, warnings)
     if not flows.wells:
         if any(intent.periods for intent in intents):
             warnings.add("The run was not checked against its plan: {}.", "its summary has no well vectors")
         return
+    stopping = [cap for cap in GroupRules(facts).caps if not (cap.limit or cap.fraction)]
     for intent in intents:
-        shut = remarks.shut.get(intent.name, [])
-        WellAudit(intent, flows, shut, facts.runspec.date_of, broken, warnings).check()
+        shut, paused = remarks.shut.get(intent.name, []), np.zeros(len(flows.ends), bool)
+        for cap in stopping:
+            if any((each.role is Role.PRODUCER) == (cap.role == arrays.PRODUCER) for each in intent.periods):
+                paused |= flows.within(cap.from_day, cap.to_day)
+        WellAudit(intent, flows, shut, paused, facts.runspec.date_of, broken, warnings).check()
     if not any(flows.flowing(name, Role.PRODUCER).any() for name in flows.wells):
         warnings.add("{}", "No well produces anything in the forecast.")
 
@@ -151,7 +171,8 @@ def _group_breaches(flows: Flows, caps: list[Cap]) -> Iterator[tuple[str, str, B
     for (group, stream, produces), by_step in limits.items():
         vectors = [letter + ("P" if produces else "I") for letter in _LETTERS[stream]]
         rates = np.sum([flows.group_rate(vector, group) for vector in vectors], axis=0)
-        if breach := find_breach(flows, rates, by_step, rates > 0, flows.units.rate(gas=stream == "gas")):
+        unit, noise = flows.units.rate(gas=stream == "gas"), rate_noise(gas=stream == "gas")
+        if breach := find_breach(flows, rates, by_step, rates > 0, unit, noise):
             yield group, f"{stream} {'rate' if produces else 'injection'}", breach
 
 

@@ -25,13 +25,25 @@ class Breach:
     limit: str
 
 
+def rate_noise(*, gas: bool) -> float:
+    """In a deck's units, what a well at a limit of zero may show as fluid crosses between its layers."""
+    return 10.0 if gas else 0.1
+
+
 def find_breach(
-    flows: Flows, values: Series, limits: Series, steps: Steps, unit: Unit, *, is_floor: bool = False
+    flows: Flows,
+    values: Series,
+    limits: Series,
+    steps: Steps,
+    unit: Unit,
+    noise: float,
+    *,
+    is_floor: bool = False,
 ) -> Breach | None:
-    """`values` are in `unit`, and `limits` in Fieldplan's own, with NaN or infinity for none."""
+    """`values` and `noise` are in `unit`, and `limits` in Fieldplan's own, with NaN or infinity for none."""
     steps = steps & np.isfinite(limits)
     values, limits, lengths = values[steps], limits[steps] / unit.size, flows.lengths[steps]
-    beyond = ((limits - values if is_floor else values - limits) - _TOLERANCE * limits).clip(min=0)
+    beyond = ((limits - values if is_floor else values - limits) - _TOLERANCE * limits - noise).clip(min=0)
     whole = float(np.maximum(values, limits if is_floor else 0) @ lengths)
     if (excess := float(beyond @ lengths)) <= _ALLOWED * whole:
         return None

@@ -9,6 +9,7 @@ from math import inf, nan
 
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.shutdowns import find_shutdowns
 from evaluator_service.deck.wells import status_of
 from evaluator_service.screening.limits import Limits
 from evaluator_service.screening.scope import find_replayed_wells
@@ -55,11 +56,20 @@ def read_intents(plan: Plan, facts: Facts) -> Iterator[Intent]:
         if well and well.role is Role.NONE:
             yield Intent(name, (), is_planned=True, is_closed_by_plan=True)
         elif well and name not in facts.spellings:
-            periods = _under(well, facts.timeline.snap(well.open_day), inf, Limits.none(well.role), facts)
-            reopening = None if facts.reading.find("WTEST") or facts.schedule.actions else ()
-            yield Intent(name, tuple(periods), True, not facts.schedule.actions, True, reopening)
+            yield _of_new_well(well, facts)
         else:
             yield _of_deck(facts.spellings[name], well, facts, knows_limits=name not in replayed)
+
+
+def _of_new_well(well: Well, facts: Facts) -> Intent:
+    spans = [(facts.timeline.snap(well.open_day), inf)]
+    for first, last, _ in find_shutdowns(facts, well.role) if well.uptime is None else ():
+        if (start := spans[-1][0]) < last < inf:
+            spans[-1:] = [(start, first)] * (start < first) + [(last, inf)]
+    periods = [each for span in spans for each in _under(well, *span, Limits.none(well.role), facts)]
+    is_retested = facts.reading.find("WTEST") or facts.schedule.actions
+    reopening = None if is_retested else tuple(start for start, _ in spans[1:])
+    return Intent(well.name, tuple(periods), True, not facts.schedule.actions, True, reopening)
 
 
 def _of_deck(name: str, well: Well | None, facts: Facts, *, knows_limits: bool) -> Intent:

@@ -61,7 +61,7 @@ def _has_later_limit(well: Well, facts: Facts) -> bool:
 def _joins_otherwise(well: Well, deck: Deck, grid: Grid, has_capacity: bool) -> bool:
     """A new well went under the lowest group that held all the wells of its kind, and took nothing from them."""
     facts, ties = deck.facts, deck.neighbours.ties(well, grid).values()
-    if any(tie.settings or tie.lift for tie in ties):
+    if any(tie.settings or tie.lift or tie.shutdown for tie in ties):
         return True
     if name := facts.spellings.get(well.name):
         return not {tie.group for tie in ties} <= set(deck.neighbours.groups_of(name).values())

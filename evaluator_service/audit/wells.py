@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evaluator_service.audit.breaches import amount, find_breach
+from evaluator_service.audit.breaches import amount, find_breach, rate_noise
 from evaluator_service.audit.findings import Findings
 from evaluator_service.audit.flows import Flows, Steps
 from evaluator_service.audit.intent import Intent, Period
@@ -22,6 +22,7 @@ _RATES = {
     Role.GAS_INJECTOR: {"gas": ["WGIR"]},
 }
 _NEAR_ATMOSPHERE_BAR = 2 * ATMOSPHERE_BAR
+_BEYOND_ANY_PUMP_BAR = 2000.0
 _MOMENT_DAYS = 0.01
 """Above what float32 loses of a day in a century."""
 
@@ -32,6 +33,8 @@ class WellAudit:
     flows: Flows
     shut: list[tuple[float, str]]
     """When and why the simulator says that it shut the well."""
+    paused: Steps
+    """In which a group's limit of zero may hold it."""
     date_of: Callable[[float], object]
     broken: Findings
     warnings: Findings
@@ -76,7 +79,8 @@ class WellAudit:
             unit = flows.units.rate(gas=name == "gas") if is_rate else flows.units.pressure
             values = np.sum([flows.series(vector, well) for vector in vectors], axis=0)
             is_floor = not is_rate and role is Role.PRODUCER
-            if breach := find_breach(flows, values, limits, flowing, unit, is_floor=is_floor):
+            noise = rate_noise(gas=name == "gas") if is_rate else 0.0
+            if breach := find_breach(flows, values, limits, flowing, unit, noise, is_floor=is_floor):
                 words = (
                     f"{well}'s {name}{' rate' * is_rate} passes its limit of {breach.limit} "
                     f"from {self.date_of(breach.first_day)}, and reaches {breach.worst}"
@@ -116,7 +120,7 @@ class WellAudit:
         for period in intent.periods:
             limits = period.deck or period.own
             if all(getattr(limits, name) > 0 for name in _RATES[period.role]):
-                due |= self._steps(period)
+                due |= self._steps(period) & ~self.paused
         shut = [
             (day, reason)
             for day, reason in self.shut
@@ -126,8 +130,10 @@ class WellAudit:
             # An economic limit acts at the end of a time step.
             stopped = self.flows.within(day, np.inf) & ~flowing
             if stopped.any():
-                date = self._first_date(stopped)
-                self.warnings.add("The simulator shut wells: {}.", f"{intent.name} on {date}, {reason}")
+                words = f"{intent.name} on {self._first_date(stopped)}, {reason}"
+                if (again := flowing & (np.cumsum(stopped) > 0)).any():
+                    words += f" (it flows again from {self._first_date(again)})"
+                self.warnings.add("The simulator shut wells: {}.", words)
         if not intent.is_planned:
             return
         if not flowing.any():
@@ -151,4 +157,10 @@ class WellAudit:
             self.warnings.add(
                 "Producers flow with a bottom-hole pressure near 1 atm, which cannot lift anything: {}.",
                 f"{name} at {amount(bhp[low].min(), unit)} from {self._first_date(low)}",
+            )
+        injects = flows.flowing(name, Role.WATER_INJECTOR, Role.GAS_INJECTOR)
+        if self._lasts(high := injects & (bhp * unit.size > _BEYOND_ANY_PUMP_BAR)):
+            self.warnings.add(
+                "Injectors flow at a pressure that no pump gives and no rock holds: {}. Give each a `bhp`.",
+                f"{name} at {amount(bhp[high].max(), unit)} from {self._first_date(high)}",
             )

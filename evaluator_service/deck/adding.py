@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from evaluator_service.deck.completions import connection_rows, default_diameter
 from evaluator_service.deck.controls import OwnControls, limits_by_day, preferred_phase
 from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
+from evaluator_service.deck.joining import Tie
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.standings import blank
 from evaluator_service.deck.tying import TieWriter
@@ -50,7 +51,15 @@ def new_well_texts(
     text += keyword_text("COMPDAT", connection_rows(well.name, well, grid, diameter, well.skin))
     is_tested = any("WTEST" in tie.settings for tie in ties.values())
     controls = OwnControls(well.name, well.role, by_day, facts, formulas, is_tested=is_tested)
-    return [(day, text), *later, *controls.texts(lift=ties[day].lift)]
+    return [(day, text), *later, *controls.texts(lift=ties[day].lift), *_shutdown_texts(well.name, ties)]
+
+
+def _shutdown_texts(name: str, ties: Mapping[float, Tie]) -> Iterator[tuple[float, str]]:
+    was_shut = False
+    for day, tie in ties.items():
+        if (is_shut := tie.shutdown is not None) != was_shut:
+            yield day, keyword_text("WELOPEN", [[name, "SHUT" if is_shut else "OPEN"]])
+        was_shut = is_shut
 
 
 def check_new_name(name: str, facts: Facts) -> None:

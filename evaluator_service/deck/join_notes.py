@@ -8,6 +8,8 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.joining import Neighbours, Tie, limits_role
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.standings import is_shared, uptime_of
+from evaluator_service.deck.wells import status_of
+from evaluator_service.deck.wildcards import capturing_entries
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import readable
 from fieldplan.errors import InputError
@@ -15,7 +17,7 @@ from fieldplan.plan import Role, Well
 from fieldplan.wording import some
 
 _MOST_NAMES, _MOST_CHANGES = 6, 3
-_ELSEWHERE = " At another site it follows the well that is nearest there. `group` and `uptime` fix that."
+_ELSEWHERE = "At another site it follows the well that is nearest there."
 _RULES = {
     "WECON": "economic limits",
     "WECONINJ": "economic limits",
@@ -31,20 +33,20 @@ def join_notes(
     names: dict[tuple[Role, str], list[str]] = {}
     for well, may_move in wells:
         try:
-            ties = neighbours.ties(well, grid)
+            story = _story(well, neighbours.ties(well, grid), facts, neighbours)
         except InputError as error:
             story = f"no plan is valid here. {error.mistakes[0].message}"
         else:
-            story = _story(well, ties, facts)
-            if story and may_move and None in (well.group, well.uptime) and neighbours.differ(well.role):
-                story += _ELSEWHERE
+            unfixed = [f"`{key}`" for key in ("group", "uptime") if getattr(well, key) is None]
+            if story and may_move and unfixed and neighbours.differ(well.role):
+                story += f" {_ELSEWHERE} To fix that, give {' and '.join(unfixed)}."
         if story:
             names.setdefault((well.role, story), []).append(well.name)
     for (role, story), alike in names.items():
         yield f"{_listed(alike)}, as a {role.replace('_', ' ')}: {story}"
 
 
-def _story(well: Well, ties: Mapping[float, Tie], facts: Facts) -> str:
+def _story(well: Well, ties: Mapping[float, Tie], facts: Facts, neighbours: Neighbours) -> str:
     spells: list[tuple[float, str]] = []
     for day, tie in ties.items():
         words = _describe(well, tie, day, facts)
@@ -52,13 +54,15 @@ def _story(well: Well, ties: Mapping[float, Tie], facts: Facts) -> str:
             spells.append((day, words))
     if not spells:
         return ""
-    story = f"joins {spells[0][1]}."
+    name, (day, words) = facts.spellings.get(well.name), spells[0]
+    stays = name is not None and neighbours.standing(name, day).group == ties[day].group
+    story = f"{'stays in' if stays else 'joins'} {words}."
     for day, words in spells[1 : _MOST_CHANGES + 1]:
         story += f" From {facts.runspec.date_of(day)}: {words}."
     if (more := len(spells) - _MOST_CHANGES - 1) > 0:
         story += f" Later changes: {more}."
     if well.name not in facts.spellings:
-        story += "".join(_unfollowed(well, ties, facts))
+        story += "".join(_unfollowed(well, ties, facts)) + _escaped(well, ties, facts)
     return story
 
 
@@ -70,7 +74,9 @@ def _describe(well: Well, tie: Tie, day: float, facts: Facts) -> str:
     parts = [f"the limits of {_listed(limited)}" if limited else "no group limit"]
     if down := _named(facts.schedule.downtime_entries, line[:-1]):
         parts.append(f"the downtime of {_listed(down)} (GEFAC)")
-    if record := tie.settings.get("WEFAC"):
+    if tie.shutdown:
+        parts.append(f"the field's shutdown ({tie.shutdown})")
+    elif record := tie.settings.get("WEFAC"):
         share = record.text(2) if record.token(2) and record.literal(2) is None else ""
         share = share or f"{100 * uptime_of(tie.settings):.6g} %"
         parts.append(f"an uptime of {share}" + f" ({record})" * (well.uptime is None))
@@ -82,7 +88,8 @@ def _describe(well: Well, tie: Tie, day: float, facts: Facts) -> str:
         parts.append(f"lift table {tie.lift['VFP']:g}" + f" into the network ({node})" * bool(node))
     if tie.is_nested and well.role is Role.PRODUCER and any(facts.groups.node(each, day) for each in line):
         parts.append("no back pressure from the network")
-    beside = f" beside {facts.wells[tie.neighbour].name}" if tie.neighbour else ""
+    is_beside = tie.neighbour and well.name not in facts.spellings
+    beside = f" beside {facts.wells[tie.neighbour].name}" if is_beside else ""
     return f"{group}{beside}, with {', '.join(parts[:-1])}{' and ' * (len(parts) > 1)}{parts[-1]}"
 
 
@@ -99,6 +106,22 @@ def _unfollowed(well: Well, ties: Mapping[float, Tie], facts: Facts) -> Iterator
             if entry.action and is_shared(entry) and not is_overruled:
                 yield f" It does not follow {entry.record}, which lies in an action."
                 return
+
+
+def _escaped(well: Well, ties: Mapping[float, Tie], facts: Facts) -> str:
+    """The later records and conditions that name every well, and that it does not follow."""
+    followed = [tie.shutdown for tie in ties.values()]
+    records = [
+        entry.record
+        for entry in capturing_entries(facts, well.name, min(ties))
+        if entry.pattern == "*" and not is_shared(entry) and entry.record not in followed
+        if status_of(entry.record) != "OPEN" or entry.keyword != "WELOPEN"
+        if not entry.keyword.startswith("WRFT") and entry.day < facts.timeline.end_day
+    ]
+    actions = facts.schedule.actions
+    records += [record for each in actions for record, pattern in each.conditions.items() if pattern == "*"]
+    named = _listed(list(map(str, records)))
+    return f" The '*' in {named} means the deck's own wells, and not this one." if records else ""
 
 
 def _listed(names: list[str]) -> str:

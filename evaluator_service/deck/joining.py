@@ -13,6 +13,7 @@ import numpy as np
 from evaluator_service.deck.controls import PHASES
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.shutdowns import Shutdown, find_shutdowns
 from evaluator_service.deck.standings import (
     POLICIES,
     Lift,
@@ -26,6 +27,7 @@ from evaluator_service.deck.standings import (
 )
 from evaluator_service.deck.timeline import in_force
 from evaluator_service.grid import Grid
+from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Cell, Role, Well
 from fieldplan.units import ATMOSPHERE_BAR
@@ -48,6 +50,8 @@ class Tie:
     settings: Settings
     lift: Lift = field(default_factory=dict)
     """Empty away from a network. A well keeps the first that it gets, as it keeps its tubing."""
+    shutdown: Record | None = None
+    """What has shut the whole field for a while, and this well with it."""
 
 
 class Neighbours:
@@ -126,9 +130,10 @@ class Neighbours:
             stand_in = self._nearest(*stand_ins, day)[1]
             group = stand_in.group if stand_in else "FIELD"
         settings = self._settings(well.role, neighbour, kin, group, day)
+        shutdown = next((s.record for s in self.shutdowns[well.role] if s.start <= day < s.end < inf), None)
         if well.uptime is not None:
-            settings = with_uptime(settings, well.uptime)
-        return Tie(group, self._needs_nesting(group, day), neighbour, settings), seen
+            settings, shutdown = with_uptime(settings, well.uptime), None
+        return Tie(group, self._needs_nesting(group, day), neighbour, settings, shutdown=shutdown), seen
 
     def _of_deck_well(
         self, well: Well, name: str, given: str | None, kin: list[str], day: float
@@ -183,6 +188,10 @@ class Neighbours:
         return self._nearest(role, inside or kin, day)
 
     @cached_property
+    def shutdowns(self) -> dict[Role, list[Shutdown]]:
+        return {role: list(find_shutdowns(self._facts, role)) for role in PHASES}
+
+    @cached_property
     def _standings(self) -> dict[str, tuple[list[float], list[Standing]]]:
         by_well = {name: read_standings(name, self._facts) for name in self._facts.wells}
         return {name: (list(by_day), list(by_day.values())) for name, by_day in by_well.items()}
@@ -197,6 +206,7 @@ class Neighbours:
     def _change_days(self) -> list[float]:
         days = {day for days, _ in self._standings.values() for day in days}
         days |= {*self._facts.groups.change_days, *(each.day for each in self._for_all)}
+        days |= {day for spans in self.shutdowns.values() for span in spans for day in (span.start, span.end)}
         return sorted(day for day in days if day < self._facts.timeline.end_day)
 
     @cached_property

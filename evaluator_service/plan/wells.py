@@ -174,7 +174,7 @@ class WellChoices:
             each.HasField("bhp_bar") or each.HasField("injection_bhp_bar") for each in decisions.controls
         )
         if injects and not limits_pressure and not (self.in_deck and self.in_deck.role in injects):
-            yield "with no `bhp`, it injects at whatever pressure its rate takes."
+            yield "with no `bhp`, it injects at whatever pressure its rate takes, up to the simulator's 6,895 bar."
         if min(decisions.skin.options, default=decisions.skin.range.min) < LEAST_USUAL_SKIN:
             yield f"a skin below {LEAST_USUAL_SKIN} can give connection factors with no meaning."
         if self.sites.lengthens_wells:

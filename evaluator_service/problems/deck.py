@@ -10,7 +10,7 @@ from pathlib import Path
 
 import structlog
 
-from evaluator_service.audit import ask_for_flows, audit, find_missing_floors
+from evaluator_service.audit import ask_for_flows, audit, foresee_warnings
 from evaluator_service.deck.capacity import review_capacity
 from evaluator_service.deck.join_notes import join_notes
 from evaluator_service.deck.move_notes import move_notes
@@ -69,7 +69,7 @@ class DeckProblem:
             forecast_days=(deck.forecast_day, deck.end_day),
             report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
-            warnings=(*find_missing_floors(sample, deck.facts), *warnings),
+            warnings=(*foresee_warnings(sample, deck.facts), *warnings),
         )
 
     @property

@@ -20,9 +20,11 @@ def tied_life(life: WellLife, ties: Mapping[float, Tie], units: UnitSystem) -> W
     periods: list[tuple[float, float, Limits]] = []
     for first, last, limits in life.periods:
         for start, end in pairwise([first, *(day for day in ties if first < day < last), last]):
+            if end > first_day and in_force(ties, start).shutdown:
+                continue
             # A well's opening is snapped to a whole second, and its life is not.
             tied = limits if end <= first_day else _under(limits, in_force(ties, start), units)
-            if start > first and periods[-1][2] == tied:
+            if start > first and periods and periods[-1][1:] == (start, tied):
                 start = periods.pop()[0]
             periods.append((start, end, tied))
     return replace(life, periods=tuple(periods))

@@ -17,10 +17,13 @@ def report(folder: Path, simulators: Path | None) -> None:
 
     It simulates nothing. For a deck's map, the simulator is started just to read the grid.
     """
+    from fieldplan_app.appraisal_view import print_warnings
     from fieldplan_app.output_folder import OutputFolder
     from fieldplan_app.results import REPORT, Results
     from fieldplan_app.stored_study import open_study
 
     with open_study(folder, simulators) as (client, study):
-        Results.fetch(client, study.id).write_report(client, OutputFolder(folder))
+        results = Results.fetch(client, study.id)
+        results.write_report(client, OutputFolder(folder))
+    print_warnings(results.warnings)
     click.echo(folder / REPORT)

@@ -33,10 +33,17 @@ def wells_section(subject: Subject) -> Section | None:
     )
     vectors = [each for each in VECTORS if any(totals[each][-1] for totals in wells.values())]
     table = Table(
-        "Volumes at the end of the simulation",
-        ["Well", *(f"{VECTORS[each]}, {volume_unit(subject, each)}" for each in vectors)],
-        [[name, *(number(wells[name][each][-1]) for each in vectors)] for name in names],
-        numbers=range(1, len(vectors) + 1),
+        "Volumes at the end of the simulation, and the range of pressure",
+        [
+            "Well",
+            *(f"{VECTORS[each]}, {volume_unit(subject, each)}" for each in vectors),
+            f"Bottom-hole pressure, {case.priced.profiles[0].units.pressure.name}",
+        ],
+        [
+            [name, *(number(wells[name][each][-1]) for each in vectors), _pressures(case.priced, name)]
+            for name in names
+        ],
+        numbers=range(1, len(vectors) + 2),
         is_wide=True,
     )
     charts = [_rates(subject, name, days, wells[name]) for name in names[:_MOST_CHARTS] if len(days) > 1]
@@ -59,6 +66,14 @@ def mean_totals(priced: PricedPlan) -> tuple[Series, dict[str, Totals]]:
                 totals = well_series(well, field, len(profiles.days))
                 wells[well.name][vector] += result.weight * np.interp(days, profiles.days, totals)
     return days, dict(wells)
+
+
+def _pressures(priced: PricedPlan, name: str) -> str:
+    """Over all realizations. A well that is shut has none."""
+    values = [
+        bhp for each in priced.wells for well in each.wells if well.name == name for bhp in well.bhp if bhp
+    ]
+    return " to ".join(dict.fromkeys(f"{pick(values):,.0f}" for pick in (min, max))) if values else ""
 
 
 def _rates(subject: Subject, name: str, days: Series, totals: Totals) -> Chart:

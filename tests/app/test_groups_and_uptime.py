@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.commands import NEW_PRODUCER, fieldplan, tiny_study
-from tests.deck.cases import HEAD, STEPS, WELLS, swap
+from tests.deck.cases import HEAD, STEPS, WELLS, line_of, swap
 
 DECK = swap(HEAD, "3 3 2 2 /", "3 3 3 3 /") + swap(WELLS, "P2 PRODS", "P2 SOUTH")
 DECK += "GCONPROD\n PRODS ORAT 50 3* RATE /\n/\n" + STEPS
@@ -56,3 +56,14 @@ def test_a_plan_of_ones_own_is_told_what_the_study_could_not_foresee(tmp_path):
     said = fieldplan("evaluate", path, "--plan", tmp_path / "mine.json", "--json").err
     assert "In this plan: N, as a producer: joins group SOUTH beside P2" in said
     assert "In this plan: The deck gives its own connection factors" in said
+
+
+def test_check_names_the_shutdown_that_a_well_follows_and_the_records_that_pass_it_by(tmp_path):
+    path = study(tmp_path, "skin: 0")
+    later = "WELOPEN\n '*' STOP /\n/\n" + STEPS + "WELOPEN\n '*' OPEN /\n/\nWPIMULT\n '*' 0.2 /\n/\n" + STEPS
+    (tmp_path / "TINY.DATA").write_text(deck := DECK + later)
+    words = " ".join(fieldplan("check", path).err.split())
+    assert f"the field's shutdown (WELOPEN at TINY.DATA:{line_of(deck, 'STOP')}). From 2030-03-02" in words
+    assert (
+        f"The '*' in WPIMULT at TINY.DATA:{line_of(deck, 'WPIMULT') + 1} means the deck's own wells" in words
+    )

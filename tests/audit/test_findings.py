@@ -2,6 +2,7 @@
 
 import threading
 
+import numpy as np
 import pytest
 
 from evaluator_service.audit import ask_for_flows, audit
@@ -117,6 +118,13 @@ WARNED = {
     "shut by the simulator": (UNECONOMIC + STEPS, [p1()], None, ", at an economic limit."),
     "no floor": (swap(PLAIN, "100 4* 50", "100"), [], None, "may be drawn down to 1 atm: P1; P2."),
     "near 1 atm": (PLAIN, [p1(Control(oil_rate_m3_per_day=1e6, bhp_bar=1.5))], None, ": P1 at 1.5 bar from"),
+    "no ceiling": (swap(PLAIN, "RATE 250 1* 400", "RATE 1E6"), [], None, "no rock holds: I1 at "),
+    "the field has ended": (
+        HEAD + WELLS + STEP + "WELOPEN\n '*' SHUT /\n/\n" + STEP,
+        [new_producer()],
+        None,
+        "while the deck has the whole field shut: P9 from 2030-01-11 (WELOPEN at CASE.DATA:",
+    ),
     "dropped": (swap(PLAIN, "P1 2 2 1 3", "P1 6 2 1 3"), [], None, "inactive cells: 1 of P1's 3."),
     "nothing produced": (swap(PLAIN, "'P*' OPEN", "'P*' SHUT"), [], None, "No well produces anything"),
 }
@@ -137,6 +145,24 @@ def test_limits_that_the_deck_changes_and_that_hold_are_no_warning(audited):
         ).warnings
         == ()
     )
+
+
+def test_limits_of_zero_are_no_fault(audited):
+    paused = GROUP_LIMIT + "GCONPROD\n PRODS ORAT 0 3* RATE /\n/\n" + STEP
+    closed_in = new_producer("P8", column(7, 3), controls=(Control(oil_rate_m3_per_day=0, bhp_bar=60),))
+    run = audited(paused, new_producer(), closed_in)
+    assert (run.violation_reason, [each for each in run.warnings if "P9" in each]) == ("", [])
+
+
+@pytest.mark.parametrize(
+    "limit", ["", "GCONPROD\n PRODS ORAT 900 3* RATE /\n/\n", "GCONPROD\n FIELD ORAT 120 3* RATE /\n/\n"]
+)
+def test_a_new_well_stops_with_the_whole_field(audited, limit):
+    shutdown = "WELOPEN\n '*' SHUT /\n/\n" + STEP + "WELOPEN\n 'P*' OPEN /\n/\n"
+    run = audited(HEAD + WELLS + limit + STEP + shutdown + STEP, new_producer())
+    rate = 120 if "120" in limit else 240
+    totals = np.interp([10, 20, 30], run.days, run.oil_produced)
+    assert (totals, run.warnings) == (pytest.approx([10 * rate, 10 * rate, 20 * rate], rel=2e-3), ())
 
 
 @pytest.mark.parametrize("real", ["flow"], indirect=True)

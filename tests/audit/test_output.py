@@ -29,6 +29,8 @@ def test_a_run_that_breaks_its_plan_is_never_the_best(tmp_path, flow):
     assert (result["best"]["totals"]["FOPT"], result["warnings"]) == (pytest.approx(125 * 30), [])
     (broken,) = [row for row in rows(out / "trials.csv") if row["state"] == "infeasible"]
     assert "limit of 33 sm3/d from 2030-01-01, and reaches 66 sm3/d" in broken["reason"]
+    pressures = [float(row["WBHP (bar)"]) for row in rows(out / "wells.csv") if row["well"] == "P1"][1:]
+    assert f"{min(pressures):.0f} to {max(pressures):.0f}" in (out / "report.html").read_text()
     last = {row["well"]: row for row in rows(out / "wells.csv")}
     assert (last["P1"]["date"], float(last["P1"]["WOPT (sm3)"])) == ("2030-01-31", pytest.approx(25 * 30))
     assert float(last["I1"]["WWIT (sm3)"]) == pytest.approx(250 * 30)
@@ -50,3 +52,5 @@ def test_a_producer_without_a_floor_is_named_before_any_run(tmp_path):
     well = "{name: N, role: producer, control: {oil_rate: 40 sm3/d}}"
     (warning,) = fieldplan("check", tiny_study(tmp_path, f"wells: [{well}]"), "--json").json["warnings"]
     assert "no pressure floor, and may be drawn down to 1 atm: N." in warning
+    fieldplan("run", tmp_path / "study.yaml", "--budget", 1, "--out", tmp_path / "out")
+    assert "1 atm: N. Give each a <code>bhp</code>.</li>" in (tmp_path / "out/report.html").read_text()

@@ -32,6 +32,14 @@ def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
     assert again["npv"] == pytest.approx(priced["best"]["npv"], rel=1e-5)
 
 
+def test_a_result_that_was_never_audited_says_so(tmp_path):
+    folder = restore(Path(__file__).parent / "1", tmp_path)
+    assert (
+        "was not audited"
+        in fieldplan("run", folder / "study.yaml", "--out", folder / "out", "--budget", 2).err
+    )
+
+
 def test_runs_of_a_faulty_edit_are_named_and_repeated_before_one_can_be_the_best(tmp_path):
     folder = restore(Path(__file__).parent / "1/late-limit", tmp_path)
     stored = (folder / "out/study.db").read_bytes()
@@ -42,5 +50,6 @@ def test_runs_of_a_faulty_edit_are_named_and_repeated_before_one_can_be_the_best
     assert "The earlier runs of trials 2, 3 may be wrong" in done.err
     # P2 makes 100 stb/d for 30 days, and P1 the same for 10. Its later limits of 10 and 5 had been read as sm3/d.
     result = done.json
+    assert "was not audited" not in done.err
     assert (result["simulations"], result["repeated"], result["warnings"]) == (5, 2, [])
     assert (priced["best"]["npv"], result["best"]["npv"]) == pytest.approx((525_796, 420_000), rel=1e-4)

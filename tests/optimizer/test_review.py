@@ -9,6 +9,7 @@ from benchmarks.cluster import true_objective
 from fieldplan.v1 import evaluator_pb2, evaluator_pb2_grpc
 from fieldplan.v1 import optimizer_pb2 as pb
 from fieldplan_app.stack import LocalStack
+from optimizer_service import review
 
 BUDGET, BASELINE = 8, (10, 20)
 
@@ -78,13 +79,23 @@ def test_a_false_best_is_simulated_again_and_loses(bench):
     assert stored.resume()[2] == []
 
 
-def test_only_the_baseline_and_those_that_could_be_best_cost_a_run(bench, tmp_path):
+def test_a_run_that_was_too_low_is_simulated_again_and_wins(bench):
     stored = Stored(bench)
-    first, second, *_, worst = stored.ranked
-    stored.change_input_of(1, first, second, worst)
+    first = stored.ranked[0]
+    stored.change_input_of(first)
+    with closing(sqlite3.connect(stored.database)) as sql, sql:
+        sql.execute("UPDATE trials SET objective = 0 WHERE id = ?", [first])
+    assert stored.resume()[0].best.id == first
+
+
+def test_a_resume_spends_only_so_much_on_those_that_seemed_worse(bench, tmp_path, monkeypatch):
+    monkeypatch.setattr(review, "SPARE_RUNS", 1)
+    stored = Stored(bench)
+    first, second, third, *_, worst = stored.ranked
+    stored.change_input_of(1, first, second, third, worst)
     study, trials, started = stored.resume()
-    assert started == [BASELINE, stored.places[first]]
-    assert (study.best.id, sorted(study.outdated_trials)) == (first, sorted([second, worst]))
+    assert started == [BASELINE, stored.places[first], stored.places[second]]
+    assert (study.best.id, sorted(study.outdated_trials)) == (first, sorted([third, worst]))
     outdated = [each for each in trials if each.state == pb.TRIAL_STATE_OUTDATED]
     assert [("now written differently" in each.reason, each.HasField("objective")) for each in outdated] == [
         (True, False)
@@ -93,17 +104,23 @@ def test_only_the_baseline_and_those_that_could_be_best_cost_a_run(bench, tmp_pa
         stack.client.download(stored.id, tmp_path / "copy.db")
     with closing(sqlite3.connect(tmp_path / "copy.db")) as sql:
         kept = sql.execute("SELECT trial FROM outdated_runs ORDER BY trial").fetchall()
-    assert kept == [(each,) for each in sorted([1, first, second, worst])]
+    assert kept == [(each,) for each in sorted([1, first, second, third, worst])]
+    assert stored.resume()[2] == [stored.places[third]]
 
 
-def test_a_search_that_returns_to_an_outdated_plan_has_it_simulated(bench):
+def test_a_search_that_returns_to_an_outdated_plan_has_it_simulated(bench, monkeypatch):
+    monkeypatch.setattr(review, "SPARE_RUNS", 1)
     bench.study(BUDGET)
     path = bench.folder / "study.yaml"
     path.write_text(path.read_text().replace("min: 0, max: 1000", "min: 10, max: 11").replace("20}", "10}"))
     stored = Stored(bench, study=path)
-    stored.change_input_of(*(each for each, where in stored.places.items() if where == (11, 10)))
+    stored.change_input_of(*(each for each, where in stored.places.items() if where in ((11, 10), (10, 11))))
     study, _, started = stored.resume()
-    assert (started, list(study.outdated_trials), study.stop_reason) == ([(11, 10)], [], "exhausted")
+    assert (started, list(study.outdated_trials), study.stop_reason) == (
+        [(10, 11), (11, 10)],
+        [],
+        "exhausted",
+    )
 
 
 def test_a_price_that_was_wrong_is_corrected_without_a_run(bench):

@@ -1,5 +1,6 @@
 """Screening puts a well under the same groups and downtime as its working copy does."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -41,3 +42,14 @@ def test_screening_follows_the_wells_ties(field, well, first_rate, second_rate):
     profile = field.screen(Plan((well,)))
     rates = np.diff(profile.oil_produced) / np.diff(profile.days)
     assert (rates[0], rates[-1]) == pytest.approx((first_rate, second_rate), rel=1e-3)
+
+
+def test_a_new_well_stops_with_the_field_in_screening_and_in_the_simulator(flow, tmp_path):
+    stop = keyword("WELOPEN", "S OPEN", "'*' SHUT") + "TSTEP\n 100 /\n"
+    later = stop + keyword("WELOPEN", "'*' SHUT", "S OPEN") + "TSTEP\n 100 /\n"
+    field = open_field(tmp_path, deck_text(schedule=SCHEDULE + later))
+    # It is ready halfway through the shutdown, and then makes half of 8 beside S's half of 10.
+    plan = Plan((replace(NEW, open_day=250),))
+    for profile in (field.screen(plan), field.problem.run(plan, 0, field.empty_folder(), threading.Event())):
+        totals = np.interp([200, 300, 400], profile.days, profile.oil_produced)
+        assert np.diff(totals) == pytest.approx([0, 900], abs=1)
