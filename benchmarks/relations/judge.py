@@ -7,6 +7,7 @@ import shutil
 import threading
 import traceback
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -28,9 +29,10 @@ from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.study.file import StudyFile
 
 TOLERANCE = 0.001
-SAME, CONVERGES, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDICTS = (
+SAME, CONVERGES, AS_TYPED, DIFFERS, CRASHES, RAISES, REFUSED, DECK_FAILS, NO_CASE = VERDICTS = (
     "same",
     "same once converged",
+    "same as typed",
     "differs",
     "edited deck fails",
     "exception",
@@ -82,7 +84,7 @@ class Judge:
         self._scratch, self._keep = scratch, keep
         self._grids: dict[str, dict[str, bytes]] = {}
         self._dry_run = self._simulator.dry_run
-        self._simulator.dry_run = self._dry_run_once  # type: ignore[method-assign,assignment]
+        self._simulator.dry_run = self._dry_run_once  # type: ignore[method-assign]
 
     def results(self, seed: int, relations: Iterable[str]) -> Iterator[Result]:
         schedule = generate(seed)
@@ -128,6 +130,10 @@ class Judge:
         verdict, detail, miss = _compare(*found)
         if verdict == DIFFERS and self._converges(pair, folder):
             verdict = CONVERGES
+        elif verdict == DIFFERS and (typed := pair[1].typed):
+            with suppress(SimulationFailed):
+                if _compare(self._totals(Run(typed), folder / "typed", unedited), found[1])[0] == SAME:
+                    verdict = AS_TYPED
         return verdict, detail, miss
 
     def _converges(self, pair: Pair, folder: Path) -> bool:

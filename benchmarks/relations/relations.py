@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from random import Random
 from typing import Any
 
@@ -38,6 +39,8 @@ class Run:
     schedule: Schedule
     study: Keys = field(default_factory=dict)
     """With none, the deck goes to the simulator as it is."""
+    typed: Schedule | None = None
+    """The study typed into the deck, where that differs from the expected deck in a way that should not matter."""
 
 
 Pair = tuple[Run, Run]
@@ -152,7 +155,10 @@ def later_equal_limit(schedule: Schedule, random: Random) -> Pair | None:
 
 def loose_capacity(schedule: Schedule, random: Random) -> Pair | None:
     """The platform gets capacities that the field never reaches."""
-    return Run(schedule), Run(schedule, _platform(rate(_NEVER_REACHED), random))
+    study, items = _platform(rate(_NEVER_REACHED), random), {"capacity": 3, "liquid_capacity": 6}
+    limits: dict[int, Item] = {items[key]: rate(_NEVER_REACHED) for key in study["platform"]}
+    limit = Record(0, "GCONPROD", "FIELD", {2: "ORAT" if 3 in limits else "LRAT", 7: "RATE", **limits})
+    return Run(schedule), Run(schedule, study, typed=replace(schedule, records=(limit, *schedule.records)))
 
 
 def barren_well(schedule: Schedule, random: Random) -> Pair | None:
@@ -274,22 +280,23 @@ def typed_role(schedule: Schedule, random: Random) -> Pair | None:
     role = random.choice([role for role in (PRODUCER, WATER_INJECTOR, GAS_INJECTOR) if role != well.role])
     limits = draw_limits(random, role)
 
-    def converted(record: Record) -> Record:
+    def converted(limits: Limits, record: Record) -> Record:
         if record.keyword in LIMIT_ITEMS:
             return control(
                 record.day, well.name, role, limits, "SHUT" if "SHUT" in record.items.values() else "OPEN"
             )
         return record.changed({6: phase(role)}) if record.keyword == "WELSPECS" else record
 
-    typed = schedule.spelled_out().revised(well, converted)
-    typed = typed.without(
+    rest = schedule.spelled_out().without(
         lambda record: record.name == well.name and record.keyword in (*TARGETS, "WECON", "WELPI")
     )
     entry = _staying(well, random) | {"role": role} | _control({0: limits}, random)
     # Otherwise it would join the group that limits its new role.
     if any(record.keyword in ("GCONPROD", "GCONINJE") for record in schedule.records):
         entry["group"] = well.group
-    return Run(typed), Run(schedule, {"wells": [entry]})
+    rate_first = {name: limits[name] for name in ("oil_rate", "liquid_rate", "rate", "bhp") if name in limits}
+    typed, in_other_mode = (rest.revised(well, partial(converted, each)) for each in (limits, rate_first))
+    return Run(typed), Run(schedule, {"wells": [entry]}, typed=in_other_mode)
 
 
 def typed_ties(schedule: Schedule, random: Random) -> Pair | None:

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.relations import __main__ as command
 from benchmarks.relations import reservoir
 from benchmarks.relations.generator import generate
-from benchmarks.relations.judge import CONVERGES, CRASHES, DIFFERS, RAISES, SAME, Judge
+from benchmarks.relations.judge import AS_TYPED, CONVERGES, CRASHES, DIFFERS, RAISES, SAME, Judge
 from benchmarks.relations.relations import RELATIONS, Run, moving_to
 from evaluator_service.deck import later_limits, moving
 from tests.simulators.conftest import real  # noqa: F401
@@ -63,6 +63,12 @@ def test_a_faulty_edit_fails_the_command_and_is_kept(flow, monkeypatch, tmp_path
     assert (tmp_path / f"flow-{seed}-{relation}/judged/study.yaml").exists()
     monkeypatch.undo()
     assert command.main([*arguments, "--keep", str(tmp_path)]) == 1, "the stored verdict stands"
+
+
+def test_what_flow_also_does_to_the_typed_deck_is_no_failure(flow, tmp_path):
+    """In Flow 2022.10 this field's first day changes by 1 % under a limit that it never nears."""
+    (result,) = Judge("flow", tmp_path).results(69, ["loose_capacity"])
+    assert result.verdict in (SAME, AS_TYPED)
 
 
 def test_flows_own_error_is_told_from_an_edits(flow, monkeypatch, tmp_path):
