@@ -70,7 +70,7 @@ class _Reshaping:
     ) -> None:
         self._revision, self._well, self._units = revision, well, facts.runspec.units
         self._rock = grid.rock if grid else None
-        self._cells = set(cells)
+        self._cells, self._by_layer = set(cells), by_layer
         self._axes = dict(zip(well.cells, connection_axes(well, grid), strict=True))
         zones: dict[tuple[Cell, ...], _Zone] = {}
         for cell in well.cells:
@@ -137,7 +137,14 @@ class _Reshaping:
             for cell in zone.new:
                 items = factor_items(carried[cell], model, self._units) | {AXIS: "XYZ"[self._axes[cell]]}
                 restated[cell] = _at(model, cell).changed(items | ({STATUS: "OPEN"} if zone.is_open else {}))
-        self.changes[first] = [restated[cell] for cell in self._well.cells if cell in restated] + others
+        self.changes[first] = [restated[cell] for cell in self._in_order() if cell in restated] + others
+
+    def _in_order(self) -> list[Cell]:
+        """The layers that are kept come in the deck's order: under COMPORD INPUT the first sets the default datum."""
+        layers = [cell[2] for cell in self._old.connections if self._by_layer]
+        cells = self._well.cells
+        kept = iter(sorted((c for c in cells if c[2] in layers), key=lambda cell: layers.index(cell[2])))
+        return [next(kept) if cell[2] in layers else cell for cell in cells]
 
     def _follow(self, entry: Entry) -> None:
         record, picked = entry.record, set(self._old.picked(entry.record))

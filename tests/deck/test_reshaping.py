@@ -9,7 +9,7 @@ from evaluator_service.deck import Deck
 from evaluator_service.screening.wells import read_life
 from fieldplan.errors import InputError
 from fieldplan.plan import Plan
-from tests.deck.cases import GRID, STEP, column, line_of, write_files
+from tests.deck.cases import GRID, STEP, column, line_of, swap, write_files
 from tests.deck.relocating import bench, lone_well, p1, peaceman, real  # noqa: F401
 
 # ruff: noqa: F811
@@ -69,6 +69,15 @@ def test_a_layer_that_is_kept_has_its_own_history(bench):
 def test_a_well_that_keeps_only_a_plugged_layer_flows_while_the_decks_does(bench):
     text = lone_well("P1 2 2 1 3 OPEN 2* 0.2", steps("", "WELOPEN SHUT 2 2 3"))
     bench.assert_as_typed(text, p1(column(2, 2, [3])), lone_well("P1 2 2 3 3 OPEN 2* 0.2", steps("", "")))
+
+
+def test_layers_that_are_kept_stay_in_the_decks_order_which_may_set_the_datum(bench):
+    def upward(*layers):
+        text = lone_well(" /\n ".join(f"P1 2 2 {k} {k} OPEN 2* 0.2" for k in layers))
+        return swap(text, "COMPDAT\n", "COMPORD\n P1 INPUT /\n/\nCOMPDAT\n")
+
+    found = bench.assert_as_typed(upward(3, 2, 1), p1(LOWER), upward(3, 2))["FOPR"]
+    assert found != approx(bench.run(upward(2, 3))["FOPR"], rel=0.01)
 
 
 @pytest.mark.parametrize("record", ["WELOPEN SHUT -1 -1 2", "WPIMULT 2 -1 -1 2"])
