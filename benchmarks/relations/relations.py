@@ -279,6 +279,8 @@ def typed_role(schedule: Schedule, random: Random) -> Pair | None:
     well = random.choice(schedule.wells)
     role = random.choice([role for role in (PRODUCER, WATER_INJECTOR, GAS_INJECTOR) if role != well.role])
     limits = draw_limits(random, role)
+    if _needs_rate_to_open(schedule, well) and limits.keys().isdisjoint(("oil_rate", "rate")):
+        return None
 
     def converted(limits: Limits, record: Record) -> Record:
         if record.keyword in LIMIT_ITEMS:
@@ -332,10 +334,12 @@ def other_units(schedule: Schedule, random: Random) -> Pair | None:
 def together(schedule: Schedule, random: Random) -> Pair | None:
     """A mirror image, a loose later limit, an extra layer, a barren well and a loose capacity, in one study."""
     study: Keys = {}
+    typed = None
     wells: dict[str, Keys] = {}
     for relation in (later_loose_limit, extra_layer, loose_capacity, barren_well):
         if random.random() < 0.6 and (pair := relation(schedule, random)):
             study |= pair[1].study
+            typed = typed or pair[1].typed
             for entry in pair[1].study.get("wells", []):
                 wells[entry["name"]] = wells.get(entry["name"], {}) | entry
     heels = {name: (entry["proposed"]["i"], entry["proposed"]["j"]) for name, entry in wells.items()}
@@ -345,7 +349,7 @@ def together(schedule: Schedule, random: Random) -> Pair | None:
         | {"name": name, "region": {"cells": [list(heel)]}, "proposed": dict(zip("ij", heel, strict=True))}
         for name, heel in zip(heels, map(reservoir.mirrored, heels.values()), strict=True)
     ]
-    return Run(schedule), Run(schedule, study)
+    return Run(schedule), Run(schedule, study, typed)
 
 
 RELATIONS: dict[str, Callable[[Schedule, Random], Pair | None]] = {
