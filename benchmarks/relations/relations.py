@@ -191,7 +191,8 @@ def taken_out(schedule: Schedule, random: Random) -> Pair | None:
 
 def twin(schedule: Schedule, random: Random) -> Pair | None:
     """A new well does what its twin does, typed into the deck with its neighbours' group, downtime and rules."""
-    schedule = schedule.without(lambda record: record.keyword == "WGRUPCON")
+    # No one record says which guide rate it has, or on which day a shutdown of the whole field ends for it.
+    schedule = schedule.without(lambda record: record.keyword == "WGRUPCON" or _shuts_field(record))
     by_role = [[well for well in schedule.wells if well.role == each.role] for each in schedule.wells]
     in_one_group = [
         wells
@@ -381,6 +382,10 @@ def _loosely_limited(schedule: Schedule, random: Random, day: int) -> Pair | Non
     limit = rate(_NEVER_REACHED * 1000, "gas") if well.role == GAS_INJECTOR else rate(_NEVER_REACHED)
     entry = _staying(well, random) | _control({day: {name: limit}}, random)
     return Run(schedule), Run(schedule, {"wells": [entry]})
+
+
+def _shuts_field(record: Record) -> bool:
+    return (record.keyword, record.name) == ("WELOPEN", "*") and record.items in ({2: "SHUT"}, {2: "STOP"})
 
 
 def _flows_at_first(schedule: Schedule, well: Well) -> bool:
