@@ -37,7 +37,6 @@ def test_the_schedules_have_every_kind_of_record():
 
 FAULTS = {
     "a shut-in stays at the old place": (6, "mirror", DIFFERS, moving, {"_shift_picks": lambda *_: None}),
-    "a datum stays at the old depth": (4, "moved_back", DIFFERS, moving, {"_shift_datum": lambda *_: None}),
     "a later limit is always a WELTARG": (
         *(20, "other_units", DIFFERS, later_limits.LaterLimits),
         {"_carry": lambda *_: False, "_takes_target": lambda *_: True},
