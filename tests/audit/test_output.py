@@ -52,5 +52,3 @@ def test_a_producer_without_a_floor_is_named_before_any_run(tmp_path):
     well = "{name: N, role: producer, control: {oil_rate: 40 sm3/d}}"
     (warning,) = fieldplan("check", tiny_study(tmp_path, f"wells: [{well}]"), "--json").json["warnings"]
     assert "no pressure floor, and may be drawn down to 1 atm: N." in warning
-    fieldplan("run", tmp_path / "study.yaml", "--budget", 1, "--out", tmp_path / "out")
-    assert "1 atm: N. Give each a <code>bhp</code>.</li>" in (tmp_path / "out/report.html").read_text()

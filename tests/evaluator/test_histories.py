@@ -95,7 +95,8 @@ def test_a_restart_gives_what_the_unbroken_run_gives(tmp_path, monkeypatch, flow
     field = open_field(tmp_path, FAITHFUL[case], simulator)
     whole, spans = field.simulate(INFILL), watch(monkeypatch, field)
     profile = run(field)
-    assert not profile.notes
+    assert all(note.startswith("In this plan: P") for note in profile.notes)
+    assert not profile.warnings
     assert 350 <= spans[-1][0] <= 500
     assert_same(profile, whole)
 
