@@ -164,11 +164,13 @@ class DeckProblem:
         """Adds what the study's notes could not say: they know other sites, and no well that it does not list."""
         if realization:
             return profile
-        facts, wells = self._deck.facts, plan.drilled_wells
+        facts, neighbours, wells = self._deck.facts, self._deck.neighbours, plan.drilled_wells
         unlisted = [well.name for well in wells if well.name not in self.planner.sites_by_well]
+        uneven = set(filter(neighbours.differ, {well.role for well in wells}))
+        placed = [(well, False) for well in wells if well.name in unlisted or well.role in uneven]
         notes = [
             *move_notes(facts, unlisted, grid, self._first_of_several),
-            *join_notes(((well, False) for well in wells), facts, self._deck.neighbours, grid),
+            *join_notes(placed, facts, neighbours, grid),
         ]
         new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
         return replace(profile, notes=(*profile.notes, *(f"In this plan: {each}" for each in new)))
