@@ -31,6 +31,8 @@ class Connection(NamedTuple):
     multiplier: float = 1.0
     radius_m: float | None = None
     """The pressure-equivalent radius."""
+    lengths_m: tuple[float, float, float] | None = None
+    """How far the bore runs along each axis of the cell, where it does not cross it whole along `axis`."""
 
     @property
     def is_given(self) -> bool:

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from fieldplan.v1 import plan_pb2
 
 Cell = tuple[int, int, int]
 """(i, j, k), each from 1."""
 
+Point = tuple[float, float, float]
+"""The map's x and y, and the true vertical depth, in metres."""
+Path = tuple[Point, ...]
+
 ParameterValue = float | int | str
 
 ORIENTATION_STEPS = ((0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1))
 """The step in (i, j) from one cell of a horizontal well to the next, by orientation."""
 
-LIMITS = ("oil_rate_m3_per_day", "liquid_rate_m3_per_day", "rate_m3_per_day", "bhp_bar")
+LIMITS = ("oil_rate_m3_per_day", "liquid_rate_m3_per_day", "rate_m3_per_day", "bhp_bar", "thp_bar")
 
 
 class Role(StrEnum):
@@ -38,6 +43,7 @@ class Role(StrEnum):
 class Direction(StrEnum):
     VERTICAL = "vertical"
     HORIZONTAL = "horizontal"
+    DEVIATED = "deviated"
 
     def to_proto(self) -> plan_pb2.Direction.ValueType:
         return plan_pb2.Direction.Value(f"DIRECTION_{self.name}")
@@ -45,10 +51,11 @@ class Direction(StrEnum):
     @classmethod
     def from_proto(cls, direction: int) -> Direction:
         """A direction that is not given reads as vertical."""
-        return cls.HORIZONTAL if direction == plan_pb2.DIRECTION_HORIZONTAL else cls.VERTICAL
+        return _DIRECTIONS.get(direction, cls.VERTICAL)
 
 
 _ROLES: dict[int, Role] = {role.to_proto(): role for role in Role}
+_DIRECTIONS: dict[int, Direction] = {direction.to_proto(): direction for direction in Direction}
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,12 @@ class Control:
     liquid_rate_m3_per_day: float | None = None
     rate_m3_per_day: float | None = None
     bhp_bar: float | None = None
+    thp_bar: float | None = None
+
+
+class ShutIn(NamedTuple):
+    from_day: float
+    until_day: float = inf
 
 
 @dataclass(frozen=True)
@@ -79,6 +92,23 @@ class Well:
     flowline_length_m: float = 0.0
     group: str | None = None
     uptime: float | None = None
+    path: Path = ()
+    laterals: tuple[Path, ...] = ()
+    length_m: float | None = None
+    wellhead: tuple[float, float] | None = None
+    kick_off_m: float | None = None
+    dogleg_degrees_per_30m: float | None = None
+    measured_depth_m: float = 0.0
+    completed_length_m: float = 0.0
+    is_existing: bool = False
+    like: str | None = None
+    sidetrack: str | None = None
+    lift_table: int | None = None
+    has_segments: bool = False
+    tubing_diameter_m: float | None = None
+    roughness_m: float | None = None
+    shut_ins: tuple[ShutIn, ...] = ()
+    conversion_day: float | None = None
 
 
 @dataclass(frozen=True)
@@ -134,12 +164,27 @@ def parameter_from_proto(value: plan_pb2.ParameterValue) -> ParameterValue:
     return plain
 
 
+def path_to_proto(path: Iterable[Point]) -> list[plan_pb2.Point]:
+    return [plan_pb2.Point(x_m=x, y_m=y, depth_m=depth) for x, y, depth in path]
+
+
+def path_from_proto(points: Iterable[plan_pb2.Point]) -> Path:
+    return tuple((point.x_m, point.y_m, point.depth_m) for point in points)
+
+
 def _well_to_proto(well: Well) -> plan_pb2.Well:
     converted: dict[str, Any] = {
         "role": well.role.to_proto(),
         "direction": well.direction.to_proto(),
         "cells": [plan_pb2.Cell(i=i, j=j, k=k) for i, j, k in well.cells],
         "controls": [plan_pb2.Control(**vars(control)) for control in well.controls],
+        "path": path_to_proto(well.path),
+        "laterals": [plan_pb2.Path(points=path_to_proto(path)) for path in well.laterals],
+        "wellhead": well.wellhead and plan_pb2.MapPoint(x_m=well.wellhead[0], y_m=well.wellhead[1]),
+        "shut_ins": [
+            plan_pb2.ShutIn(from_day=first, until_day=None if last == inf else last)
+            for first, last in well.shut_ins
+        ],
     }
     return plan_pb2.Well(**vars(well) | converted)
 
@@ -154,6 +199,13 @@ def _well_from_proto(well: plan_pb2.Well) -> Well:
         "controls": tuple(
             Control(**{field.name: value for field, value in control.ListFields()})
             for control in well.controls
+        ),
+        "path": path_from_proto(well.path),
+        "laterals": tuple(path_from_proto(path.points) for path in well.laterals),
+        "wellhead": (well.wellhead.x_m, well.wellhead.y_m) if "wellhead" in given else None,
+        "shut_ins": tuple(
+            ShutIn(each.from_day, each.until_day if each.HasField("until_day") else inf)
+            for each in well.shut_ins
         ),
     }
     return Well(**given | converted)

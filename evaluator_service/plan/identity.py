@@ -25,7 +25,10 @@ def plan_key(plan: Plan, deck_wells: Container[str] = ()) -> str:
 
 def _effect(well: Well) -> object:
     numbers = _rounded(well.diameter_m, well.skin, well.drilling_start_day, well.open_day)
-    controls = [_rounded(*vars(control).values()) for control in well.controls]
+    controls = [
+        _rounded(*list(vars(control).values())[: 5 + (control.thp_bar is not None)])
+        for control in well.controls
+    ]
     ties = _rounded(well.group, well.uptime)
     return (well.role.value, well.cells, numbers, controls, *(ties if any(ties) else ()))
 

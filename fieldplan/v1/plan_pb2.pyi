@@ -63,6 +63,8 @@ class _DirectionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Direction.V
     """Down one column of cells."""
     DIRECTION_HORIZONTAL: _Direction.ValueType  # 2
     """Along one layer."""
+    DIRECTION_DEVIATED: _Direction.ValueType  # 3
+    """Along a path through the grid's own geometry."""
 
 class Direction(_Direction, metaclass=_DirectionEnumTypeWrapper):
     """The shape of a well's completion."""
@@ -73,6 +75,8 @@ DIRECTION_VERTICAL: Direction.ValueType  # 1
 """Down one column of cells."""
 DIRECTION_HORIZONTAL: Direction.ValueType  # 2
 """Along one layer."""
+DIRECTION_DEVIATED: Direction.ValueType  # 3
+"""Along a path through the grid's own geometry."""
 Global___Direction: _TypeAlias = Direction  # noqa: Y015
 
 @_typing.final
@@ -116,6 +120,7 @@ class Control(_message.Message):
     LIQUID_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     BHP_BAR_FIELD_NUMBER: _builtins.int
+    THP_BAR_FIELD_NUMBER: _builtins.int
     from_day: _builtins.float
     """When the limits take effect, in days from the start of the simulation, and never before the well opens."""
     oil_rate_m3_per_day: _builtins.float
@@ -126,6 +131,8 @@ class Control(_message.Message):
     """An injector's greatest rate at surface conditions."""
     bhp_bar: _builtins.float
     """The least bottom-hole pressure of a producer, or the greatest of an injector; absolute."""
+    thp_bar: _builtins.float
+    """The least tubing-head pressure of a producer, or the greatest of an injector; absolute."""
     def __init__(
         self,
         *,
@@ -134,10 +141,11 @@ class Control(_message.Message):
         liquid_rate_m3_per_day: _builtins.float | None = ...,
         rate_m3_per_day: _builtins.float | None = ...,
         bhp_bar: _builtins.float | None = ...,
+        thp_bar: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_rate_m3_per_day", b"_rate_m3_per_day", "bhp_bar", b"bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_rate_m3_per_day", b"_rate_m3_per_day", "_thp_bar", b"_thp_bar", "bhp_bar", b"bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day", "thp_bar", b"thp_bar"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_rate_m3_per_day", b"_rate_m3_per_day", "bhp_bar", b"bhp_bar", "from_day", b"from_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_rate_m3_per_day", b"_rate_m3_per_day", "_thp_bar", b"_thp_bar", "bhp_bar", b"bhp_bar", "from_day", b"from_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "rate_m3_per_day", b"rate_m3_per_day", "thp_bar", b"thp_bar"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bhp_bar: _TypeAlias = _typing.Literal["bhp_bar"]  # noqa: Y015
     _WhichOneofArgType__bhp_bar: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar"]  # noqa: Y015
@@ -147,6 +155,8 @@ class Control(_message.Message):
     _WhichOneofArgType__oil_rate_m3_per_day: _TypeAlias = _typing.Literal["_oil_rate_m3_per_day", b"_oil_rate_m3_per_day"]  # noqa: Y015
     _WhichOneofReturnType__rate_m3_per_day: _TypeAlias = _typing.Literal["rate_m3_per_day"]  # noqa: Y015
     _WhichOneofArgType__rate_m3_per_day: _TypeAlias = _typing.Literal["_rate_m3_per_day", b"_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__thp_bar: _TypeAlias = _typing.Literal["thp_bar"]  # noqa: Y015
+    _WhichOneofArgType__thp_bar: _TypeAlias = _typing.Literal["_thp_bar", b"_thp_bar"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bhp_bar) -> _WhichOneofReturnType__bhp_bar | None: ...
     @_typing.overload
@@ -155,8 +165,92 @@ class Control(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__oil_rate_m3_per_day) -> _WhichOneofReturnType__oil_rate_m3_per_day | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_m3_per_day) -> _WhichOneofReturnType__rate_m3_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__thp_bar) -> _WhichOneofReturnType__thp_bar | None: ...
 
 Global___Control: _TypeAlias = Control  # noqa: Y015
+
+@_typing.final
+class Point(_message.Message):
+    """A place in space. In a plan, x and y are the map's: those of MAPAXES, or without it the grid's own."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_M_FIELD_NUMBER: _builtins.int
+    Y_M_FIELD_NUMBER: _builtins.int
+    DEPTH_M_FIELD_NUMBER: _builtins.int
+    x_m: _builtins.float
+    """The easting."""
+    y_m: _builtins.float
+    """The northing."""
+    depth_m: _builtins.float
+    """The true vertical depth."""
+    def __init__(
+        self,
+        *,
+        x_m: _builtins.float = ...,
+        y_m: _builtins.float = ...,
+        depth_m: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth_m", b"depth_m", "x_m", b"x_m", "y_m", b"y_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Point: _TypeAlias = Point  # noqa: Y015
+
+@_typing.final
+class Path(_message.Message):
+    """Straight lines from point to point."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POINTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___Point]:
+        """Two or more."""
+
+    def __init__(
+        self,
+        *,
+        points: _abc.Iterable[Global___Point] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["points", b"points"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Path: _TypeAlias = Path  # noqa: Y015
+
+@_typing.final
+class ShutIn(_message.Message):
+    """A time for which a plan keeps a well shut. Days count from the start of the simulation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_DAY_FIELD_NUMBER: _builtins.int
+    UNTIL_DAY_FIELD_NUMBER: _builtins.int
+    from_day: _builtins.float
+    """When it is shut."""
+    until_day: _builtins.float
+    """When it may flow again. Not set: never."""
+    def __init__(
+        self,
+        *,
+        from_day: _builtins.float = ...,
+        until_day: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_until_day", b"_until_day", "until_day", b"until_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_until_day", b"_until_day", "from_day", b"from_day", "until_day", b"until_day"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__until_day: _TypeAlias = _typing.Literal["until_day"]  # noqa: Y015
+    _WhichOneofArgType__until_day: _TypeAlias = _typing.Literal["_until_day", b"_until_day"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__until_day) -> _WhichOneofReturnType__until_day | None: ...
+
+Global___ShutIn: _TypeAlias = ShutIn  # noqa: Y015
 
 @_typing.final
 class Well(_message.Message):
@@ -179,6 +273,23 @@ class Well(_message.Message):
     FLOWLINE_LENGTH_M_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
     UPTIME_FIELD_NUMBER: _builtins.int
+    PATH_FIELD_NUMBER: _builtins.int
+    LATERALS_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
+    WELLHEAD_FIELD_NUMBER: _builtins.int
+    KICK_OFF_M_FIELD_NUMBER: _builtins.int
+    DOGLEG_DEGREES_PER_30M_FIELD_NUMBER: _builtins.int
+    MEASURED_DEPTH_M_FIELD_NUMBER: _builtins.int
+    COMPLETED_LENGTH_M_FIELD_NUMBER: _builtins.int
+    IS_EXISTING_FIELD_NUMBER: _builtins.int
+    LIKE_FIELD_NUMBER: _builtins.int
+    SIDETRACK_FIELD_NUMBER: _builtins.int
+    LIFT_TABLE_FIELD_NUMBER: _builtins.int
+    HAS_SEGMENTS_FIELD_NUMBER: _builtins.int
+    TUBING_DIAMETER_M_FIELD_NUMBER: _builtins.int
+    ROUGHNESS_M_FIELD_NUMBER: _builtins.int
+    SHUT_INS_FIELD_NUMBER: _builtins.int
+    CONVERSION_DAY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The name in the deck."""
     role: Global___Role.ValueType
@@ -205,13 +316,55 @@ class Well(_message.Message):
     """The deck's group that it belongs to. Not set: as in the deck, or for a new well that of the wells beside it."""
     uptime: _builtins.float
     """The share of time in which it flows, above 0 and at most 1. Not set: as for `group`."""
+    length_m: _builtins.float
+    """A horizontal well's length. Not set: its cells are completed whole, along an axis of the grid."""
+    kick_off_m: _builtins.float
+    """The depth down to which it is vertical, or at which a sidetrack leaves its mother bore."""
+    dogleg_degrees_per_30m: _builtins.float
+    """The most that it may bend."""
+    measured_depth_m: _builtins.float
+    """The length of all the hole that is drilled for it, with its laterals."""
+    completed_length_m: _builtins.float
+    """The length of its completed section, with its laterals."""
+    is_existing: _builtins.bool
+    """Whether it has been drilled already, and so costs nothing."""
+    like: _builtins.str
+    """For a new well, the deck's well whose group, downtime and rules it shares on each day."""
+    sidetrack: _builtins.str
+    """For a new well, the deck's well that it is drilled from, which is shut when drilling starts."""
+    lift_table: _builtins.int
+    """The number of the deck's VFPPROD or VFPINJ table for its tubing. Not set: as for `group`."""
+    has_segments: _builtins.bool
+    """Whether a well that has no segments in the deck gets them."""
+    tubing_diameter_m: _builtins.float
+    """The inner diameter of its segments. Not set: as in the deck, or the wellbore's."""
+    roughness_m: _builtins.float
+    """The roughness of its segments. Not set: as in the deck, or that of steel."""
+    conversion_day: _builtins.float
+    """When a well of the deck that has flowed in another role takes `role`. Its limits start then."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cell]:
-        """The completed cells, heel first."""
+        """The completed cells, heel first. For a well with a path they follow from that, in each realization."""
 
     @_builtins.property
     def controls(self) -> _containers.RepeatedCompositeFieldContainer[Global___Control]:
         """The limits, in order of time. Empty for a moved well that keeps the deck's."""
+
+    @_builtins.property
+    def path(self) -> _containers.RepeatedCompositeFieldContainer[Global___Point]:
+        """A deviated well's completed section, heel first."""
+
+    @_builtins.property
+    def laterals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Path]:
+        """Up to three completed branches, each from a point of `path`."""
+
+    @_builtins.property
+    def wellhead(self) -> Global___MapPoint:
+        """Where it leaves the surface, in the coordinates of a Point. Not set: wherever suits its heel."""
+
+    @_builtins.property
+    def shut_ins(self) -> _containers.RepeatedCompositeFieldContainer[Global___ShutIn]:
+        """When the plan keeps it shut after it has opened, in order of time."""
 
     def __init__(
         self,
@@ -231,29 +384,82 @@ class Well(_message.Message):
         flowline_length_m: _builtins.float = ...,
         group: _builtins.str | None = ...,
         uptime: _builtins.float | None = ...,
+        path: _abc.Iterable[Global___Point] | None = ...,
+        laterals: _abc.Iterable[Global___Path] | None = ...,
+        length_m: _builtins.float | None = ...,
+        wellhead: Global___MapPoint | None = ...,
+        kick_off_m: _builtins.float | None = ...,
+        dogleg_degrees_per_30m: _builtins.float | None = ...,
+        measured_depth_m: _builtins.float = ...,
+        completed_length_m: _builtins.float = ...,
+        is_existing: _builtins.bool = ...,
+        like: _builtins.str | None = ...,
+        sidetrack: _builtins.str | None = ...,
+        lift_table: _builtins.int | None = ...,
+        has_segments: _builtins.bool = ...,
+        tubing_diameter_m: _builtins.float | None = ...,
+        roughness_m: _builtins.float | None = ...,
+        shut_ins: _abc.Iterable[Global___ShutIn] | None = ...,
+        conversion_day: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_group", b"_group", "_orientation", b"_orientation", "_skin", b"_skin", "_uptime", b"_uptime", "diameter_m", b"diameter_m", "group", b"group", "orientation", b"orientation", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_conversion_day", b"_conversion_day", "_diameter_m", b"_diameter_m", "_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m", "_group", b"_group", "_kick_off_m", b"_kick_off_m", "_length_m", b"_length_m", "_lift_table", b"_lift_table", "_like", b"_like", "_orientation", b"_orientation", "_roughness_m", b"_roughness_m", "_sidetrack", b"_sidetrack", "_skin", b"_skin", "_tubing_diameter_m", b"_tubing_diameter_m", "_uptime", b"_uptime", "conversion_day", b"conversion_day", "diameter_m", b"diameter_m", "dogleg_degrees_per_30m", b"dogleg_degrees_per_30m", "group", b"group", "kick_off_m", b"kick_off_m", "length_m", b"length_m", "lift_table", b"lift_table", "like", b"like", "orientation", b"orientation", "roughness_m", b"roughness_m", "sidetrack", b"sidetrack", "skin", b"skin", "tubing_diameter_m", b"tubing_diameter_m", "uptime", b"uptime", "wellhead", b"wellhead"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_group", b"_group", "_orientation", b"_orientation", "_skin", b"_skin", "_uptime", b"_uptime", "cells", b"cells", "controls", b"controls", "depth_m", b"depth_m", "diameter_m", b"diameter_m", "direction", b"direction", "drilling_start_day", b"drilling_start_day", "flowline_length_m", b"flowline_length_m", "group", b"group", "name", b"name", "open_day", b"open_day", "orientation", b"orientation", "rig", b"rig", "role", b"role", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conversion_day", b"_conversion_day", "_diameter_m", b"_diameter_m", "_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m", "_group", b"_group", "_kick_off_m", b"_kick_off_m", "_length_m", b"_length_m", "_lift_table", b"_lift_table", "_like", b"_like", "_orientation", b"_orientation", "_roughness_m", b"_roughness_m", "_sidetrack", b"_sidetrack", "_skin", b"_skin", "_tubing_diameter_m", b"_tubing_diameter_m", "_uptime", b"_uptime", "cells", b"cells", "completed_length_m", b"completed_length_m", "controls", b"controls", "conversion_day", b"conversion_day", "depth_m", b"depth_m", "diameter_m", b"diameter_m", "direction", b"direction", "dogleg_degrees_per_30m", b"dogleg_degrees_per_30m", "drilling_start_day", b"drilling_start_day", "flowline_length_m", b"flowline_length_m", "group", b"group", "has_segments", b"has_segments", "is_existing", b"is_existing", "kick_off_m", b"kick_off_m", "laterals", b"laterals", "length_m", b"length_m", "lift_table", b"lift_table", "like", b"like", "measured_depth_m", b"measured_depth_m", "name", b"name", "open_day", b"open_day", "orientation", b"orientation", "path", b"path", "rig", b"rig", "role", b"role", "roughness_m", b"roughness_m", "shut_ins", b"shut_ins", "sidetrack", b"sidetrack", "skin", b"skin", "tubing_diameter_m", b"tubing_diameter_m", "uptime", b"uptime", "wellhead", b"wellhead"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__conversion_day: _TypeAlias = _typing.Literal["conversion_day"]  # noqa: Y015
+    _WhichOneofArgType__conversion_day: _TypeAlias = _typing.Literal["_conversion_day", b"_conversion_day"]  # noqa: Y015
     _WhichOneofReturnType__diameter_m: _TypeAlias = _typing.Literal["diameter_m"]  # noqa: Y015
     _WhichOneofArgType__diameter_m: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m"]  # noqa: Y015
+    _WhichOneofReturnType__dogleg_degrees_per_30m: _TypeAlias = _typing.Literal["dogleg_degrees_per_30m"]  # noqa: Y015
+    _WhichOneofArgType__dogleg_degrees_per_30m: _TypeAlias = _typing.Literal["_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m"]  # noqa: Y015
     _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
     _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    _WhichOneofReturnType__kick_off_m: _TypeAlias = _typing.Literal["kick_off_m"]  # noqa: Y015
+    _WhichOneofArgType__kick_off_m: _TypeAlias = _typing.Literal["_kick_off_m", b"_kick_off_m"]  # noqa: Y015
+    _WhichOneofReturnType__length_m: _TypeAlias = _typing.Literal["length_m"]  # noqa: Y015
+    _WhichOneofArgType__length_m: _TypeAlias = _typing.Literal["_length_m", b"_length_m"]  # noqa: Y015
+    _WhichOneofReturnType__lift_table: _TypeAlias = _typing.Literal["lift_table"]  # noqa: Y015
+    _WhichOneofArgType__lift_table: _TypeAlias = _typing.Literal["_lift_table", b"_lift_table"]  # noqa: Y015
+    _WhichOneofReturnType__like: _TypeAlias = _typing.Literal["like"]  # noqa: Y015
+    _WhichOneofArgType__like: _TypeAlias = _typing.Literal["_like", b"_like"]  # noqa: Y015
     _WhichOneofReturnType__orientation: _TypeAlias = _typing.Literal["orientation"]  # noqa: Y015
     _WhichOneofArgType__orientation: _TypeAlias = _typing.Literal["_orientation", b"_orientation"]  # noqa: Y015
+    _WhichOneofReturnType__roughness_m: _TypeAlias = _typing.Literal["roughness_m"]  # noqa: Y015
+    _WhichOneofArgType__roughness_m: _TypeAlias = _typing.Literal["_roughness_m", b"_roughness_m"]  # noqa: Y015
+    _WhichOneofReturnType__sidetrack: _TypeAlias = _typing.Literal["sidetrack"]  # noqa: Y015
+    _WhichOneofArgType__sidetrack: _TypeAlias = _typing.Literal["_sidetrack", b"_sidetrack"]  # noqa: Y015
     _WhichOneofReturnType__skin: _TypeAlias = _typing.Literal["skin"]  # noqa: Y015
     _WhichOneofArgType__skin: _TypeAlias = _typing.Literal["_skin", b"_skin"]  # noqa: Y015
+    _WhichOneofReturnType__tubing_diameter_m: _TypeAlias = _typing.Literal["tubing_diameter_m"]  # noqa: Y015
+    _WhichOneofArgType__tubing_diameter_m: _TypeAlias = _typing.Literal["_tubing_diameter_m", b"_tubing_diameter_m"]  # noqa: Y015
     _WhichOneofReturnType__uptime: _TypeAlias = _typing.Literal["uptime"]  # noqa: Y015
     _WhichOneofArgType__uptime: _TypeAlias = _typing.Literal["_uptime", b"_uptime"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__conversion_day) -> _WhichOneofReturnType__conversion_day | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_m) -> _WhichOneofReturnType__diameter_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dogleg_degrees_per_30m) -> _WhichOneofReturnType__dogleg_degrees_per_30m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kick_off_m) -> _WhichOneofReturnType__kick_off_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__length_m) -> _WhichOneofReturnType__length_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lift_table) -> _WhichOneofReturnType__lift_table | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__like) -> _WhichOneofReturnType__like | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__orientation) -> _WhichOneofReturnType__orientation | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__roughness_m) -> _WhichOneofReturnType__roughness_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sidetrack) -> _WhichOneofReturnType__sidetrack | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__skin) -> _WhichOneofReturnType__skin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tubing_diameter_m) -> _WhichOneofReturnType__tubing_diameter_m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__uptime) -> _WhichOneofReturnType__uptime | None: ...
 
@@ -261,7 +467,7 @@ Global___Well: _TypeAlias = Well  # noqa: Y015
 
 @_typing.final
 class MapPoint(_message.Message):
-    """A point on the map, in the grid's own coordinates."""
+    """A point on the map. Each use says in whose coordinates."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

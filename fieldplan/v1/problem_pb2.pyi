@@ -9,6 +9,7 @@ from fieldplan.v1 import plan_pb2 as _plan_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -19,6 +20,30 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _Coordinates:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _CoordinatesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Coordinates.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    COORDINATES_UNSPECIFIED: _Coordinates.ValueType  # 0
+    """The grid's own, unless the points lie nearer to the grid as the map's."""
+    COORDINATES_GRID: _Coordinates.ValueType  # 1
+    """The grid's own, without MAPAXES."""
+    COORDINATES_MAP: _Coordinates.ValueType  # 2
+    """The map's, by MAPAXES."""
+
+class Coordinates(_Coordinates, metaclass=_CoordinatesEnumTypeWrapper):
+    """Whose x and y a study gives."""
+
+COORDINATES_UNSPECIFIED: Coordinates.ValueType  # 0
+"""The grid's own, unless the points lie nearer to the grid as the map's."""
+COORDINATES_GRID: Coordinates.ValueType  # 1
+"""The grid's own, without MAPAXES."""
+COORDINATES_MAP: Coordinates.ValueType  # 2
+"""The map's, by MAPAXES."""
+Global___Coordinates: _TypeAlias = Coordinates  # noqa: Y015
 
 @_typing.final
 class Problem(_message.Message):
@@ -415,6 +440,34 @@ class Column(_message.Message):
 Global___Column: _TypeAlias = Column  # noqa: Y015
 
 @_typing.final
+class Dates(_message.Message):
+    """A date to decide."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATES_FIELD_NUMBER: _builtins.int
+    IS_RANGE_FIELD_NUMBER: _builtins.int
+    is_range: _builtins.bool
+    """Whether `dates` holds the first and the last of a range of days, rather than options."""
+    @_builtins.property
+    def dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The options, as YYYY-MM-DD. An empty one means never, where a field allows that."""
+
+    def __init__(
+        self,
+        *,
+        dates: _abc.Iterable[_builtins.str] | None = ...,
+        is_range: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dates", b"dates", "is_range", b"is_range"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Dates: _TypeAlias = Dates  # noqa: Y015
+
+@_typing.final
 class Region(_message.Message):
     """The active columns that meet every condition given here. With none, all of them."""
 
@@ -426,6 +479,12 @@ class Region(_message.Message):
     POLYGON_FIELD_NUMBER: _builtins.int
     FIPNUM_FIELD_NUMBER: _builtins.int
     COLUMN_POLYGON_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    STAYS_FIELD_NUMBER: _builtins.int
+    coordinates: Global___Coordinates.ValueType
+    """Those of `polygon`."""
+    stays: _builtins.bool
+    """For a well of the deck: only the column in which the deck has its heel."""
     @_builtins.property
     def i(self) -> Global___Span:
         """The span along x."""
@@ -459,10 +518,12 @@ class Region(_message.Message):
         polygon: _abc.Iterable[_plan_pb2.MapPoint] | None = ...,
         fipnum: _abc.Iterable[_builtins.int] | None = ...,
         column_polygon: _abc.Iterable[Global___Column] | None = ...,
+        coordinates: Global___Coordinates.ValueType = ...,
+        stays: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["i", b"i", "j", b"j"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "column_polygon", b"column_polygon", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "column_polygon", b"column_polygon", "coordinates", b"coordinates", "fipnum", b"fipnum", "i", b"i", "j", b"j", "polygon", b"polygon", "stays", b"stays"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -481,6 +542,7 @@ class ControlDecisions(_message.Message):
     GAS_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     BHP_BAR_FIELD_NUMBER: _builtins.int
     INJECTION_BHP_BAR_FIELD_NUMBER: _builtins.int
+    THP_BAR_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The date as YYYY-MM-DD. Empty for the limits with which the well opens."""
     @_builtins.property
@@ -507,6 +569,10 @@ class ControlDecisions(_message.Message):
     def injection_bhp_bar(self) -> Global___Number:
         """The limit on pressure while the well is an injector, where its role is a choice. Not set: `bhp_bar`."""
 
+    @_builtins.property
+    def thp_bar(self) -> Global___Number:
+        """The least tubing-head pressure of a producer, or the greatest of an injector; absolute."""
+
     def __init__(
         self,
         *,
@@ -517,14 +583,93 @@ class ControlDecisions(_message.Message):
         gas_rate_m3_per_day: Global___Number | None = ...,
         bhp_bar: Global___Number | None = ...,
         injection_bhp_bar: Global___Number | None = ...,
+        thp_bar: Global___Number | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "thp_bar", b"thp_bar", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "date", b"date", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bhp_bar", b"bhp_bar", "date", b"date", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "injection_bhp_bar", b"injection_bhp_bar", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "thp_bar", b"thp_bar", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ControlDecisions: _TypeAlias = ControlDecisions  # noqa: Y015
+
+@_typing.final
+class Course(_message.Message):
+    """How a deviated well's completed section, or a lateral, lies. Set `path`, or any of the rest."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PATH_FIELD_NUMBER: _builtins.int
+    AZIMUTH_DEGREES_FIELD_NUMBER: _builtins.int
+    INCLINATION_DEGREES_FIELD_NUMBER: _builtins.int
+    BUILD_DEGREES_FIELD_NUMBER: _builtins.int
+    TURN_DEGREES_FIELD_NUMBER: _builtins.int
+    DEPTH_M_FIELD_NUMBER: _builtins.int
+    ABOVE_OWC_M_FIELD_NUMBER: _builtins.int
+    BELOW_GOC_M_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
+    JUNCTION_M_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def path(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Point]:
+        """Its points, heel first, in the well's `coordinates`."""
+
+    @_builtins.property
+    def azimuth_degrees(self) -> Global___Number:
+        """Where it heads, clockwise from the map's north. Not set: any way."""
+
+    @_builtins.property
+    def inclination_degrees(self) -> Global___Number:
+        """Its angle from straight down. Not set: from 0 to 90."""
+
+    @_builtins.property
+    def build_degrees(self) -> Global___Number:
+        """How much its inclination grows from heel to toe. Not for a lateral."""
+
+    @_builtins.property
+    def turn_degrees(self) -> Global___Number:
+        """How much its azimuth grows from heel to toe. Not for a lateral."""
+
+    @_builtins.property
+    def depth_m(self) -> Global___Number:
+        """The heel's depth. Set at most one of this and the next two. With none, it is anywhere in the well's layers."""
+
+    @_builtins.property
+    def above_owc_m(self) -> Global___Number:
+        """The heel's height above the oil-water contact of EQUIL."""
+
+    @_builtins.property
+    def below_goc_m(self) -> Global___Number:
+        """The heel's depth below the gas-oil contact of EQUIL."""
+
+    @_builtins.property
+    def length_m(self) -> Global___Number:
+        """A lateral's length."""
+
+    @_builtins.property
+    def junction_m(self) -> Global___Number:
+        """How far from the heel a lateral leaves the section. Not set: at the heel."""
+
+    def __init__(
+        self,
+        *,
+        path: _abc.Iterable[_plan_pb2.Point] | None = ...,
+        azimuth_degrees: Global___Number | None = ...,
+        inclination_degrees: Global___Number | None = ...,
+        build_degrees: Global___Number | None = ...,
+        turn_degrees: Global___Number | None = ...,
+        depth_m: Global___Number | None = ...,
+        above_owc_m: Global___Number | None = ...,
+        below_goc_m: Global___Number | None = ...,
+        length_m: Global___Number | None = ...,
+        junction_m: Global___Number | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["above_owc_m", b"above_owc_m", "azimuth_degrees", b"azimuth_degrees", "below_goc_m", b"below_goc_m", "build_degrees", b"build_degrees", "depth_m", b"depth_m", "inclination_degrees", b"inclination_degrees", "junction_m", b"junction_m", "length_m", b"length_m", "turn_degrees", b"turn_degrees"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["above_owc_m", b"above_owc_m", "azimuth_degrees", b"azimuth_degrees", "below_goc_m", b"below_goc_m", "build_degrees", b"build_degrees", "depth_m", b"depth_m", "inclination_degrees", b"inclination_degrees", "junction_m", b"junction_m", "length_m", b"length_m", "path", b"path", "turn_degrees", b"turn_degrees"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Course: _TypeAlias = Course  # noqa: Y015
 
 @_typing.final
 class Proposal(_message.Message):
@@ -543,6 +688,12 @@ class Proposal(_message.Message):
     DIAMETER_M_FIELD_NUMBER: _builtins.int
     SKIN_FIELD_NUMBER: _builtins.int
     CONTROLS_FIELD_NUMBER: _builtins.int
+    COURSE_FIELD_NUMBER: _builtins.int
+    LATERALS_FIELD_NUMBER: _builtins.int
+    START_DATE_FIELD_NUMBER: _builtins.int
+    SHUT_DATE_FIELD_NUMBER: _builtins.int
+    CONVERT_DATE_FIELD_NUMBER: _builtins.int
+    TUBING_DIAMETER_M_FIELD_NUMBER: _builtins.int
     role: _plan_pb2.Role.ValueType
     """The role."""
     direction: _plan_pb2.Direction.ValueType
@@ -550,11 +701,19 @@ class Proposal(_message.Message):
     orientation: _builtins.int
     """The orientation, 0 to 7."""
     length_m: _builtins.float
-    """The length, if horizontal."""
+    """The length, if horizontal or deviated."""
     diameter_m: _builtins.float
     """The wellbore's diameter."""
     skin: _builtins.float
     """The skin factor."""
+    start_date: _builtins.str
+    """When its drilling may start, as YYYY-MM-DD."""
+    shut_date: _builtins.str
+    """When it is shut, as YYYY-MM-DD."""
+    convert_date: _builtins.str
+    """When it is converted, as YYYY-MM-DD."""
+    tubing_diameter_m: _builtins.float
+    """The inner diameter of its segments."""
     @_builtins.property
     def heel(self) -> Global___Column:
         """The heel's column. Not set: where the deck has the well."""
@@ -566,6 +725,14 @@ class Proposal(_message.Message):
     @_builtins.property
     def controls(self) -> _containers.RepeatedCompositeFieldContainer[Global___ControlDecisions]:
         """The limits, each a single option, under the same dates as the well's."""
+
+    @_builtins.property
+    def course(self) -> Global___Course:
+        """A deviated section, with a single option for each number."""
+
+    @_builtins.property
+    def laterals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Course]:
+        """Empty, or one for each of the well's laterals."""
 
     def __init__(
         self,
@@ -579,10 +746,16 @@ class Proposal(_message.Message):
         diameter_m: _builtins.float | None = ...,
         skin: _builtins.float | None = ...,
         controls: _abc.Iterable[Global___ControlDecisions] | None = ...,
+        course: Global___Course | None = ...,
+        laterals: _abc.Iterable[Global___Course] | None = ...,
+        start_date: _builtins.str = ...,
+        shut_date: _builtins.str = ...,
+        convert_date: _builtins.str = ...,
+        tubing_diameter_m: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_length_m", b"_length_m", "_orientation", b"_orientation", "_skin", b"_skin", "diameter_m", b"diameter_m", "heel", b"heel", "layers", b"layers", "length_m", b"length_m", "orientation", b"orientation", "skin", b"skin"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_length_m", b"_length_m", "_orientation", b"_orientation", "_skin", b"_skin", "_tubing_diameter_m", b"_tubing_diameter_m", "course", b"course", "diameter_m", b"diameter_m", "heel", b"heel", "layers", b"layers", "length_m", b"length_m", "orientation", b"orientation", "skin", b"skin", "tubing_diameter_m", b"tubing_diameter_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_length_m", b"_length_m", "_orientation", b"_orientation", "_skin", b"_skin", "controls", b"controls", "diameter_m", b"diameter_m", "direction", b"direction", "heel", b"heel", "layers", b"layers", "length_m", b"length_m", "orientation", b"orientation", "role", b"role", "skin", b"skin"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m", "_length_m", b"_length_m", "_orientation", b"_orientation", "_skin", b"_skin", "_tubing_diameter_m", b"_tubing_diameter_m", "controls", b"controls", "convert_date", b"convert_date", "course", b"course", "diameter_m", b"diameter_m", "direction", b"direction", "heel", b"heel", "laterals", b"laterals", "layers", b"layers", "length_m", b"length_m", "orientation", b"orientation", "role", b"role", "shut_date", b"shut_date", "skin", b"skin", "start_date", b"start_date", "tubing_diameter_m", b"tubing_diameter_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__diameter_m: _TypeAlias = _typing.Literal["diameter_m"]  # noqa: Y015
     _WhichOneofArgType__diameter_m: _TypeAlias = _typing.Literal["_diameter_m", b"_diameter_m"]  # noqa: Y015
@@ -592,6 +765,8 @@ class Proposal(_message.Message):
     _WhichOneofArgType__orientation: _TypeAlias = _typing.Literal["_orientation", b"_orientation"]  # noqa: Y015
     _WhichOneofReturnType__skin: _TypeAlias = _typing.Literal["skin"]  # noqa: Y015
     _WhichOneofArgType__skin: _TypeAlias = _typing.Literal["_skin", b"_skin"]  # noqa: Y015
+    _WhichOneofReturnType__tubing_diameter_m: _TypeAlias = _typing.Literal["tubing_diameter_m"]  # noqa: Y015
+    _WhichOneofArgType__tubing_diameter_m: _TypeAlias = _typing.Literal["_tubing_diameter_m", b"_tubing_diameter_m"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_m) -> _WhichOneofReturnType__diameter_m | None: ...
     @_typing.overload
@@ -600,6 +775,8 @@ class Proposal(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__orientation) -> _WhichOneofReturnType__orientation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__skin) -> _WhichOneofReturnType__skin | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tubing_diameter_m) -> _WhichOneofReturnType__tubing_diameter_m | None: ...
 
 Global___Proposal: _TypeAlias = Proposal  # noqa: Y015
 
@@ -623,12 +800,52 @@ class WellDecisions(_message.Message):
     PROPOSED_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
     UPTIME_FIELD_NUMBER: _builtins.int
+    COURSE_FIELD_NUMBER: _builtins.int
+    LATERALS_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    WELLHEAD_FIELD_NUMBER: _builtins.int
+    FROM_PLATFORM_FIELD_NUMBER: _builtins.int
+    REACH_M_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    SHUT_FIELD_NUMBER: _builtins.int
+    CONVERT_FIELD_NUMBER: _builtins.int
+    KICK_OFF_M_FIELD_NUMBER: _builtins.int
+    DOGLEG_DEGREES_PER_30M_FIELD_NUMBER: _builtins.int
+    IS_EXISTING_FIELD_NUMBER: _builtins.int
+    LIKE_FIELD_NUMBER: _builtins.int
+    SIDETRACK_FIELD_NUMBER: _builtins.int
+    LIFT_TABLE_FIELD_NUMBER: _builtins.int
+    HAS_SEGMENTS_FIELD_NUMBER: _builtins.int
+    TUBING_DIAMETER_M_FIELD_NUMBER: _builtins.int
+    ROUGHNESS_M_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A name that the deck has moves that well, and a new name adds one. "{n}" stands for 1 to `count`."""
     count: _builtins.int
     """How many wells this describes. 0 means 1."""
     uptime: _builtins.float
     """The share of time in which it flows, above 0 and at most 1. Not set: as for `groups`."""
+    coordinates: Global___Coordinates.ValueType
+    """Those of its paths and its wellhead."""
+    from_platform: _builtins.bool
+    """At the platform."""
+    reach_m: _builtins.float
+    """The greatest distance on the map from its wellhead to any point of it."""
+    kick_off_m: _builtins.float
+    """As in a plan's Well."""
+    dogleg_degrees_per_30m: _builtins.float
+    """As in a plan's Well."""
+    is_existing: _builtins.bool
+    """As in a plan's Well. It keeps its place and its completion."""
+    like: _builtins.str
+    """As in a plan's Well. That well's role, layers, diameter, skin, limits and lift table are the defaults."""
+    sidetrack: _builtins.str
+    """As in a plan's Well. It is the default for `like`."""
+    lift_table: _builtins.int
+    """As in a plan's Well."""
+    has_segments: _builtins.bool
+    """As in a plan's Well."""
+    roughness_m: _builtins.float
+    """As in a plan's Well."""
     @_builtins.property
     def roles(self) -> _containers.RepeatedScalarFieldContainer[_plan_pb2.Role.ValueType]:
         """The roles. Empty: as in the deck."""
@@ -651,7 +868,7 @@ class WellDecisions(_message.Message):
 
     @_builtins.property
     def length_m(self) -> Global___Number:
-        """The length of a horizontal well."""
+        """The length of a horizontal well, or of a deviated section."""
 
     @_builtins.property
     def diameter_m(self) -> Global___Number:
@@ -673,6 +890,34 @@ class WellDecisions(_message.Message):
     def groups(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The deck's groups that it may belong to. Empty: as in the deck, or that of the wells beside it."""
 
+    @_builtins.property
+    def course(self) -> Global___Course:
+        """How a deviated well lies."""
+
+    @_builtins.property
+    def laterals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Course]:
+        """Up to three branches of a deviated well."""
+
+    @_builtins.property
+    def wellhead(self) -> _plan_pb2.MapPoint:
+        """At this point."""
+
+    @_builtins.property
+    def start(self) -> Global___Dates:
+        """The first day on which its drilling may start. If `drilling` does not schedule it, it opens then."""
+
+    @_builtins.property
+    def shut(self) -> Global___Dates:
+        """When it is shut for good. One option may be never."""
+
+    @_builtins.property
+    def convert(self) -> Global___Dates:
+        """When a well of the deck takes another of `roles`."""
+
+    @_builtins.property
+    def tubing_diameter_m(self) -> Global___Number:
+        """As in a plan's Well."""
+
     def __init__(
         self,
         *,
@@ -690,20 +935,127 @@ class WellDecisions(_message.Message):
         proposed: _abc.Iterable[Global___Proposal] | None = ...,
         groups: _abc.Iterable[_builtins.str] | None = ...,
         uptime: _builtins.float | None = ...,
+        course: Global___Course | None = ...,
+        laterals: _abc.Iterable[Global___Course] | None = ...,
+        coordinates: Global___Coordinates.ValueType = ...,
+        wellhead: _plan_pb2.MapPoint | None = ...,
+        from_platform: _builtins.bool = ...,
+        reach_m: _builtins.float | None = ...,
+        start: Global___Dates | None = ...,
+        shut: Global___Dates | None = ...,
+        convert: Global___Dates | None = ...,
+        kick_off_m: _builtins.float | None = ...,
+        dogleg_degrees_per_30m: _builtins.float | None = ...,
+        is_existing: _builtins.bool = ...,
+        like: _builtins.str | None = ...,
+        sidetrack: _builtins.str | None = ...,
+        lift_table: _builtins.int | None = ...,
+        has_segments: _builtins.bool = ...,
+        tubing_diameter_m: Global___Number | None = ...,
+        roughness_m: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_uptime", b"_uptime", "diameter_m", b"diameter_m", "length_m", b"length_m", "region", b"region", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m", "_kick_off_m", b"_kick_off_m", "_lift_table", b"_lift_table", "_like", b"_like", "_reach_m", b"_reach_m", "_roughness_m", b"_roughness_m", "_sidetrack", b"_sidetrack", "_uptime", b"_uptime", "convert", b"convert", "course", b"course", "diameter_m", b"diameter_m", "dogleg_degrees_per_30m", b"dogleg_degrees_per_30m", "from_platform", b"from_platform", "kick_off_m", b"kick_off_m", "length_m", b"length_m", "lift_table", b"lift_table", "like", b"like", "origin", b"origin", "reach_m", b"reach_m", "region", b"region", "roughness_m", b"roughness_m", "shut", b"shut", "sidetrack", b"sidetrack", "skin", b"skin", "start", b"start", "tubing_diameter_m", b"tubing_diameter_m", "uptime", b"uptime", "wellhead", b"wellhead"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_uptime", b"_uptime", "controls", b"controls", "count", b"count", "diameter_m", b"diameter_m", "directions", b"directions", "groups", b"groups", "layers", b"layers", "length_m", b"length_m", "name", b"name", "orientations", b"orientations", "proposed", b"proposed", "region", b"region", "roles", b"roles", "skin", b"skin", "uptime", b"uptime"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m", "_kick_off_m", b"_kick_off_m", "_lift_table", b"_lift_table", "_like", b"_like", "_reach_m", b"_reach_m", "_roughness_m", b"_roughness_m", "_sidetrack", b"_sidetrack", "_uptime", b"_uptime", "controls", b"controls", "convert", b"convert", "coordinates", b"coordinates", "count", b"count", "course", b"course", "diameter_m", b"diameter_m", "directions", b"directions", "dogleg_degrees_per_30m", b"dogleg_degrees_per_30m", "from_platform", b"from_platform", "groups", b"groups", "has_segments", b"has_segments", "is_existing", b"is_existing", "kick_off_m", b"kick_off_m", "laterals", b"laterals", "layers", b"layers", "length_m", b"length_m", "lift_table", b"lift_table", "like", b"like", "name", b"name", "orientations", b"orientations", "origin", b"origin", "proposed", b"proposed", "reach_m", b"reach_m", "region", b"region", "roles", b"roles", "roughness_m", b"roughness_m", "shut", b"shut", "sidetrack", b"sidetrack", "skin", b"skin", "start", b"start", "tubing_diameter_m", b"tubing_diameter_m", "uptime", b"uptime", "wellhead", b"wellhead"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dogleg_degrees_per_30m: _TypeAlias = _typing.Literal["dogleg_degrees_per_30m"]  # noqa: Y015
+    _WhichOneofArgType__dogleg_degrees_per_30m: _TypeAlias = _typing.Literal["_dogleg_degrees_per_30m", b"_dogleg_degrees_per_30m"]  # noqa: Y015
+    _WhichOneofReturnType__kick_off_m: _TypeAlias = _typing.Literal["kick_off_m"]  # noqa: Y015
+    _WhichOneofArgType__kick_off_m: _TypeAlias = _typing.Literal["_kick_off_m", b"_kick_off_m"]  # noqa: Y015
+    _WhichOneofReturnType__lift_table: _TypeAlias = _typing.Literal["lift_table"]  # noqa: Y015
+    _WhichOneofArgType__lift_table: _TypeAlias = _typing.Literal["_lift_table", b"_lift_table"]  # noqa: Y015
+    _WhichOneofReturnType__like: _TypeAlias = _typing.Literal["like"]  # noqa: Y015
+    _WhichOneofArgType__like: _TypeAlias = _typing.Literal["_like", b"_like"]  # noqa: Y015
+    _WhichOneofReturnType__reach_m: _TypeAlias = _typing.Literal["reach_m"]  # noqa: Y015
+    _WhichOneofArgType__reach_m: _TypeAlias = _typing.Literal["_reach_m", b"_reach_m"]  # noqa: Y015
+    _WhichOneofReturnType__roughness_m: _TypeAlias = _typing.Literal["roughness_m"]  # noqa: Y015
+    _WhichOneofArgType__roughness_m: _TypeAlias = _typing.Literal["_roughness_m", b"_roughness_m"]  # noqa: Y015
+    _WhichOneofReturnType__sidetrack: _TypeAlias = _typing.Literal["sidetrack"]  # noqa: Y015
+    _WhichOneofArgType__sidetrack: _TypeAlias = _typing.Literal["_sidetrack", b"_sidetrack"]  # noqa: Y015
     _WhichOneofReturnType__uptime: _TypeAlias = _typing.Literal["uptime"]  # noqa: Y015
     _WhichOneofArgType__uptime: _TypeAlias = _typing.Literal["_uptime", b"_uptime"]  # noqa: Y015
+    _WhichOneofReturnType_origin: _TypeAlias = _typing.Literal["wellhead", "from_platform"]  # noqa: Y015
+    _WhichOneofArgType_origin: _TypeAlias = _typing.Literal["origin", b"origin"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dogleg_degrees_per_30m) -> _WhichOneofReturnType__dogleg_degrees_per_30m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kick_off_m) -> _WhichOneofReturnType__kick_off_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lift_table) -> _WhichOneofReturnType__lift_table | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__like) -> _WhichOneofReturnType__like | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reach_m) -> _WhichOneofReturnType__reach_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__roughness_m) -> _WhichOneofReturnType__roughness_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sidetrack) -> _WhichOneofReturnType__sidetrack | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__uptime) -> _WhichOneofReturnType__uptime | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_origin) -> _WhichOneofReturnType_origin | None: ...
 
 Global___WellDecisions: _TypeAlias = WellDecisions  # noqa: Y015
 
 @_typing.final
+class Rig(_message.Message):
+    """One rig."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WINDOWS_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Window]:
+        """When it is there. A well is drilled within one window. Empty: always."""
+
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The wells that it may drill. Empty: any that no other rig lists."""
+
+    def __init__(
+        self,
+        *,
+        windows: _abc.Iterable[Global___Window] | None = ...,
+        wells: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["wells", b"wells", "windows", b"windows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Rig: _TypeAlias = Rig  # noqa: Y015
+
+@_typing.final
+class Window(_message.Message):
+    """A span of time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_DATE_FIELD_NUMBER: _builtins.int
+    UNTIL_DATE_FIELD_NUMBER: _builtins.int
+    from_date: _builtins.str
+    """Its first day, as YYYY-MM-DD. Empty: the start of the forecast."""
+    until_date: _builtins.str
+    """The day on which it ends. Empty: the end of the forecast."""
+    def __init__(
+        self,
+        *,
+        from_date: _builtins.str = ...,
+        until_date: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_date", b"from_date", "until_date", b"until_date"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Window: _TypeAlias = Window  # noqa: Y015
+
+@_typing.final
 class Drilling(_message.Message):
-    """When new wells are drilled: each in turn, by the first rig that is free."""
+    """When wells are drilled: each in turn, by the first rig that is free."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -712,10 +1064,18 @@ class Drilling(_message.Message):
     DAYS_PER_WELL_FIELD_NUMBER: _builtins.int
     OPTIMIZE_ORDER_FIELD_NUMBER: _builtins.int
     START_IS_RANGE_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    FLEET_FIELD_NUMBER: _builtins.int
+    DRILLING_RATE_M_PER_DAY_FIELD_NUMBER: _builtins.int
+    COMPLETION_RATE_M_PER_DAY_FIELD_NUMBER: _builtins.int
     optimize_order: _builtins.bool
     """Whether the order is a decision, rather than that of `wells`."""
     start_is_range: _builtins.bool
     """Whether `start_dates` holds the first and the last of a range of days, rather than options."""
+    drilling_rate_m_per_day: _builtins.float
+    """The measured depth that is drilled in a day, on top of `days_per_well`."""
+    completion_rate_m_per_day: _builtins.float
+    """The length that is completed in a day, on top of `days_per_well`."""
     @_builtins.property
     def start_dates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The dates, as YYYY-MM-DD, among which to choose that of the first spud. Empty: when the forecast starts."""
@@ -728,6 +1088,14 @@ class Drilling(_message.Message):
     def days_per_well(self) -> Global___Number:
         """The time that one well takes."""
 
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The study's wells that are scheduled. Empty: the new ones, or if there are none, the deck's that open in the forecast."""
+
+    @_builtins.property
+    def fleet(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rig]:
+        """Rigs that differ, instead of `rigs`."""
+
     def __init__(
         self,
         *,
@@ -736,12 +1104,23 @@ class Drilling(_message.Message):
         days_per_well: Global___Number | None = ...,
         optimize_order: _builtins.bool = ...,
         start_is_range: _builtins.bool = ...,
+        wells: _abc.Iterable[_builtins.str] | None = ...,
+        fleet: _abc.Iterable[Global___Rig] | None = ...,
+        drilling_rate_m_per_day: _builtins.float | None = ...,
+        completion_rate_m_per_day: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["days_per_well", b"days_per_well", "rigs", b"rigs"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_completion_rate_m_per_day", b"_completion_rate_m_per_day", "_drilling_rate_m_per_day", b"_drilling_rate_m_per_day", "completion_rate_m_per_day", b"completion_rate_m_per_day", "days_per_well", b"days_per_well", "drilling_rate_m_per_day", b"drilling_rate_m_per_day", "rigs", b"rigs"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["days_per_well", b"days_per_well", "optimize_order", b"optimize_order", "rigs", b"rigs", "start_dates", b"start_dates", "start_is_range", b"start_is_range"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_completion_rate_m_per_day", b"_completion_rate_m_per_day", "_drilling_rate_m_per_day", b"_drilling_rate_m_per_day", "completion_rate_m_per_day", b"completion_rate_m_per_day", "days_per_well", b"days_per_well", "drilling_rate_m_per_day", b"drilling_rate_m_per_day", "fleet", b"fleet", "optimize_order", b"optimize_order", "rigs", b"rigs", "start_dates", b"start_dates", "start_is_range", b"start_is_range", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__completion_rate_m_per_day: _TypeAlias = _typing.Literal["completion_rate_m_per_day"]  # noqa: Y015
+    _WhichOneofArgType__completion_rate_m_per_day: _TypeAlias = _typing.Literal["_completion_rate_m_per_day", b"_completion_rate_m_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__drilling_rate_m_per_day: _TypeAlias = _typing.Literal["drilling_rate_m_per_day"]  # noqa: Y015
+    _WhichOneofArgType__drilling_rate_m_per_day: _TypeAlias = _typing.Literal["_drilling_rate_m_per_day", b"_drilling_rate_m_per_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__completion_rate_m_per_day) -> _WhichOneofReturnType__completion_rate_m_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__drilling_rate_m_per_day) -> _WhichOneofReturnType__drilling_rate_m_per_day | None: ...
 
 Global___Drilling: _TypeAlias = Drilling  # noqa: Y015
 
@@ -806,8 +1185,10 @@ class Constraints(_message.Message):
     MIN_PLATEAU_DAYS_FIELD_NUMBER: _builtins.int
     MIN_RECOVERY_FIELD_NUMBER: _builtins.int
     MAX_RECOVERY_FIELD_NUMBER: _builtins.int
+    MAX_DRILLED_FIELD_NUMBER: _builtins.int
+    MAX_OPEN_FIELD_NUMBER: _builtins.int
     min_spacing_m: _builtins.float
-    """The least distance on the map between a study's well and any other well."""
+    """The least distance between a study's well and any other: in space if either has a path, or else on the map."""
     plateau_oil_rate_m3_per_day: _builtins.float
     """The field's oil rate on plateau. Not set: the plan's own peak rate."""
     min_plateau_days: _builtins.float
@@ -816,6 +1197,12 @@ class Constraints(_message.Message):
     """The least share of the oil in place that is produced."""
     max_recovery: _builtins.float
     """The greatest share of the oil in place that is produced."""
+    max_drilled: _builtins.int
+    """The most of the study's wells that are drilled. Those that exist do not count."""
+    @_builtins.property
+    def max_open(self) -> Global___OpenWells:
+        """The most that are open at once."""
+
     def __init__(
         self,
         *,
@@ -824,17 +1211,23 @@ class Constraints(_message.Message):
         min_plateau_days: _builtins.float = ...,
         min_recovery: _builtins.float | None = ...,
         max_recovery: _builtins.float | None = ...,
+        max_drilled: _builtins.int | None = ...,
+        max_open: Global___OpenWells | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_recovery", b"_max_recovery", "_min_recovery", b"_min_recovery", "_plateau_oil_rate_m3_per_day", b"_plateau_oil_rate_m3_per_day", "max_recovery", b"max_recovery", "min_recovery", b"min_recovery", "plateau_oil_rate_m3_per_day", b"plateau_oil_rate_m3_per_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_drilled", b"_max_drilled", "_max_recovery", b"_max_recovery", "_min_recovery", b"_min_recovery", "_plateau_oil_rate_m3_per_day", b"_plateau_oil_rate_m3_per_day", "max_drilled", b"max_drilled", "max_open", b"max_open", "max_recovery", b"max_recovery", "min_recovery", b"min_recovery", "plateau_oil_rate_m3_per_day", b"plateau_oil_rate_m3_per_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_recovery", b"_max_recovery", "_min_recovery", b"_min_recovery", "_plateau_oil_rate_m3_per_day", b"_plateau_oil_rate_m3_per_day", "max_recovery", b"max_recovery", "min_plateau_days", b"min_plateau_days", "min_recovery", b"min_recovery", "min_spacing_m", b"min_spacing_m", "plateau_oil_rate_m3_per_day", b"plateau_oil_rate_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_drilled", b"_max_drilled", "_max_recovery", b"_max_recovery", "_min_recovery", b"_min_recovery", "_plateau_oil_rate_m3_per_day", b"_plateau_oil_rate_m3_per_day", "max_drilled", b"max_drilled", "max_open", b"max_open", "max_recovery", b"max_recovery", "min_plateau_days", b"min_plateau_days", "min_recovery", b"min_recovery", "min_spacing_m", b"min_spacing_m", "plateau_oil_rate_m3_per_day", b"plateau_oil_rate_m3_per_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_drilled: _TypeAlias = _typing.Literal["max_drilled"]  # noqa: Y015
+    _WhichOneofArgType__max_drilled: _TypeAlias = _typing.Literal["_max_drilled", b"_max_drilled"]  # noqa: Y015
     _WhichOneofReturnType__max_recovery: _TypeAlias = _typing.Literal["max_recovery"]  # noqa: Y015
     _WhichOneofArgType__max_recovery: _TypeAlias = _typing.Literal["_max_recovery", b"_max_recovery"]  # noqa: Y015
     _WhichOneofReturnType__min_recovery: _TypeAlias = _typing.Literal["min_recovery"]  # noqa: Y015
     _WhichOneofArgType__min_recovery: _TypeAlias = _typing.Literal["_min_recovery", b"_min_recovery"]  # noqa: Y015
     _WhichOneofReturnType__plateau_oil_rate_m3_per_day: _TypeAlias = _typing.Literal["plateau_oil_rate_m3_per_day"]  # noqa: Y015
     _WhichOneofArgType__plateau_oil_rate_m3_per_day: _TypeAlias = _typing.Literal["_plateau_oil_rate_m3_per_day", b"_plateau_oil_rate_m3_per_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_drilled) -> _WhichOneofReturnType__max_drilled | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_recovery) -> _WhichOneofReturnType__max_recovery | None: ...
     @_typing.overload
@@ -843,3 +1236,45 @@ class Constraints(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__plateau_oil_rate_m3_per_day) -> _WhichOneofReturnType__plateau_oil_rate_m3_per_day | None: ...
 
 Global___Constraints: _TypeAlias = Constraints  # noqa: Y015
+
+@_typing.final
+class OpenWells(_message.Message):
+    """A limit on the wells that are open at once. Which they are is decided for each period."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNT_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    START_DATE_FIELD_NUMBER: _builtins.int
+    PERIODS_FIELD_NUMBER: _builtins.int
+    PERIOD_DAYS_FIELD_NUMBER: _builtins.int
+    count: _builtins.int
+    """How many."""
+    start_date: _builtins.str
+    """When the first period starts, as YYYY-MM-DD. Empty: with the forecast."""
+    periods: _builtins.int
+    """The number of periods. 0 means 1."""
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Among which of the study's wells. Empty: all."""
+
+    @_builtins.property
+    def period_days(self) -> Global___Number:
+        """The length of each but the last, which lasts to the end. Not set: all are equally long."""
+
+    def __init__(
+        self,
+        *,
+        count: _builtins.int = ...,
+        wells: _abc.Iterable[_builtins.str] | None = ...,
+        start_date: _builtins.str = ...,
+        periods: _builtins.int = ...,
+        period_days: Global___Number | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["period_days", b"period_days"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "period_days", b"period_days", "periods", b"periods", "start_date", b"start_date", "wells", b"wells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpenWells: _TypeAlias = OpenWells  # noqa: Y015

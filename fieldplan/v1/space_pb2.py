@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66ieldplan/v1/space.proto\x12\x0c\x66ieldplan.v1\"\x18\n\x06Vector\x12\x0e\n\x06values\x18\x01 \x03(\x01\"d\n\x0bSearchSpace\x12)\n\tvariables\x18\x01 \x03(\x0b\x32\x16.fieldplan.v1.Variable\x12*\n\npoint_sets\x18\x02 \x03(\x0b\x32\x16.fieldplan.v1.PointSet\"\xd6\x02\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05group\x18\x02 \x01(\t\x12(\n\x04real\x18\x03 \x01(\x0b\x32\x18.fieldplan.v1.RealDomainH\x00\x12.\n\x07integer\x18\x04 \x01(\x0b\x32\x1b.fieldplan.v1.IntegerDomainH\x00\x12,\n\x06\x63hoice\x18\x05 \x01(\x0b\x32\x1a.fieldplan.v1.ChoiceDomainH\x00\x12\x36\n\x0bpermutation\x18\x06 \x01(\x0b\x32\x1f.fieldplan.v1.PermutationDomainH\x00\x12(\n\x04site\x18\x07 \x01(\x0b\x32\x18.fieldplan.v1.SiteDomainH\x00\x12+\n\nmatters_if\x18\x08 \x01(\x0b\x32\x17.fieldplan.v1.Condition\x12\x0c\n\x04unit\x18\t \x01(\tB\x08\n\x06\x64omain\"N\n\nRealDomain\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\x12\x17\n\nresolution\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_resolution\")\n\rIntegerDomain\x12\x0b\n\x03min\x18\x01 \x01(\x03\x12\x0b\n\x03max\x18\x02 \x01(\x03\"\x1e\n\x0c\x43hoiceDomain\x12\x0e\n\x06labels\x18\x01 \x03(\t\"!\n\x11PermutationDomain\x12\x0c\n\x04size\x18\x01 \x01(\x05\"\x1f\n\nSiteDomain\x12\x11\n\tpoint_set\x18\x01 \x01(\x05\" \n\x08PointSet\x12\t\n\x01x\x18\x01 \x03(\x01\x12\t\n\x01y\x18\x02 \x03(\x01\"+\n\tCondition\x12\x0e\n\x06parent\x18\x01 \x01(\x05\x12\x0e\n\x06values\x18\x02 \x03(\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x66ieldplan/v1/space.proto\x12\x0c\x66ieldplan.v1\"\x18\n\x06Vector\x12\x0e\n\x06values\x18\x01 \x03(\x01\"d\n\x0bSearchSpace\x12)\n\tvariables\x18\x01 \x03(\x0b\x32\x16.fieldplan.v1.Variable\x12*\n\npoint_sets\x18\x02 \x03(\x0b\x32\x16.fieldplan.v1.PointSet\"\xd6\x02\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05group\x18\x02 \x01(\t\x12(\n\x04real\x18\x03 \x01(\x0b\x32\x18.fieldplan.v1.RealDomainH\x00\x12.\n\x07integer\x18\x04 \x01(\x0b\x32\x1b.fieldplan.v1.IntegerDomainH\x00\x12,\n\x06\x63hoice\x18\x05 \x01(\x0b\x32\x1a.fieldplan.v1.ChoiceDomainH\x00\x12\x36\n\x0bpermutation\x18\x06 \x01(\x0b\x32\x1f.fieldplan.v1.PermutationDomainH\x00\x12(\n\x04site\x18\x07 \x01(\x0b\x32\x18.fieldplan.v1.SiteDomainH\x00\x12+\n\nmatters_if\x18\x08 \x01(\x0b\x32\x17.fieldplan.v1.Condition\x12\x0c\n\x04unit\x18\t \x01(\tB\x08\n\x06\x64omain\"c\n\nRealDomain\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\x12\x17\n\nresolution\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x0bis_periodic\x18\x04 \x01(\x08\x42\r\n\x0b_resolution\")\n\rIntegerDomain\x12\x0b\n\x03min\x18\x01 \x01(\x03\x12\x0b\n\x03max\x18\x02 \x01(\x03\"\x1e\n\x0c\x43hoiceDomain\x12\x0e\n\x06labels\x18\x01 \x03(\t\"!\n\x11PermutationDomain\x12\x0c\n\x04size\x18\x01 \x01(\x05\"\x1f\n\nSiteDomain\x12\x11\n\tpoint_set\x18\x01 \x01(\x05\" \n\x08PointSet\x12\t\n\x01x\x18\x01 \x03(\x01\x12\t\n\x01y\x18\x02 \x03(\x01\"+\n\tCondition\x12\x0e\n\x06parent\x18\x01 \x01(\x05\x12\x0e\n\x06values\x18\x02 \x03(\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,17 +38,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_VARIABLE']._serialized_start=171
   _globals['_VARIABLE']._serialized_end=513
   _globals['_REALDOMAIN']._serialized_start=515
-  _globals['_REALDOMAIN']._serialized_end=593
-  _globals['_INTEGERDOMAIN']._serialized_start=595
-  _globals['_INTEGERDOMAIN']._serialized_end=636
-  _globals['_CHOICEDOMAIN']._serialized_start=638
-  _globals['_CHOICEDOMAIN']._serialized_end=668
-  _globals['_PERMUTATIONDOMAIN']._serialized_start=670
-  _globals['_PERMUTATIONDOMAIN']._serialized_end=703
-  _globals['_SITEDOMAIN']._serialized_start=705
-  _globals['_SITEDOMAIN']._serialized_end=736
-  _globals['_POINTSET']._serialized_start=738
-  _globals['_POINTSET']._serialized_end=770
-  _globals['_CONDITION']._serialized_start=772
-  _globals['_CONDITION']._serialized_end=815
+  _globals['_REALDOMAIN']._serialized_end=614
+  _globals['_INTEGERDOMAIN']._serialized_start=616
+  _globals['_INTEGERDOMAIN']._serialized_end=657
+  _globals['_CHOICEDOMAIN']._serialized_start=659
+  _globals['_CHOICEDOMAIN']._serialized_end=689
+  _globals['_PERMUTATIONDOMAIN']._serialized_start=691
+  _globals['_PERMUTATIONDOMAIN']._serialized_end=724
+  _globals['_SITEDOMAIN']._serialized_start=726
+  _globals['_SITEDOMAIN']._serialized_end=757
+  _globals['_POINTSET']._serialized_start=759
+  _globals['_POINTSET']._serialized_end=791
+  _globals['_CONDITION']._serialized_start=793
+  _globals['_CONDITION']._serialized_end=836
 # @@protoc_insertion_point(module_scope)

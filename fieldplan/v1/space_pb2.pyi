@@ -149,22 +149,26 @@ class RealDomain(_message.Message):
     MIN_FIELD_NUMBER: _builtins.int
     MAX_FIELD_NUMBER: _builtins.int
     RESOLUTION_FIELD_NUMBER: _builtins.int
+    IS_PERIODIC_FIELD_NUMBER: _builtins.int
     min: _builtins.float
     """The least."""
     max: _builtins.float
     """The greatest."""
     resolution: _builtins.float
     """If set, only min + k * resolution is meaningful."""
+    is_periodic: _builtins.bool
+    """Whether `max` means the same as `min`, as with an angle, so that values near the two ends are alike."""
     def __init__(
         self,
         *,
         min: _builtins.float = ...,
         max: _builtins.float = ...,
         resolution: _builtins.float | None = ...,
+        is_periodic: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_resolution", b"_resolution", "resolution", b"resolution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_resolution", b"_resolution", "max", b"max", "min", b"min", "resolution", b"resolution"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_resolution", b"_resolution", "is_periodic", b"is_periodic", "max", b"max", "min", b"min", "resolution", b"resolution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__resolution: _TypeAlias = _typing.Literal["resolution"]  # noqa: Y015
     _WhichOneofArgType__resolution: _TypeAlias = _typing.Literal["_resolution", b"_resolution"]  # noqa: Y015
