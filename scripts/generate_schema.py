@@ -12,9 +12,9 @@ from typing import Any
 from pydantic import create_model
 from pydantic.json_schema import CoreRef, GenerateJsonSchema
 
+from fieldplan.study.controls import Limits
 from fieldplan.study.economics import Economics
 from fieldplan.study.file import Study
-from fieldplan.study.wells import Limits
 from optimizer_service.search.algorithms import ALGORITHMS
 from optimizer_service.search.auto.options import Options
 from optimizer_service.search.genetic.options import OPTION_NAMES

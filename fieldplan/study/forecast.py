@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from fieldplan.study.controls import Limits
 from fieldplan.study.document import Section
 from fieldplan.study.values import Date
-from fieldplan.study.wells import Limits
 from fieldplan.v1 import forecast_pb2
 
 

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66ieldplan/v1/forecast.proto\x12\x0c\x66ieldplan.v1\"\x9c\x01\n\x08\x46orecast\x12\x12\n\nuntil_date\x18\x01 \x01(\t\x12\x30\n\x05wells\x18\x02 \x03(\x0b\x32!.fieldplan.v1.Forecast.WellsEntry\x1aJ\n\nWellsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12+\n\x05value\x18\x02 \x01(\x0b\x32\x1c.fieldplan.v1.ForecastLimits:\x02\x38\x01\"\xa4\x02\n\x0e\x46orecastLimits\x12 \n\x13oil_rate_m3_per_day\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16liquid_rate_m3_per_day\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\"\n\x15water_rate_m3_per_day\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13gas_rate_m3_per_day\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07\x62hp_bar\x18\x05 \x01(\x01H\x04\x88\x01\x01\x42\x16\n\x14_oil_rate_m3_per_dayB\x19\n\x17_liquid_rate_m3_per_dayB\x18\n\x16_water_rate_m3_per_dayB\x16\n\x14_gas_rate_m3_per_dayB\n\n\x08_bhp_barb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66ieldplan/v1/forecast.proto\x12\x0c\x66ieldplan.v1\"\x9c\x01\n\x08\x46orecast\x12\x12\n\nuntil_date\x18\x01 \x01(\t\x12\x30\n\x05wells\x18\x02 \x03(\x0b\x32!.fieldplan.v1.Forecast.WellsEntry\x1aJ\n\nWellsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12+\n\x05value\x18\x02 \x01(\x0b\x32\x1c.fieldplan.v1.ForecastLimits:\x02\x38\x01\"\xc6\x02\n\x0e\x46orecastLimits\x12 \n\x13oil_rate_m3_per_day\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16liquid_rate_m3_per_day\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\"\n\x15water_rate_m3_per_day\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13gas_rate_m3_per_day\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07\x62hp_bar\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x14\n\x07thp_bar\x18\x06 \x01(\x01H\x05\x88\x01\x01\x42\x16\n\x14_oil_rate_m3_per_dayB\x19\n\x17_liquid_rate_m3_per_dayB\x18\n\x16_water_rate_m3_per_dayB\x16\n\x14_gas_rate_m3_per_dayB\n\n\x08_bhp_barB\n\n\x08_thp_barb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,5 +38,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FORECAST_WELLSENTRY']._serialized_start=128
   _globals['_FORECAST_WELLSENTRY']._serialized_end=202
   _globals['_FORECASTLIMITS']._serialized_start=205
-  _globals['_FORECASTLIMITS']._serialized_end=497
+  _globals['_FORECASTLIMITS']._serialized_end=531
 # @@protoc_insertion_point(module_scope)

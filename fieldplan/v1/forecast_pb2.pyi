@@ -78,6 +78,7 @@ class ForecastLimits(_message.Message):
     WATER_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     GAS_RATE_M3_PER_DAY_FIELD_NUMBER: _builtins.int
     BHP_BAR_FIELD_NUMBER: _builtins.int
+    THP_BAR_FIELD_NUMBER: _builtins.int
     oil_rate_m3_per_day: _builtins.float
     """A producer's greatest oil rate at surface conditions."""
     liquid_rate_m3_per_day: _builtins.float
@@ -88,6 +89,8 @@ class ForecastLimits(_message.Message):
     """A gas injector's or a producer's greatest gas rate at surface conditions."""
     bhp_bar: _builtins.float
     """The least bottom-hole pressure of a producer, or the greatest of an injector; absolute."""
+    thp_bar: _builtins.float
+    """The least tubing-head pressure of a producer, or the greatest of an injector; absolute. The well needs a lift table."""
     def __init__(
         self,
         *,
@@ -96,10 +99,11 @@ class ForecastLimits(_message.Message):
         water_rate_m3_per_day: _builtins.float | None = ...,
         gas_rate_m3_per_day: _builtins.float | None = ...,
         bhp_bar: _builtins.float | None = ...,
+        thp_bar: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_thp_bar", b"_thp_bar", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "thp_bar", b"thp_bar", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar", "_gas_rate_m3_per_day", b"_gas_rate_m3_per_day", "_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day", "_oil_rate_m3_per_day", b"_oil_rate_m3_per_day", "_thp_bar", b"_thp_bar", "_water_rate_m3_per_day", b"_water_rate_m3_per_day", "bhp_bar", b"bhp_bar", "gas_rate_m3_per_day", b"gas_rate_m3_per_day", "liquid_rate_m3_per_day", b"liquid_rate_m3_per_day", "oil_rate_m3_per_day", b"oil_rate_m3_per_day", "thp_bar", b"thp_bar", "water_rate_m3_per_day", b"water_rate_m3_per_day"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bhp_bar: _TypeAlias = _typing.Literal["bhp_bar"]  # noqa: Y015
     _WhichOneofArgType__bhp_bar: _TypeAlias = _typing.Literal["_bhp_bar", b"_bhp_bar"]  # noqa: Y015
@@ -109,6 +113,8 @@ class ForecastLimits(_message.Message):
     _WhichOneofArgType__liquid_rate_m3_per_day: _TypeAlias = _typing.Literal["_liquid_rate_m3_per_day", b"_liquid_rate_m3_per_day"]  # noqa: Y015
     _WhichOneofReturnType__oil_rate_m3_per_day: _TypeAlias = _typing.Literal["oil_rate_m3_per_day"]  # noqa: Y015
     _WhichOneofArgType__oil_rate_m3_per_day: _TypeAlias = _typing.Literal["_oil_rate_m3_per_day", b"_oil_rate_m3_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__thp_bar: _TypeAlias = _typing.Literal["thp_bar"]  # noqa: Y015
+    _WhichOneofArgType__thp_bar: _TypeAlias = _typing.Literal["_thp_bar", b"_thp_bar"]  # noqa: Y015
     _WhichOneofReturnType__water_rate_m3_per_day: _TypeAlias = _typing.Literal["water_rate_m3_per_day"]  # noqa: Y015
     _WhichOneofArgType__water_rate_m3_per_day: _TypeAlias = _typing.Literal["_water_rate_m3_per_day", b"_water_rate_m3_per_day"]  # noqa: Y015
     @_typing.overload
@@ -119,6 +125,8 @@ class ForecastLimits(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__liquid_rate_m3_per_day) -> _WhichOneofReturnType__liquid_rate_m3_per_day | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__oil_rate_m3_per_day) -> _WhichOneofReturnType__oil_rate_m3_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__thp_bar) -> _WhichOneofReturnType__thp_bar | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__water_rate_m3_per_day) -> _WhichOneofReturnType__water_rate_m3_per_day | None: ...
 
