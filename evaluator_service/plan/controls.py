@@ -21,6 +21,7 @@ _FIELDS = {
     "gas_rate_m3_per_day": ("gas_rate", "rate_m3_per_day", {Role.GAS_INJECTOR}),
     "bhp_bar": ("bhp", "bhp_bar", {Role.PRODUCER, *_INJECTORS}),
     "injection_bhp_bar": ("injection_bhp", "bhp_bar", _INJECTORS),
+    "thp_bar": ("thp", "thp_bar", {Role.PRODUCER, *_INJECTORS}),
 }
 
 Key = tuple[float, str]
@@ -69,7 +70,7 @@ class ControlChoices:
                     check_number(getattr(control, field), field, least=0)
                     if (day, field) in self._numbers:
                         raise InputError("This limit is set twice for one day. Keep one.", field=field)
-                    unit = deck.units.pressure if "bhp" in field else deck.units.rate(gas="gas" in field)
+                    unit = deck.units.pressure if "_bar" in field else deck.units.rate(gas="gas" in field)
                     label = f"{name}.{_FIELDS[field][0]}{f'@{control.date}' if control.date else ''}"
                     when = role.when(roles.__contains__)
                     self._numbers[day, field] = variables.number(label, getattr(control, field), unit, when)
@@ -141,13 +142,16 @@ def _roles_by_field(control: problem_pb2.ControlDecisions, roles: set[Role]) -> 
     if Role.PRODUCER in given.get("bhp_bar", ()) and given["bhp_bar"] & _INJECTORS:
         message = "One pressure cannot suit both a producer and an injector. Add `injection_bhp`."
         raise InputError(message, field="bhp_bar")
+    if Role.PRODUCER in given.get("thp_bar", ()) and given["thp_bar"] & _INJECTORS:
+        message = "One `thp` cannot suit both a producer and an injector. Fix the well's `role`."
+        raise InputError(message, field="thp_bar")
     used = {field: its_roles for field, its_roles in given.items() if its_roles}
     limits_set = {_FIELDS[field][1] for field in used}
     for field in given:
         if roles and _FIELDS[field][1] not in limits_set:
             remedy = (
-                "A producer takes `oil_rate`, `liquid_rate` and `bhp`; "
-                "an injector takes `bhp` and a `rate` in units of its own fluid."
+                "A producer takes `oil_rate`, `liquid_rate`, `bhp` and `thp`; "
+                "an injector takes `bhp`, `thp` and a `rate` in units of its own fluid."
             )
             raise InputError(
                 f"This limit does not suit a {' or '.join(sorted(roles))}. {remedy}", field=field
