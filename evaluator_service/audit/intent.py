@@ -9,11 +9,11 @@ from math import inf, nan
 
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.limits import Limits
+from evaluator_service.deck.lives import read_life
 from evaluator_service.deck.shutdowns import find_shutdowns
 from evaluator_service.deck.wells import status_of
-from evaluator_service.screening.limits import Limits
 from evaluator_service.screening.scope import find_replayed_wells
-from evaluator_service.screening.wells import read_life
 from fieldplan.deck.keywords import names
 from fieldplan.plan import Plan, Role, Well
 

@@ -12,7 +12,7 @@ from evaluator_service.audit.findings import Findings
 from evaluator_service.audit.flows import Flows, Steps
 from evaluator_service.audit.intent import Intent, Period
 from evaluator_service.audit.remarks import ECONOMIC, UNCONVERGED
-from evaluator_service.screening.limits import Limits
+from evaluator_service.deck.limits import Limits
 from fieldplan.plan import Role
 from fieldplan.units import ATMOSPHERE_BAR
 

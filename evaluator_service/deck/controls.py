@@ -162,7 +162,7 @@ def hold_limits(
             )
     # A restarted well flows under controls that only its base case knows.
     has_control = any(map(is_control, revision.entries))
-    if not has_control or (facts.is_inherited(revision.name) and not _state(revision, min(by_day))[0]):
+    if not has_control or (facts.is_inherited(revision.name) and not revision.state(min(by_day)).control):
         raise revision.refusal(
             f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
         )
@@ -175,7 +175,7 @@ def hold_limits(
 def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
     later = [status_of(entry.record) for entry in revision.entries if entry.day > day or entry.action]
     return {"OPEN", "AUTO"}.isdisjoint(
-        [_state(revision, day)[1], *later]
+        [revision.state(day).status, *later]
     ) and revision.name not in facts.openers
 
 
@@ -190,16 +190,6 @@ def _limits_for(revision: Revision, entry: Entry, by_day: dict[float, Limits]) -
             "Give it limits that hold from the start and do not change."
         )
     return _in_force(by_day, entry.day)
-
-
-def _state(revision: Revision, day: float) -> tuple[Entry | None, str]:
-    """The deck's control record in force at the end of a day, and the well's status then."""
-    control, status = None, "SHUT"
-    for entry in revision.entries:
-        if entry.day <= day and not entry.action:
-            control = entry if is_control(entry) else control
-            status = status_of(entry.record) or status
-    return control, status
 
 
 def _override(
@@ -225,7 +215,8 @@ def _override(
                     revision.drop(entry)
     changes, taken_over = [], set()
     for day, limits in _changes(by_day).items():
-        control, status = _state(revision, day)
+        state = revision.state(day)
+        control, status = state.control, state.status
         if control is None:
             continue
         if role_of(control.record) is not role:
@@ -262,7 +253,7 @@ def _require_known_status(revision: Revision, day: float) -> None:
 
 
 def _require_prediction_follows(revision: Revision, entry: Entry) -> None:
-    if entry.action or _state(revision, entry.day)[0] is entry:
+    if entry.action or revision.state(entry.day).control is entry:
         raise revision.refusal(f"cannot take limits, because {entry.record} would undo them. Remove that.")
 
 
@@ -298,7 +289,7 @@ def _convert(
             lift = next((each for day, each in lifts.items() if day < entry.day), NO_LIFT)
             if not lift and entry.day in lifts:
                 # The table may come later that day, so the record is given again at its end.
-                assignments[entry.day] = own.texts(_state(revision, entry.day)[1], lifts[entry.day])
+                assignments[entry.day] = own.texts(revision.state(entry.day).status, lifts[entry.day])
             keyword, row = own.record(status_of(record), lift)
             # The new record stays in the old one's place, since later keywords of that day may rely on it.
             new = replace(record, keyword=keyword, tokens=()).changed(dict(enumerate(row, start=1)))
@@ -308,11 +299,11 @@ def _convert(
         elif entry.keyword not in keywords.ANY_ROLE and not entry.keyword.startswith("WSEG"):
             raise revision.refusal(f"cannot change its role: {record} belongs to the old one. Keep its role.")
     revision.additions += [dated for texts in assignments.values() for dated in texts]
-    control, status = _state(revision, first_day)
-    if control and first_day not in assignments:
+    state = revision.state(first_day)
+    if state.control and first_day not in assignments:
         own = OwnControls(revision.name, role, _spell(revision, by_day, first_day), facts, formulas)
         revision.additions += own.texts(
-            status, next((e for day, e in lifts.items() if day <= first_day), NO_LIFT)
+            state.status, next((e for day, e in lifts.items() if day <= first_day), NO_LIFT)
         )
 
 

@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.joining import limits_role
+from evaluator_service.deck.lives import read_standings
 from evaluator_service.deck.schedule import Entry, matches
-from evaluator_service.deck.standings import is_available, read_standings
+from evaluator_service.deck.standings import is_available
 from evaluator_service.deck.timeline import in_force
 from evaluator_service.deck.wells import status_of
 from fieldplan.deck.records import Record, readable

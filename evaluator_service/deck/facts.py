@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from evaluator_service.deck.group_tree import GroupTree
+from evaluator_service.deck.playing import WellState, play
 from evaluator_service.deck.restart import read_restart
 from evaluator_service.deck.runspec import read_runspec, require
-from evaluator_service.deck.schedule import Schedule
-from evaluator_service.deck.wells import describe_well, find_forecast_day
+from evaluator_service.deck.schedule import Entry, Schedule
+from evaluator_service.deck.wells import DeckWell, describe_well, find_forecast_day
 from fieldplan.deck.includes import Reading
 from fieldplan.deck.records import Record, unquoted
 
@@ -28,10 +29,8 @@ class Facts:
         self.forecast_day = (
             find_forecast_day(self.schedule, self.restart) if forecast_day is None else forecast_day
         )
-        self.wells = {
-            name: describe_well(name, self.schedule, self.runspec, self.restart, self.forecast_day)
-            for name in self.schedule.by_well
-        }
+        self._states: dict[str, tuple[WellState, ...]] = {}
+        self.wells = {name: self._describe(name) for name in self.schedule.by_well}
         self.spellings = {well.name: name for name, well in self.wells.items()}
         self.connection_vectors = [
             (statement.inclusion, record)
@@ -43,6 +42,21 @@ class Facts:
         """The summary's requests for one connection of one well."""
         self.openers = dict(self._openers())
         """The wells that the simulator may open by itself, with the record that says so."""
+
+    def states(self, name: str) -> tuple[WellState, ...]:
+        """Of one of the deck's wells, in order of time."""
+        if name not in self._states:
+            self._states[name] = tuple(self.play(name, self.schedule.by_well[name]))
+        return self._states[name]
+
+    def play(self, name: str, entries: Iterable[Entry]) -> Iterator[WellState]:
+        """The states that one of the deck's wells would have with these records."""
+        inherited = self.restart.wells.get(name) if self.restart and not self.restart.skips else None
+        return play(entries, self.runspec.units, inherited)
+
+    def _describe(self, name: str) -> DeckWell:
+        starts = (state.day for state in self.play(name, self.schedule.by_well[name]) if state.is_started)
+        return describe_well(name, self.schedule, self.runspec, self.restart, self.forecast_day, starts)
 
     def require_time(self) -> None:
         if self.timeline.end_day <= (self.restart.day if self.restart else 0):

@@ -139,7 +139,7 @@ class ForecastWells:
     def _revise(self, name: str, given: dict[str, Limit]) -> None:
         """A well that has prediction controls keeps them, but for the limits that are given."""
         facts, well = self._facts, self._facts.wells[name]
-        revision, day = Revision(name, facts.schedule.by_well[name]), facts.forecast_day
+        revision, day = Revision(name, facts), facts.forecast_day
         by_day = {day: {key: limit.value for key, limit in given.items()}}
         hold_limits(revision, well.role, by_day, facts, self._formulas)
         for entry in revision.changes:

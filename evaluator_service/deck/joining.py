@@ -12,6 +12,7 @@ import numpy as np
 
 from evaluator_service.deck.controls import PHASES
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.lives import read_standings
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.shutdowns import Shutdown, find_shutdowns
 from evaluator_service.deck.standings import (
@@ -21,7 +22,6 @@ from evaluator_service.deck.standings import (
     Standing,
     is_available,
     is_shared,
-    read_standings,
     uptime_of,
     with_uptime,
 )

@@ -10,6 +10,7 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.edits import Item, keyword_text, lone_record_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
+from evaluator_service.deck.limits import INJECTOR_BHP_BAR
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.wells import status_of
@@ -25,8 +26,6 @@ LIMIT_ITEMS = {
     Role.GAS_INJECTOR: {"GRAT": _INJECTION_RATE, "BHP": 7},
 }
 """Of WCONPROD and WCONINJE."""
-INJECTOR_BHP_BAR = 6895.0
-"""The simulators' limit where WCONINJE has none."""
 _ANY_RATE = 1e15
 _TARGET_VALUE = 3
 _AT_ONCE = 0.001

@@ -77,7 +77,7 @@ class PlanEditor:
             _check_numbers(well)
             self._check_role(well, name)
         if name is not None:
-            self._revise(Revision(name, facts.schedule.by_well[name]), well)
+            self._revise(Revision(name, facts), well)
         elif well.role is not Role.NONE:
             self._check_cells(well)
             texts = new_well_texts(well, facts, self._tying, self._grid, self._formulas)

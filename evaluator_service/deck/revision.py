@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from evaluator_service.deck.edits import Item
+from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.playing import WellState, state_on
 from evaluator_service.deck.schedule import Entry, is_list
 from fieldplan.deck.records import Record, readable, to_token
 from fieldplan.errors import InputError
@@ -13,12 +15,17 @@ from fieldplan.errors import InputError
 class Revision:
     """Several steps may change one record in turn: a move, say, and then a new role."""
 
-    def __init__(self, name: str, entries: list[Entry]) -> None:
+    def __init__(self, name: str, facts: Facts) -> None:
         self.name = name
-        self.entries = entries
+        self.entries = facts.schedule.by_well[name]
+        self._facts = facts
         self.changes: dict[Entry, list[Record]] = {}
         self.additions: list[tuple[float, str]] = []
         """Text to insert, with its day."""
+
+    def state(self, day: float) -> WellState:
+        """At the end of a day, by its entries and without the changes."""
+        return state_on(self._facts.states(self.name), day)
 
     def refusal(self, message: str) -> InputError:
         return InputError(f"{readable(self.name)} {message}")

@@ -91,8 +91,14 @@ def find_forecast_day(schedule: Schedule, restart: Restart | None) -> float:
 
 
 def describe_well(
-    name: str, schedule: Schedule, runspec: Runspec, restart: Restart | None, forecast_day: float
+    name: str,
+    schedule: Schedule,
+    runspec: Runspec,
+    restart: Restart | None,
+    forecast_day: float,
+    starts: Iterator[float],
 ) -> DeckWell:
+    """`starts` has the days that end with the well started."""
     entries = schedule.by_well[name]
     inherited = restart.wells.get(name[:8]) if restart and schedule.defined_days[name] < restart.day else None
     cells = _cells(entries, runspec, inherited.cells if inherited else ())
@@ -101,7 +107,7 @@ def describe_well(
     role = inherited.role if inherited else Role.PRODUCER
     if in_force or (controls and not inherited):
         role = role_of((in_force[-1] if in_force else controls[0]).record)
-    open_day = _open_day(entries, schedule.timeline.end_day)
+    open_day = next(starts, schedule.timeline.end_day)
     if restart and inherited and not restart.skips:
         open_day = 0.0
     axes = {entry.record.word(13, "Z")[-1] for entry in entries if entry.keyword == "COMPDAT"}
@@ -138,24 +144,6 @@ def _cells(entries: Sequence[Entry], runspec: Runspec, inherited: tuple[Cell, ..
     elif cells and cells[-1][:2] == first_head != cells[0][:2]:
         cells.reverse()
     return tuple(cells)
-
-
-def _open_day(entries: Sequence[Entry], end_day: float) -> float:
-    """The first day that ends with the well open, under control, and with a connection opened."""
-    is_open = is_controlled = is_connected = False
-    day = 0.0
-    for entry in entries:
-        if entry.action or (entry.day > day and is_open and is_controlled and is_connected):
-            break
-        record, day = entry.record, entry.day
-        is_controlled = is_controlled or is_control(entry) or entry.keyword in ("WCONINJ", "WCONINJP")
-        if status := status_of(record):
-            is_open = status in ("OPEN", "AUTO")
-        elif entry.keyword in ("COMPDAT", "WELOPEN"):
-            is_connected = is_connected or record.word(6 if entry.keyword == "COMPDAT" else 2) != "SHUT"
-        elif entry.keyword in ("COMPDATL", "COMPDATM", "COMPTRAJ"):
-            is_connected = True
-    return day if is_open and is_controlled and is_connected else end_day
 
 
 def _why_unmovable(entries: Sequence[Entry], cells: tuple[Cell, ...], *, has_flowed: bool) -> str:

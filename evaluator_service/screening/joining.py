@@ -8,10 +8,10 @@ from itertools import pairwise
 from math import inf
 
 from evaluator_service.deck.joining import Tie
+from evaluator_service.deck.limits import Limits, read_cutoff
+from evaluator_service.deck.lives import WellLife
 from evaluator_service.deck.standings import uptime_of
 from evaluator_service.deck.timeline import in_force
-from evaluator_service.screening.limits import Limits, read_cutoff
-from evaluator_service.screening.wells import WellLife
 from fieldplan.units import UnitSystem
 
 

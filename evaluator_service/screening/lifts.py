@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from evaluator_service.deck.limits import Lift
 from evaluator_service.screening.arrays import Floats, Lifts
-from evaluator_service.screening.limits import Lift
 from evaluator_service.screening.tables import numbers
 from fieldplan.deck.includes import Reading
 from fieldplan.deck.records import Record

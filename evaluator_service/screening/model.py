@@ -10,18 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.limits import Cutoff, read_cutoff
+from evaluator_service.deck.lives import WellLife, read_life
 from evaluator_service.deck.timeline import in_force
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
 from evaluator_service.screening.groups import Cap, GroupRules, Lines, parted, platform_caps
 from evaluator_service.screening.joining import tied_life
 from evaluator_service.screening.lifts import find_table, read_lifts
-from evaluator_service.screening.limits import Cutoff, read_cutoff
 from evaluator_service.screening.replay import replayed_life
 from evaluator_service.screening.reservoir import Reservoir
 from evaluator_service.screening.start import Start
 from evaluator_service.screening.steps import step_days
-from evaluator_service.screening.wells import WellLife, new_life, read_life, revised_life
+from evaluator_service.screening.wells import new_life, revised_life
 from evaluator_service.simulators import SimulationFailed
 from fieldplan.plan import Plan, Role, Well
 from fieldplan.profile import TOTALS, Profile
@@ -32,6 +33,7 @@ _ROLES = {
     Role.WATER_INJECTOR: arrays.WATER_INJECTOR,
     Role.GAS_INJECTOR: arrays.GAS_INJECTOR,
 }
+_WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
 _HISTORY_ROWS = 40
 """Of what came before the forecast. Every row would be priced again for each plan."""
 
@@ -82,7 +84,8 @@ class ScreeningModel:
         ]
         cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits), *shared]))
         lifts = [None, *dict.fromkeys(e.lift for e in limits if e.lift and find_table(facts.reading, e.lift))]
-        self._cutoffs, self._lifts = np.array(cutoffs, arrays.CUTOFF), read_lifts(facts.reading, units, lifts)
+        self._cutoffs = np.array([(*each[:-1], _WORKOVERS[each.workover]) for each in cutoffs], arrays.CUTOFF)
+        self._lifts = read_lifts(facts.reading, units, lifts)
         self._cutoff_places = {each: place for place, each in enumerate(cutoffs)}
         self._lift_places = {each: place for place, each in enumerate(lifts)}
         self._wells = lru_cache(4)(self._replay)

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.limits import Cutoff, Limits
+from evaluator_service.deck.lives import WellLife
 from evaluator_service.screening.arrays import GAS_PER_OIL_EQUIVALENT, Floats
-from evaluator_service.screening.limits import Cutoff, Limits
-from evaluator_service.screening.wells import WellLife
 from fieldplan.plan import Role
 from fieldplan.summary.files import find_summary
 from fieldplan.summary.run import Run, read_run

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Mapping
 
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.limits import TARGETS, WORKOVERS
+from evaluator_service.deck.lives import read_life
 from evaluator_service.deck.schedule import matches
 from evaluator_service.screening.groups import only_cuts_rates
 from evaluator_service.screening.lifts import find_table
-from evaluator_service.screening.limits import TARGETS, WORKOVERS
-from evaluator_service.screening.wells import read_life
 from fieldplan.deck.keywords import names
 from fieldplan.deck.records import Record
 

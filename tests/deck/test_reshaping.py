@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from evaluator_service.deck import Deck
-from evaluator_service.screening.wells import read_life
+from evaluator_service.deck.lives import read_life
 from fieldplan.errors import InputError
 from fieldplan.plan import Plan
 from tests.deck.cases import GRID, STEP, column, line_of, swap, write_files

@@ -5,27 +5,27 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from evaluator_service.deck.later_limits import INJECTOR_BHP_BAR
 from evaluator_service.deck.wells import role_of
-from evaluator_service.screening import arrays
 from fieldplan.deck.records import Record
 from fieldplan.plan import Control, Role
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
 TARGETS = {"WRAT": "water", "ORAT": "oil", "GRAT": "gas", "LRAT": "liquid", "RESV": "volume", "BHP": "bhp"}
 TARGETS |= {"THP": "thp", "VFP": "lift_table", "LIFT": "lift_quantity"}
-WORKOVERS = {"WELL": arrays.SHUT_WELL, "CON": arrays.SHUT_CONNECTION, "+CON": arrays.SHUT_BELOW}
+WORKOVERS = ("WELL", "CON", "+CON")
+INJECTOR_BHP_BAR = 6895.0
+"""The simulators' limit where WCONINJE has none."""
 
 
 class Cutoff(NamedTuple):
-    """The fields of arrays.CUTOFF."""
+    """A producer's economic limits, and what is shut when it passes one."""
 
     least_oil: float = 0.0
     least_gas: float = 0.0
     water_cut: float = inf
     gas_oil_ratio: float = inf
     water_gas_ratio: float = inf
-    workover: int = arrays.SHUT_WELL
+    workover: str = "WELL"
 
 
 class Lift(NamedTuple):
@@ -124,4 +124,4 @@ def read_cutoff(record: Record, units: UnitSystem) -> Cutoff:
         return Cutoff(*least)
     ratio = units.gas.size / units.liquid.size
     most = water_cut or inf, gas_oil * ratio or inf, water_gas / ratio or inf
-    return Cutoff(*least, *most, WORKOVERS[record.word(7)])
+    return Cutoff(*least, *most, record.word(7))
