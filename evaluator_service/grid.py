@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluator_service.corner_points import CornerPoints
+from evaluator_service.map_axes import MapAxes
 from evaluator_service.peaceman import CellRock
 from fieldplan.plan import Cell
 
@@ -22,6 +24,8 @@ class Rock:
     """[cell, axis]"""
     size_m: NDArray[np.float32]
     """[cell, axis]. The thickness is net."""
+    net_to_gross: NDArray[np.float32]
+    """[cell]"""
     regions: dict[str, NDArray[np.int32]]
     """[cell], by names such as SATNUM. One that is absent is 1 everywhere."""
 
@@ -29,7 +33,9 @@ class Rock:
         """None for a cell that is inactive or outside the grid."""
         if (place := self._place(cell)) < 0:
             return None
-        return CellRock(self.permeability_md[place].tolist(), self.size_m[place].tolist())
+        return CellRock(
+            self.permeability_md[place].tolist(), self.size_m[place].tolist(), float(self.net_to_gross[place])
+        )
 
     def region(self, array: str, cell: Cell) -> int | None:
         """None for a cell that is inactive or outside the grid."""
@@ -51,6 +57,8 @@ class Grid:
     """The last axis holds x, y and depth, for inactive cells too."""
     fipnum: NDArray[np.int32]
     """0 in inactive cells."""
+    geometry: CornerPoints
+    map_axes: MapAxes = field(default_factory=MapAxes)
     well_cells: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
     """For each deck well that differs between realizations, the cells that it has in any."""
     common: Grid | None = None
@@ -66,10 +74,13 @@ class Grid:
         nx, ny, nz = self.active.shape
         return nx, ny, nz
 
+    def holds(self, cell: Cell) -> bool:
+        nx, ny, nz = self.active.shape
+        return bool(1 <= cell[0] <= nx and 1 <= cell[1] <= ny and 1 <= cell[2] <= nz)
+
     def is_active(self, cell: Cell) -> bool:
         """False outside the grid too."""
-        inside = all(1 <= index <= size for index, size in zip(cell, self.shape, strict=True))
-        return inside and bool(self.active[cell[0] - 1, cell[1] - 1, cell[2] - 1])
+        return self.holds(cell) and bool(self.active[cell[0] - 1, cell[1] - 1, cell[2] - 1])
 
     def has_rock(self, cell: Cell) -> bool:
         """Whether the simulator connects a well to this cell, in the realization that `rock` is of."""

@@ -48,6 +48,7 @@ class CellRock(NamedTuple):
 
     permeability_md: Sequence[float]
     size_m: Sequence[float]
+    net_to_gross: float = 1.0
 
     def kh_md_m(self, axis: int) -> float:
         k1, k2 = _across(self.permeability_md, axis)

@@ -10,7 +10,8 @@ import numpy as np
 from evaluator_service.deck import Deck
 from evaluator_service.deck.wells import Column
 from evaluator_service.field_map.mesh import Mesh
-from evaluator_service.field_map.survey import MapAxes, Survey
+from evaluator_service.field_map.survey import Survey
+from evaluator_service.map_axes import MapAxes
 from evaluator_service.plan.flowlines import Points
 from evaluator_service.problems.deck import DeckProblem
 from fieldplan.deck.records import Record
@@ -28,7 +29,7 @@ def draw(problem: DeckProblem, plans: Sequence[Plan], scratch: Path) -> pb.Field
     """Makes one dry run of the simulator. Raises InputError if the plans are too many for one message."""
     deck = problem.model.decks[0]
     survey = Survey.of(deck, problem.model.simulator, scratch)
-    mesh, axes = Mesh(*survey.pore_volumes.shape), survey.map_axes or MapAxes()
+    mesh, axes = Mesh(*survey.pore_volumes.shape), problem.model.grid.map_axes
     volumes = mesh.sums(survey.pore_volumes)
     permeabilities = mesh.sums(survey.weighted_permeabilities) / np.where(volumes > 0, volumes, np.nan)
     field = pb.FieldMap(
@@ -38,8 +39,8 @@ def draw(problem: DeckProblem, plans: Sequence[Plan], scratch: Path) -> pb.Field
         permeability_md=permeabilities.T.ravel().tolist(),
         faults=mesh.traces(_faults(deck)),
         plans=[_plan(plan, problem, axes) for plan in plans],
-        has_map_axes=survey.map_axes is not None,
-        units=units_to_proto(survey.units),
+        has_map_axes=axes.is_given,
+        units=units_to_proto(axes.units),
     )
     if mesh.steps != (1, 1):
         field.notes.append(f"Each block of the map is {mesh.steps[0]} × {mesh.steps[1]} columns of the grid.")
@@ -98,5 +99,5 @@ def _plan(plan: Plan, problem: DeckProblem, axes: MapAxes) -> pb.MapPlan:
 
 
 def _points(points: Points, axes: MapAxes) -> pb.MapPoints:
-    placed = axes.place(points)
+    placed = axes.to_map(points)
     return pb.MapPoints(x_m=placed.real.tolist(), y_m=placed.imag.tolist())

@@ -66,13 +66,12 @@ class EnsembleSurvey:
             fipnum = np.where(fipnum > 0, fipnum, grid.fipnum)
         actives = [grid.active for grid in grids]
         is_uniform = not (self._decks.are_listed or self._differing)
-        return Grid(
-            np.logical_or.reduce(actives),
-            first.centres_m,
-            fipnum,
+        return replace(
+            first,
+            active=np.logical_or.reduce(actives),
+            fipnum=fipnum,
             well_cells={name: tuple(self._cells[name]) for name in self._differing},
             common=replace(first, active=np.logical_and.reduce(actives)) if is_uniform else None,
-            rock=first.rock,
         )
 
     def notes(self, grids: Sequence[Grid]) -> Iterator[str]:

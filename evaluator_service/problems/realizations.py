@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import overload
 from weakref import WeakValueDictionary
 
-import numpy as np
-
 from evaluator_service.deck import Deck
 from evaluator_service.deck.uploaded import ListedFiles
 from evaluator_service.grid import Grid
@@ -168,5 +166,6 @@ class Grids:
 
     def _lean(self, grid: Grid) -> Grid:
         """Most ensembles have one geometry, which is then held once."""
-        same = np.array_equal(grid.centres_m, self._first.centres_m)
-        return replace(grid, centres_m=self._first.centres_m) if same else grid
+        first = self._first
+        same = grid.geometry.equals(first.geometry)
+        return replace(grid, centres_m=first.centres_m, geometry=first.geometry) if same else grid

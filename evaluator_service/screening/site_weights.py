@@ -13,10 +13,11 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.wells import Column
 from evaluator_service.screening.arrays import Floats, Indices
 from evaluator_service.screening.rock import residual_oil
-from evaluator_service.screening.start import read_reports, read_static
-from evaluator_service.simulators import read_grid
+from evaluator_service.screening.start import read_reports
+from evaluator_service.simulators import read_grid_and_arrays
 from fieldplan.errors import InputError
 
+_STATIC = {"PORV", "PERMX", "PERMY", "DZ", "NTG", "SATNUM", "SOWCR"}
 _FLOOR = 0.05
 """Of the mean weight, so that no site is out of reach."""
 
@@ -36,7 +37,8 @@ def ask_for_state(facts: Facts) -> Edit:
 class QualityMap:
     def __init__(self, case: Path, facts: Facts) -> None:
         """From a run with the grid's files and `ask_for_state`. Raises KeyError if an array is missing."""
-        active, static = read_grid(case).active.T, read_static(case)
+        grid, static = read_grid_and_arrays(case, _STATIC)
+        active = grid.active.T
         state = {name: found[0] for name, found in read_reports(case)[-1].items()}
 
         def spread(values: Indices) -> Floats:

@@ -13,7 +13,7 @@ from evaluator_service.grid import Grid
 from evaluator_service.screening.aquifers import Aquifer, read_aquifers
 from evaluator_service.screening.arrays import Indices
 from evaluator_service.screening.cells import END_POINTS, Cells, read_cells
-from evaluator_service.simulators import SimulationFailed, Simulator, read_grid
+from evaluator_service.simulators import SimulationFailed, Simulator, read_grid_and_arrays
 from fieldplan.deck.keywords import names
 from fieldplan.profile import Profile
 from fieldplan.summary import RESTART_EXTENSIONS, case_files, read_arrays
@@ -49,7 +49,7 @@ def initialize(deck: Deck, simulator: Simulator, folder: Path, cancelled: thread
 
 def read_start(case: Path, facts: Facts, history: Profile | None) -> Start:
     """From a case whose last report is the state to start from. Raises SimulationFailed."""
-    grid, static, reports = read_grid(case), read_static(case), read_reports(case)
+    (grid, static), reports = read_grid_and_arrays(case, _GRID), read_reports(case)
 
     def cells_of(report: Report) -> Cells:
         return read_cells(grid.active, static | {name: found[0] for name, found in report.items()}, facts)
@@ -61,12 +61,6 @@ def read_start(case: Path, facts: Facts, history: Profile | None) -> Start:
         return Start(grid, cells, at_rest, read_aquifers(reports[-1], cells, facts), history)
     except KeyError as error:
         raise SimulationFailed(f"The simulator's output for the initial state lacks {error}.") from None
-
-
-def read_static(case: Path) -> dict[str, Indices]:
-    """The main grid's arrays in the INIT and EGRID files."""
-    found = [each for file in case_files(case, "F?INIT|F?EGRID") for each in read_arrays(file, _GRID)]
-    return dict(reversed(found))
 
 
 def read_reports(case: Path) -> list[Report]:

@@ -7,6 +7,7 @@ import numpy as np
 import resfo
 from resfo_utilities import SummaryReader
 
+from evaluator_service.corner_points import CornerPoints
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
 from fieldplan.deck import collect_files
@@ -74,7 +75,11 @@ def tiny_grid():
     active = np.ones((8, 6, 3), bool)
     active[5, 4, :] = active[5, 1, 1] = False
     centres = np.stack([100 * i + 50.0, 150 * j + 75.0, 2005.0 + 2 * i + 10 * k], axis=-1)
-    return Grid(active, centres, active.astype(np.int32))
+    coord = np.array([[[(100 * i, 150 * j, z) for z in (0, 1)] for i in range(9)] for j in range(7)])
+    zcorn = np.zeros((3, 2, 6, 2, 8, 2)) + centres[..., 2].T[:, None, :, None, :, None]
+    zcorn[:, 0] -= 5
+    zcorn[:, 1] += 5
+    return Grid(active, centres, active.astype(np.int32), CornerPoints.of(coord, zcorn, 1.0))
 
 
 GRID = tiny_grid()
