@@ -52,7 +52,8 @@ def read_space(message: space_pb2.SearchSpace) -> space.Space:
 def _domain(variable: space_pb2.Variable, sites: list[space.Site]) -> space.Domain:
     match variable.WhichOneof("domain"):
         case "real":
-            return space.Real(variable.real.min, variable.real.max, variable.real.resolution or None)
+            real = variable.real
+            return space.Real(real.min, real.max, real.resolution or None, real.is_periodic)
         case "integer":
             return space.Integer(variable.integer.min, variable.integer.max)
         case "choice":

@@ -8,12 +8,24 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.circle import steps_round, wrapped
 from optimizer_service.search.odds import Odds
-from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
+from optimizer_service.search.space import (
+    Choice,
+    Integer,
+    Permutation,
+    Real,
+    Site,
+    Space,
+    Vector,
+    is_periodic,
+)
 
 
 def on_grid(domain: Real | Integer, value: float) -> float:
     """The nearest value that the domain has."""
+    if isinstance(domain, Real) and domain.is_periodic:
+        return wrapped(domain, value)
     step = 1 if isinstance(domain, Integer) else domain.resolution
     if not step:
         return float(min(max(value, domain.low), domain.high))
@@ -35,7 +47,7 @@ def random_vector(space: Space, rng: np.random.Generator, odds: Odds | None = No
     for index, variable in enumerate(space.variables):
         match domain := variable.domain:
             case Real():
-                margin = (domain.resolution or 0) / 2
+                margin = 0 if domain.is_periodic else (domain.resolution or 0) / 2
                 values.append(on_grid(domain, rng.uniform(domain.low - margin, domain.high + margin)))
             case Integer():
                 values.append(rng.integers(domain.low, domain.high + 1).item())
@@ -111,6 +123,6 @@ def levels(domain: Real | Integer | Choice | Site, most: int, rng: np.random.Gen
         domain = Integer(0, (domain.count if isinstance(domain, Choice) else len(domain.points)) - 1)
     span, step = domain.high - domain.low, 1 if isinstance(domain, Integer) else domain.resolution
     if not span or (step and span / step < most):
-        count = int(span / (step or 1) + 1e-9) + 1
+        count = steps_round(span, step or 1) if is_periodic(domain) else int(span / (step or 1) + 1e-9) + 1
         return (on_grid(domain, domain.low + index * (step or 0)) for index in range(count))
     return (on_grid(domain, domain.low + span * (index + rng.random()) / most) for index in range(most))

@@ -19,6 +19,8 @@ class Real:
     low: float
     high: float
     resolution: float | None = None
+    is_periodic: bool = False
+    """Whether high means the same as low, so that values near the two ends are alike."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Site:
 
 
 Domain = Real | Integer | Choice | Permutation | Site
+
+
+def is_periodic(domain: Domain) -> bool:
+    return isinstance(domain, Real) and domain.is_periodic
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.circle import on_circle
 from optimizer_service.search.moves import random_vector
 from optimizer_service.search.odds import Odds
-from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
+from optimizer_service.search.space import (
+    Choice,
+    Integer,
+    Permutation,
+    Real,
+    Site,
+    Space,
+    Vector,
+    is_periodic,
+)
 
 
 def positions(space: Space, vectors: Sequence[Vector]) -> NDArray[np.float64]:
@@ -20,7 +30,8 @@ def positions(space: Space, vectors: Sequence[Vector]) -> NDArray[np.float64]:
         own = values[:, entries]
         match domain := variable.domain:
             case Real() | Integer():
-                columns.append((own - domain.low) / ((domain.high - domain.low) or 1))
+                shares = (own - domain.low) / ((domain.high - domain.low) or 1)
+                columns.append(on_circle(shares) if is_periodic(domain) else shares)
             case Choice():
                 columns.append((own == np.arange(domain.count)) / 2)
             case Site():

@@ -8,9 +8,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.circle import on_circle, turn_toward
 from optimizer_service.search.moves import on_grid, random_vector
 from optimizer_service.search.odds import Odds
-from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Space, Vector
+from optimizer_service.search.space import (
+    Choice,
+    Integer,
+    Permutation,
+    Real,
+    Site,
+    Space,
+    Vector,
+    is_periodic,
+)
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -19,7 +29,7 @@ Indices = NDArray[np.intp]
 class Geometry:
     """Gives each vector a place: coordinates, ordered by group, in which no variable spans more than 1.
 
-    A choice keeps its index, so a difference must be cut off at 1.
+    A choice keeps its index, so a difference must be cut off at 1. A periodic number has two coordinates.
     """
 
     def __init__(self, space: Space) -> None:
@@ -73,6 +83,7 @@ class Geometry:
             match domain := variable.domain:
                 case Real() | Integer():
                     own = (own - domain.low) / ((domain.high - domain.low) or 1)
+                    own = on_circle(own) if is_periodic(domain) else own
                 case Site():
                     own = self.points[domain][own[:, 0].astype(np.intp)]
                 case Permutation():
@@ -90,7 +101,8 @@ class Geometry:
             own, entry = place[self.variable_of_column == index], self.space.slices[index].start
             match domain := variable.domain:
                 case Real() | Integer():
-                    values[entry] = on_grid(domain, domain.low + own[0] * (domain.high - domain.low))
+                    share = turn_toward(own) if is_periodic(domain) else own[0]
+                    values[entry] = on_grid(domain, domain.low + share * (domain.high - domain.low))
                 case Site():
                     values[entry] = float(np.square(self.points[domain] - own).sum(axis=1).argmin())
         return tuple(values)
@@ -99,4 +111,6 @@ class Geometry:
         domain = self.space.variables[index].domain
         if isinstance(domain, Site):
             return int(domain.points.shape[1])
+        if is_periodic(domain):
+            return 2
         return domain.size if isinstance(domain, Permutation) else 1

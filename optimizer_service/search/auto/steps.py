@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer_service.search.auto.geometry import Array, Geometry, Indices
 from optimizer_service.search.moves import on_grid
-from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Vector
+from optimizer_service.search.space import Choice, Integer, Permutation, Real, Site, Vector, is_periodic
 
 
 class Kind(IntEnum):
@@ -114,7 +114,9 @@ class Steps:
     def _number(self, domain: Real | Integer, value: float, kind: Kind) -> float:
         span = domain.high - domain.low
         if kind is Kind.JUMP:
-            return on_grid(domain, domain.low + span * self._rng.uniform(-0.05, 1.05))
+            # The ends of a range are often the best values. A circle has none.
+            margin = 0 if is_periodic(domain) else 0.05
+            return on_grid(domain, domain.low + span * self._rng.uniform(-margin, 1 + margin))
         least = 1 if isinstance(domain, Integer) else domain.resolution or 0
         exponent = self._rng.uniform(-2.7, -1.2) if kind is Kind.NUDGE else self._rng.uniform(-1.2, -0.4)
         return on_grid(domain, value + max(least, span * 10**exponent) * (2 * self._below(2) - 1))

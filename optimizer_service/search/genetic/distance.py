@@ -2,6 +2,7 @@
 
 The distance is Euclidean, and a gene adds at most 1 to its square. A number counts as a share of its
 range, a site by its coordinates as a share of the diagonal of all sites, and an unordered gene as 0 or 1.
+A periodic number counts by its place on a circle.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.circle import on_circle
 from optimizer_service.search.genetic.grid import Grid, Node
 from optimizer_service.search.space import Integer, Real, Site
 
@@ -25,6 +27,8 @@ def positions(grid: Grid, nodes: Sequence[Node]) -> Positions:
         if isinstance(variable.domain, Site) and span.stop > span.start:
             points = variable.domain.points
             columns.append(points[levels[:, span.start]] / (np.linalg.norm(np.ptp(points, axis=0)) or 1.0))
+        elif grid.is_periodic[span].any():
+            columns.append(on_circle(levels[:, span] / grid.counts[span]))
         elif isinstance(variable.domain, Real | Integer):
             columns.append(levels[:, span] / (grid.counts[span] - 1))
         else:

@@ -140,14 +140,17 @@ class Evolution:
         settings, counts = self._settings, self._grid.counts
         levels = self._coding.decode(parents.chromosomes)
         polytopes = self._polytopes(parents, levels, math.ceil(settings.polytope_share * places))
-        bounds = settings.polytope_out_of_bounds
+        bounds, is_periodic = settings.polytope_out_of_bounds, self._grid.is_periodic
         if settings.polytope_acceptance == "always" and settings.polytope_moves == 1:
             # No decision waits for these scores, so the reflections go out with the rest of the generation.
-            points = [polytope.reflect(levels[vertices], counts, bounds) for vertices in polytopes]
+            points = [
+                polytope.reflect(levels[vertices], counts, bounds, is_periodic=is_periodic)
+                for vertices in polytopes
+            ]
         else:
             scores = [[parents.scores[vertex] for vertex in vertices] for vertices in polytopes]
             walks = [
-                polytope.walk(levels[vertices], own, counts, bounds, settings.polytope_moves)
+                polytope.walk(levels[vertices], own, counts, bounds, settings.polytope_moves, is_periodic)
                 for vertices, own in zip(polytopes, scores, strict=True)
             ]
             ends = yield from self._walk_in_step(walks)
@@ -172,7 +175,12 @@ class Evolution:
         chosen = polytope.choose_vertices(len(ordered), vertices, settings.polytope_method)
         polytopes = ([ordered[place] for place in places] for places in chosen)
         if not settings.polytope_degenerate:
-            polytopes = (each for each in polytopes if polytope.has_content(levels[each]))
+            counts, is_periodic = self._grid.counts, self._grid.is_periodic
+            polytopes = (
+                each
+                for each in polytopes
+                if polytope.has_content(polytope.unrolled(levels[each], counts, is_periodic))
+            )
         return list(itertools.islice(polytopes, most))
 
     def _walk_in_step(self, walks: list[polytope.Walk]) -> Scoring[list[tuple[Levels, Score] | None]]:

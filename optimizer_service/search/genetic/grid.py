@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer_service.search.circle import steps_round
 from optimizer_service.search.space import Choice, Domain, Integer, Permutation, Real, Site, Space, Vector
 
 Levels = NDArray[np.int64]
@@ -41,6 +42,14 @@ class _Ladder:
         return [min(max(round((values[0] - self.low) / self.step), 0), count - 1) for count in self.counts]
 
 
+class _Ring(_Ladder):
+    """A ladder whose first level follows its last."""
+
+    def levels(self, values: Sequence[float]) -> list[int]:
+        is_past_last = 2 * values[0] > self.low + self.step * (self.count - 1) + self.high
+        return super().levels([self.low] if is_past_last else values)
+
+
 @dataclass(frozen=True)
 class _LehmerCode:
     """Each gene picks the next item from those left, so any bits at all mean a valid permutation."""
@@ -68,6 +77,9 @@ def _stepped(low: float, high: float, step: float) -> _Ladder:
 
 def _genes(domain: Domain, real_bits: int) -> _Ladder | _LehmerCode:
     match domain:
+        case Real(low, high, resolution, is_periodic=True) if high > low:
+            step = _stepped(low, high, resolution).step if resolution else (high - low) / 2**real_bits
+            return _Ring(low, high, step, steps_round(high - low, step))
         case Real(low, high, resolution) if resolution:
             return _stepped(low, high, resolution)
         case Real(low, high):
@@ -96,6 +108,10 @@ class Grid:
             self.spans.append(slice(len(counts), len(counts) + len(genes.counts)))
             counts += genes.counts
         self.counts: Levels = np.array(counts, dtype=np.int64)
+        self.is_periodic = np.array(
+            [isinstance(genes, _Ring) for genes in self._genes for _ in genes.counts], dtype=np.bool_
+        )
+        """For each gene."""
         self.bits: Levels = np.array([(count - 1).bit_length() for count in counts], dtype=np.int64)
         self.size = math.prod(counts)
         self._conditional = [at for at, variable in enumerate(space.variables) if variable.matters_if]

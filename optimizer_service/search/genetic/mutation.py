@@ -15,12 +15,17 @@ def jump(chromosomes: Chromosomes, probability: float, rng: np.random.Generator)
 def creep(
     chromosomes: Chromosomes, probability: float, coding: Coding, rng: np.random.Generator
 ) -> Chromosomes:
-    """Moves each gene one level up or down with the given probability; at an end of its range, inward."""
+    """Moves each gene one level up or down with the given probability; at an end of its range, inward.
+
+    A periodic gene has no ends.
+    """
     if not probability:
         return chromosomes
     levels = coding.decode(chromosomes)
     creeping = rng.random(levels.shape) < probability
     steps = 2 * rng.integers(2, size=levels.shape) - 1
-    steps[levels == 0] = 1
-    steps[levels == coding.counts - 1] = -1
-    return np.where(creeping[:, coding.gene_of_bit], coding.encode(levels + steps), chromosomes)
+    steps[(levels == 0) & ~coding.is_periodic] = 1
+    steps[(levels == coding.counts - 1) & ~coding.is_periodic] = -1
+    return np.where(
+        creeping[:, coding.gene_of_bit], coding.encode((levels + steps) % coding.counts), chromosomes
+    )

@@ -6,6 +6,7 @@ import math
 from collections.abc import Generator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer_service.search.contract import Score
 from optimizer_service.search.genetic.coding import Chromosomes
@@ -15,6 +16,9 @@ OUT_OF_BOUNDS = ("clip", "mirror", "wrap", "reject")
 
 _EXPANSION = 2.0
 _CONTRACTIONS = (0.5, 0.25)
+
+Periodic = NDArray[np.bool_] | bool
+"""Which genes are periodic."""
 
 Walk = Generator[Levels, Score, tuple[Levels, Score] | None]
 """Yields the points to be scored, and returns the best of them, or None if it could not move."""
@@ -36,6 +40,12 @@ def choose_vertices(individuals: int, vertices: int, method: int) -> list[list[i
     ]
 
 
+def unrolled(vertices: Levels, counts: Levels, is_periodic: Periodic) -> Levels:
+    """Counts each periodic gene the short way round from the first vertex, and so perhaps past its ends."""
+    offsets = (vertices - vertices[0] + counts // 2) % counts - counts // 2
+    return np.where(is_periodic, vertices[0] + offsets, vertices)
+
+
 def has_content(vertices: Levels) -> bool:
     """Whether the vertices span every dimension.
 
@@ -47,11 +57,18 @@ def has_content(vertices: Levels) -> bool:
     return bool(reach.all() and np.linalg.matrix_rank(edges / reach) == vertices.shape[1])
 
 
-def reflect(vertices: Levels, counts: Levels, out_of_bounds: str, coefficient: float = 1.0) -> Levels | None:
+def reflect(
+    vertices: Levels,
+    counts: Levels,
+    out_of_bounds: str,
+    coefficient: float = 1.0,
+    is_periodic: Periodic = False,
+) -> Levels | None:
     """Throws the last vertex through the centroid of the others, to the nearest node (equations 2.2, 2.3)."""
+    vertices = unrolled(vertices, counts, is_periodic)
     centroid = vertices[:-1].sum(axis=0) / (len(vertices) - 1)
     point: Levels = np.rint(centroid + coefficient * (centroid - vertices[-1])).astype(np.int64)
-    last = counts - 1
+    point, last = np.where(is_periodic, point % counts, point), counts - 1
     if out_of_bounds == "clip":
         return np.minimum(np.maximum(point, 0), last)
     if out_of_bounds == "mirror":
@@ -61,13 +78,22 @@ def reflect(vertices: Levels, counts: Levels, out_of_bounds: str, coefficient: f
     return point if ((point >= 0) & (point <= last)).all() else None
 
 
-def walk(vertices: Levels, scores: Sequence[Score], counts: Levels, out_of_bounds: str, moves: int) -> Walk:
+def walk(
+    vertices: Levels,
+    scores: Sequence[Score],
+    counts: Levels,
+    out_of_bounds: str,
+    moves: int,
+    is_periodic: Periodic = False,
+) -> Walk:
     """One move is a bare reflection. With more, each may expand or contract (equations 2.4 to 2.6)."""
     corners = list(zip(vertices, scores, strict=True))
     visited: list[tuple[Levels, Score]] = []
 
     def attempt(coefficient: float) -> Walk:
-        point = reflect(np.array([corner for corner, _ in corners]), counts, out_of_bounds, coefficient)
+        point = reflect(
+            np.array([corner for corner, _ in corners]), counts, out_of_bounds, coefficient, is_periodic
+        )
         if point is None:
             return None
         visited.append((point, (yield point)))
