@@ -13,6 +13,7 @@ from economics_service.curves import Schedule
 from economics_service.development import OIL, Development, Production
 from economics_service.ledger import IS_INVESTMENT, Item, Ledger
 from economics_service.terms import Objective, Terms
+from economics_service.well_cautions import warnings_on_wells
 from fieldplan.errors import InputError
 from fieldplan.profile import Profile, Series
 
@@ -119,7 +120,7 @@ def draw_up(terms: Terms, development: Development, flows: Sequence[CashFlow], w
         greatest_exposure=exposure,
         break_even_oil_price_per_m3=indicators.break_even_price(npv_at, _prices_to_try(terms)),
         notes=notes,
-        warnings=cautions.warnings_on(terms, flows, weights, mean),
+        warnings=warnings_on_wells(terms, development) + cautions.warnings_on(terms, flows, weights, mean),
     )
 
 

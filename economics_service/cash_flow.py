@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from economics_service.development import Development, Production
-from economics_service.drilling import rig_costs, well_costs
+from economics_service.drilling import conversion_costs, rig_costs, well_costs
 from economics_service.facilities import facility_costs
 from economics_service.ledger import Item, Ledger
 from economics_service.operations import operate
@@ -54,7 +54,8 @@ def build_cash_flow(terms: Terms, development: Development, production: Producti
             f"The economic limit stops the field on {timeline.describe(last_day)}; "
             f"the profile runs to {timeline.describe(production.days[-1])}."
         )
-    drilled = development.drilling_start_days <= (last_day if stops_early else np.inf)
+    last_start_day = last_day if stops_early else np.inf
+    drilled = development.drilling_start_days <= last_start_day
     if stops_early and not drilled.all():
         notes.append(f"Wells not begun by the economic limit are not charged: {np.sum(~drilled)}.")
 
@@ -63,7 +64,9 @@ def build_cash_flow(terms: Terms, development: Development, production: Producti
 
     parts = [operations]
     if terms.well_costs:
-        for part in _drilling(terms.well_costs, development, production, drilled, notes):
+        work = _drilling(terms.well_costs, development, production, drilled, notes)
+        work += _conversions(terms.well_costs, development, production, last_start_day, notes)
+        for part in work:
             parts.append(part.times(escalation(part.start_days)) if terms.cost_escalation_per_year else part)
     if terms.abandonment_cost:
         cost = terms.abandonment_cost.at(float(drilled.sum()), Item.ABANDONMENT, notes)
@@ -90,7 +93,8 @@ def _drilling(
     notes: list[str],
 ) -> list[Ledger]:
     if not len(drilled):
-        notes.append("There are no wells in the plan, so no well or rig is charged.")
+        if not development.existing_wells:
+            notes.append("There are no wells in the plan, so no well or rig is charged.")
         return []
     charged = drilled
     if production.origin_day > 0:
@@ -104,3 +108,17 @@ def _drilling(
         well_costs(costs, development, charged, production.timeline, notes),
         rig_costs(costs, development, charged, production.timeline, notes),
     ]
+
+
+def _conversions(
+    costs: WellCosts, development: Development, production: Production, last_day: float, notes: list[str]
+) -> list[Ledger]:
+    days = development.conversion_days
+    if not (costs.conversion and len(days)):
+        return []
+    sunk, late = (days < production.origin_day) & (production.origin_day > 0), days > last_day
+    if sunk.any():
+        notes.append(f"Conversions before the valuation date are sunk, and not charged: {sunk.sum()}.")
+    if late.any():
+        notes.append(f"Conversions after the economic limit are not charged: {late.sum()}.")
+    return [conversion_costs(costs.conversion, days[~sunk & ~late], production.timeline)]

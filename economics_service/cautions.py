@@ -13,6 +13,7 @@ from economics_service.cash_flow import CashFlow
 from economics_service.development import GAS, GAS_INJECTED, OIL, Development
 from economics_service.ledger import Item, Ledger
 from economics_service.terms import GasSales, Terms
+from economics_service.well_cautions import notes_on_wells
 from fieldplan.profile import Series
 from fieldplan.units import YEAR_DAYS
 
@@ -24,13 +25,12 @@ def notes_on(
     terms: Terms, development: Development, flows: Sequence[CashFlow], weights: Series, mean: Ledger
 ) -> list[str]:
     notes = []
-    production, costs = flows[0].production, terms.operating_costs
+    production = flows[0].production
     if not terms.discount_rate_per_year:
         notes.append("There is no discount rate, so NPV is the plain sum of the cash.")
     if not terms.prices.oil_per_m3 and production.totals_m3[OIL, -1] > production.totals_m3[OIL, 0]:
         notes.append("There is no oil price, so the oil earns nothing.")
-    if (costs.producer_per_day or costs.injector_per_day) and not len(development.open_days):
-        notes.append("There are no wells in the plan, so no producer or injector has a running cost.")
+    notes += notes_on_wells(terms, development)
     if mean.cash[mean.start_days < production.origin_day].any():
         origin = production.timeline.describe(production.origin_day)
         notes.append(f"Investment before {origin} is compounded forward to that day.")

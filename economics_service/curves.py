@@ -74,6 +74,10 @@ class Curve:
             raise InputError("A table needs a rule past its ends. Set HOLD or EXTEND.", field="beyond")
         _require_rising([point.size for point in self.points], "points", "size")
 
+    @property
+    def goes_by_size(self) -> bool:
+        return bool(self.per_unit or self.points)
+
     @cached_property
     def _table(self) -> Series:
         return np.array([[point.size for point in self.points], [point.value for point in self.points]])

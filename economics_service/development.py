@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from economics_service.terms import GasSales, Terms
 from economics_service.timeline import Timeline
+from economics_service.well_count import WellCount
 from fieldplan.errors import InputError
 from fieldplan.profile import TOTALS, Profile, Series
 from fieldplan.units import UnitSystem
@@ -30,17 +31,38 @@ def gas_sold(streams: Series, sales: GasSales) -> Series:
 
 @dataclass(frozen=True, eq=False)
 class Development:
-    """A plan's drilled wells, one value for each, and its platform's capacities (0 where it has none)."""
+    """The wells that a plan drills, one value for each, and its platform's capacities (0 where it has none)."""
 
-    is_producer: NDArray[np.bool_]
     is_horizontal: NDArray[np.bool_]
+    is_deviated: NDArray[np.bool_]
+    has_wellhead: NDArray[np.bool_]
+    is_sidetrack: NDArray[np.bool_]
     drilling_start_days: Series
     open_days: Series
     rigs: Series
     depths_m: Series
+    measured_depths_m: Series
+    """0 where the plan does not say, as for the next."""
+    completed_lengths_m: Series
     flowline_lengths_m: Series
+    producers: WellCount
+    injectors: WellCount
+    conversion_days: Series
+    """One for each conversion, of a well that exists already too."""
+    existing_wells: int
+    """How many more the plan lists, which cost nothing."""
     oil_capacity_m3_per_day: float
     liquid_capacity_m3_per_day: float
+
+    @property
+    def is_measured(self) -> NDArray[np.bool_]:
+        """Whether a well's costs by depth are read at its measured depth."""
+        return self.is_deviated | self.has_wellhead
+
+    @property
+    def drilled_lengths_m(self) -> Series:
+        """The depth stands in for a measured depth that the plan lacks."""
+        return np.where(self.measured_depths_m > 0, self.measured_depths_m, self.depths_m)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The cost of the plan's wells, and of the rigs between them."""
+"""The cost of the plan's wells, of the rigs between them, and of conversions."""
 
 from __future__ import annotations
 
@@ -18,9 +18,11 @@ def well_costs(
 ) -> Ledger:
     """Each charged well's cost, spread over the days on which it is drilled."""
     starts, ends = wells.drilling_start_days[charged], wells.open_days[charged]
-    depths_m = wells.depths_m[charged]
+    is_measured, drilled_m = wells.is_measured[charged], wells.drilled_lengths_m[charged]
+    depths_m = np.where(is_measured, drilled_m, wells.depths_m[charged])
     cash: dict[Item, Series] = {}
-    outflow = np.where(wells.is_horizontal[charged], -costs.horizontal_factor, -1.0)
+    # The factor stands in for the longer hole, so it is left off wherever the length itself is charged.
+    outflow = np.where(wells.is_horizontal[charged] & ~is_measured, -costs.horizontal_factor, -1.0)
     for item, curve in (
         (Item.WELLS, costs.well),
         (Item.TUBULARS, costs.tubulars),
@@ -28,9 +30,16 @@ def well_costs(
     ):
         if curve:
             cash[item] = outflow * curve.at(depths_m, item, notes)
-            if (curve.per_unit or curve.points) and not depths_m.all():
+            if curve.goes_by_size and not depths_m.all():
                 notes.append(f"The cost of {item.words} depends on depth, but some wells have a depth of 0.")
-    if costs.rig_per_day or costs.support_per_day:
+    if costs.site:
+        cash[Item.WELL_SITES] *= ~wells.is_sidetrack[charged]
+    if costs.drilled_per_m:
+        cash[Item.DRILLED_LENGTH] = -drilled_m * costs.drilled_per_m.at(starts, timeline)
+    if costs.completed_per_m:
+        completed_m = wells.completed_lengths_m[charged]
+        cash[Item.COMPLETED_LENGTH] = -completed_m * costs.completed_per_m.at(starts, timeline)
+    if costs.have_day_rate:
         day_rate = _at(costs.rig_per_day, starts, timeline) + _at(costs.support_per_day, starts, timeline)
         cash[Item.DRILLING] = outflow * day_rate * _drilling_days(costs, ends - starts, depths_m, notes)
     shares = {Item.HELICOPTER_SUPPORT: costs.helicopter_share, Item.WELL_CONTINGENCY: costs.contingency_share}
@@ -78,6 +87,10 @@ def rig_costs(
         end_days=starts[due],
         cash=-np.where(waits, standby, mobilization)[due],
     )
+
+
+def conversion_costs(cost: Schedule, days: Series, timeline: Timeline) -> Ledger:
+    return Ledger.of({Item.CONVERSIONS: -np.ones(len(days)) * cost.at(days, timeline)}, days, days)
 
 
 def _at(schedule: Schedule | None, days: Series, timeline: Timeline) -> Series | float:

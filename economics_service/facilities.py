@@ -32,7 +32,8 @@ def facility_costs(
     liquid = max(liquid, development.liquid_capacity_m3_per_day)
     platforms = 1
     if costs.wells_per_platform:
-        platforms = max(1, math.ceil(len(development.open_days) / costs.wells_per_platform))
+        slots = np.count_nonzero(~development.is_sidetrack)
+        platforms = max(1, math.ceil(slots / costs.wells_per_platform))
     flowlines_m = float(development.flowline_lengths_m.sum())
     if costs.flowlines and not flowlines_m:
         notes.append("The plan has no flowlines, so none are charged. They need wells and a platform.")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,20 +13,13 @@ from google.protobuf.message import Message
 
 from economics_service import curves, terms
 from economics_service.development import Development
+from economics_service.plan_in import LARGEST, development_from_proto
 from fieldplan.errors import InputError, within
-from fieldplan.profile import MAX_DAYS, Profile, Series, date_from_proto
-from fieldplan.v1 import economics_pb2, outcome_pb2, plan_pb2, terms_pb2
+from fieldplan.profile import Profile, Series, date_from_proto
+from fieldplan.v1 import economics_pb2, outcome_pb2, terms_pb2
 
-MAX_WELLS = 10_000
 MAX_OUTCOMES = 2_000
 MAX_TABLE_ROWS = 2_000
-
-_LARGEST = 1e30
-_WELL_FIELDS = ("role", "direction", "drilling_start_day", "open_day", "rig", "depth_m", "flowline_length_m")
-_WELL_LEAST = np.array([0, 0, -MAX_DAYS, -MAX_DAYS, 0, 0, 0])
-_WELL_MOST = np.array(
-    [max(plan_pb2.Role.values()), max(plan_pb2.Direction.values()), MAX_DAYS, MAX_DAYS, 2**31, 1e5, 1e7]
-)
 
 
 _In = TypeVar("_In")
@@ -59,7 +51,7 @@ def each_within(field: str, action: Callable[[_In], _Out], entries: Iterable[_In
 def case_from_proto(case: economics_pb2.Case) -> Case:
     outcomes = list(case.outcomes)
     weights, names = _weights(outcomes), [outcome.realization for outcome in outcomes]
-    (development,) = each_within("plan", _development, [case.plan])
+    (development,) = each_within("plan", development_from_proto, [case.plan])
     if outcomes[0].HasField("value"):
         return Case(development, names, weights, [], [outcome.value for outcome in outcomes])
     return Case(development, names, weights, each_within("outcomes[{}].profile", _profile, outcomes), [])
@@ -113,47 +105,11 @@ def _value(field: FieldDescriptor, value: Any) -> Any:
         least = -0.5 if "escalation" in field.name else 0
         if not least <= value <= 1:
             raise InputError(f"{value:g} is not a share from {least} to 1. Write 10 % as 0.1.")
-    elif not 0 <= value < _LARGEST:
+    elif not 0 <= value < LARGEST:
         raise InputError(f"{value:g} is not a number of zero or more. Give costs as positive numbers.")
     elif "factor" in field.name and not value:
         raise InputError("A factor of 0 would cancel the cost. Give one above 0, or leave it out.")
     return value
-
-
-def _development(plan: plan_pb2.Plan) -> Development:
-    # Building a whole Plan, with its cells and controls, would take longer than pricing it.
-    if len(plan.wells) > MAX_WELLS:
-        raise InputError(f"There are {len(plan.wells):,} wells. Give at most {MAX_WELLS:,}.", field="wells")
-    rows = [
-        (w.role, w.direction, w.drilling_start_day, w.open_day, w.rig, w.depth_m, w.flowline_length_m)
-        for w in plan.wells
-    ]
-    table = np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * len(_WELL_FIELDS)).reshape(
-        -1, len(_WELL_FIELDS)
-    )
-    drilled = table[:, 0] != plan_pb2.ROLE_NONE
-    sound = (table >= _WELL_LEAST) & (table <= _WELL_MOST)
-    if np.count_nonzero(~sound):
-        well, column = np.argwhere(~sound)[0]
-        message = f"{table[well, column]:g} is not from {_WELL_LEAST[column]:g} to {_WELL_MOST[column]:g}."
-        raise InputError(f"{message} Correct it.", field=f"wells[{well}].{_WELL_FIELDS[column]}")
-    early = drilled & (table[:, 3] < table[:, 2])
-    if np.count_nonzero(early):
-        message = "The well opens before its drilling starts. Correct one of the two days."
-        raise InputError(message, field=f"wells[{early.argmax()}].open_day")
-    platform = plan.platform
-    capacities = {
-        name: getattr(platform, name) for name in ("oil_capacity_m3_per_day", "liquid_capacity_m3_per_day")
-    }
-    for name, capacity in capacities.items():
-        if not 0 <= capacity < _LARGEST:
-            raise InputError(
-                f"{capacity:g} is not a rate of zero or more. Correct it.", field=f"platform.{name}"
-            )
-    roles, directions, starts, opens, rigs, depths, flowlines = table[drilled].T
-    is_producer = roles <= plan_pb2.ROLE_PRODUCER
-    is_horizontal = directions == plan_pb2.DIRECTION_HORIZONTAL
-    return Development(is_producer, is_horizontal, starts, opens, rigs, depths, flowlines, **capacities)
 
 
 def _weights(outcomes: list[outcome_pb2.Outcome]) -> Series:
@@ -167,7 +123,7 @@ def _weights(outcomes: list[outcome_pb2.Outcome]) -> Series:
         weights.append(outcome.weight if outcome.HasField("weight") else 1.0)
         if not kind or kind != first.WhichOneof("result"):
             raise InputError("Give every outcome a profile, or every outcome a value.", field=field)
-        if not 0 <= weights[-1] < _LARGEST:
+        if not 0 <= weights[-1] < LARGEST:
             raise InputError(f"{weights[-1]:g} is not a weight. Give zero or more.", field=f"{field}.weight")
         if not math.isfinite(outcome.value):
             raise InputError(f"{outcome.value} is not a finite number. Give one.", field=f"{field}.value")

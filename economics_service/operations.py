@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
 from economics_service.curves import Schedule
 from economics_service.development import (
@@ -56,7 +55,7 @@ def _days_of_change(terms: Terms, development: Development, production: Producti
         if isinstance(schedule, Schedule) and schedule.changes
     ]
     if costs.producer_per_day or costs.injector_per_day:
-        changes.append(development.open_days)
+        changes += [*development.producers, *development.injectors]
     if terms.price_escalation_per_year or terms.cost_escalation_per_year:
         changes.append(timeline.boundaries(first, last))
     if not changes:
@@ -82,11 +81,6 @@ def _cash_between(
             item: amount * (rate.at(starts, timeline) * escalation) for item, rate, amount in rows if rate
         }
 
-    def well_days(chosen: NDArray[np.bool_]) -> Series:
-        open_days = development.open_days[chosen]
-        open_days.sort()
-        return open_days.searchsorted(starts, side="right") * durations
-
     revenue = priced(
         timeline.escalation(terms.price_escalation_per_year, production.origin_day, starts),
         (Item.OIL_REVENUE, prices.oil_per_m3, volumes[OIL]),
@@ -107,11 +101,11 @@ def _cash_between(
     )
     if costs.producer_per_day:
         direct |= priced(
-            outflow, (Item.PRODUCERS, costs.producer_per_day, well_days(development.is_producer))
+            outflow, (Item.PRODUCERS, costs.producer_per_day, development.producers.at(starts) * durations)
         )
     if costs.injector_per_day:
         direct |= priced(
-            outflow, (Item.INJECTORS, costs.injector_per_day, well_days(~development.is_producer))
+            outflow, (Item.INJECTORS, costs.injector_per_day, development.injectors.at(starts) * durations)
         )
     if direct and costs.overhead_share:
         direct[Item.OVERHEAD] = costs.overhead_share * _total(direct)

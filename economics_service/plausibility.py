@@ -72,6 +72,9 @@ def _schedules(terms: Terms) -> list[tuple[str, Schedule | None, MoneyRange]]:
         ("rig's standby rate", wells.rig_standby_per_day, real.DAY_RATE),
         ("cost of support and supervision", wells.support_per_day, real.DAY_RATE),
         ("cost of rig mobilization", wells.rig_mobilization, real.WELL_COST),
+        ("cost of drilled length", wells.drilled_per_m, real.WELL_COST_BY_LENGTH),
+        ("cost of completed length", wells.completed_per_m, real.WELL_COST_BY_LENGTH),
+        ("cost of a conversion", wells.conversion, real.WELL_COST),
     ]
 
 

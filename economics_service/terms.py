@@ -77,6 +77,18 @@ class WellCosts:
     contingency_share: float = 0.0
     rig_mobilization: Schedule | None = None
     rig_standby_per_day: Schedule | None = None
+    drilled_per_m: Schedule | None = None
+    completed_per_m: Schedule | None = None
+    conversion: Schedule | None = None
+
+    @property
+    def have_day_rate(self) -> bool:
+        return bool(self.rig_per_day or self.support_per_day)
+
+    @property
+    def go_by_depth(self) -> bool:
+        curves = (self.well, self.tubulars, self.site, self.drilling_days if self.have_day_rate else None)
+        return any(curve and curve.goes_by_size for curve in curves)
 
 
 @dataclass(frozen=True)

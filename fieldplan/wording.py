@@ -1,8 +1,13 @@
-"""Lists in messages."""
+"""Lists in messages, and the words that several parts say."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+
+LENGTH_IS_FREE = (
+    "Length is free: no cost depends on it, so a search will tend to take the longest well. "
+    "Give `costs.drilled_length` or `costs.completed_length`."
+)
 
 
 def some(names: Sequence[object], most: int, separator: str = ", ") -> str:

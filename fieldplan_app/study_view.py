@@ -10,7 +10,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from fieldplan.study.economics.free_length import leaves_length_free
 from fieldplan.v1 import evaluator_pb2, optimizer_pb2, space_pb2
+from fieldplan.wording import LENGTH_IS_FREE
 from fieldplan_app.priced_plan import PricedPlan
 
 
@@ -37,6 +39,8 @@ def study_notes(
             "The deck's past production, and the past drilling of any of its wells that the study lists, are priced "
             f"too. To leave them out, add `valuation_date: {description.history_end_date}` under `economics`."
         )
+    if leaves_length_free(spec.problem, spec.terms):
+        notes.append(LENGTH_IS_FREE)
     return notes
 
 

@@ -238,7 +238,7 @@ class Terms(_message.Message):
 
     @_builtins.property
     def abandonment_cost(self) -> Global___Curve:
-        """Paid on the field's last day. The size is the plan's number of wells."""
+        """Paid on the field's last day. The size is the plan's number of wells, shut or not."""
 
     @_builtins.property
     def income_tax(self) -> Global___IncomeTax:
@@ -471,11 +471,11 @@ class OperatingCosts(_message.Message):
 
     @_builtins.property
     def producer_per_day(self) -> Global___Schedule:
-        """For each of the plan's producers, from the day it opens."""
+        """For each of the plan's producers, from the day it opens, except while the plan keeps it shut."""
 
     @_builtins.property
     def injector_per_day(self) -> Global___Schedule:
-        """For each of the plan's injectors, from the day it opens."""
+        """The same for each injector. Before its conversion an injector counts as a producer, and the reverse."""
 
     @_builtins.property
     def insurance_per_day(self) -> Global___Schedule:
@@ -512,7 +512,8 @@ Global___OperatingCosts: _TypeAlias = OperatingCosts  # noqa: Y015
 @_typing.final
 class WellCosts(_message.Message):
     """What it costs to drill. A well's cost is spread from its drilling_start_day to its open_day, at the rates
-    of the first. The size of each curve is the well's depth in metres.
+    of the first. The size of each curve is in metres: the measured depth of a well that is deviated or has a
+    wellhead, and the depth of any other. A well that exists already costs nothing but its conversion.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -528,10 +529,13 @@ class WellCosts(_message.Message):
     CONTINGENCY_SHARE_FIELD_NUMBER: _builtins.int
     RIG_MOBILIZATION_FIELD_NUMBER: _builtins.int
     RIG_STANDBY_PER_DAY_FIELD_NUMBER: _builtins.int
+    DRILLED_PER_M_FIELD_NUMBER: _builtins.int
+    COMPLETED_PER_M_FIELD_NUMBER: _builtins.int
+    CONVERSION_FIELD_NUMBER: _builtins.int
     horizontal_factor: _builtins.float
-    """Multiplies all the costs above for a horizontal well. Not set: 1."""
+    """Multiplies all the costs above for a horizontal well with no wellhead. Not set: 1."""
     helicopter_share: _builtins.float
-    """Helicopter support, as a share of all the costs above."""
+    """Helicopter support, as a share of all the costs above and the two by length."""
     contingency_share: _builtins.float
     """Contingency, as a share of the same costs."""
     @_builtins.property
@@ -556,7 +560,7 @@ class WellCosts(_message.Message):
 
     @_builtins.property
     def site(self) -> Global___Curve:
-        """Preparing an onshore well's site."""
+        """Preparing an onshore well's site. A sidetrack needs none."""
 
     @_builtins.property
     def rig_mobilization(self) -> Global___Schedule:
@@ -565,6 +569,18 @@ class WellCosts(_message.Message):
     @_builtins.property
     def rig_standby_per_day(self) -> Global___Schedule:
         """The rig's rate while it waits. Not set: rig_per_day."""
+
+    @_builtins.property
+    def drilled_per_m(self) -> Global___Schedule:
+        """For each metre of a well's measured depth."""
+
+    @_builtins.property
+    def completed_per_m(self) -> Global___Schedule:
+        """For each metre of a well's completed length."""
+
+    @_builtins.property
+    def conversion(self) -> Global___Schedule:
+        """For each well that is converted, on its conversion_day."""
 
     def __init__(
         self,
@@ -580,10 +596,13 @@ class WellCosts(_message.Message):
         contingency_share: _builtins.float = ...,
         rig_mobilization: Global___Schedule | None = ...,
         rig_standby_per_day: Global___Schedule | None = ...,
+        drilled_per_m: Global___Schedule | None = ...,
+        completed_per_m: Global___Schedule | None = ...,
+        conversion: Global___Schedule | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "drilling_days", b"drilling_days", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "completed_per_m", b"completed_per_m", "conversion", b"conversion", "drilled_per_m", b"drilled_per_m", "drilling_days", b"drilling_days", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "contingency_share", b"contingency_share", "drilling_days", b"drilling_days", "helicopter_share", b"helicopter_share", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor", "completed_per_m", b"completed_per_m", "contingency_share", b"contingency_share", "conversion", b"conversion", "drilled_per_m", b"drilled_per_m", "drilling_days", b"drilling_days", "helicopter_share", b"helicopter_share", "horizontal_factor", b"horizontal_factor", "rig_mobilization", b"rig_mobilization", "rig_per_day", b"rig_per_day", "rig_standby_per_day", b"rig_standby_per_day", "site", b"site", "support_per_day", b"support_per_day", "tubulars", b"tubulars", "well", b"well"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__horizontal_factor: _TypeAlias = _typing.Literal["horizontal_factor"]  # noqa: Y015
     _WhichOneofArgType__horizontal_factor: _TypeAlias = _typing.Literal["_horizontal_factor", b"_horizontal_factor"]  # noqa: Y015
@@ -618,7 +637,9 @@ class FacilityCosts(_message.Message):
     OTHER_FACILITIES_FIELD_NUMBER: _builtins.int
     FACILITIES_PAYMENT_FIELD_NUMBER: _builtins.int
     wells_per_platform: _builtins.int
-    """One platform is built for each so many of the plan's wells, and they share the oil. 0: one for all."""
+    """One platform is built for each so many of the plan's wells, and they share the oil. 0: one for all.
+    A sidetrack does not count.
+    """
     @_builtins.property
     def platform(self) -> Global___Curve:
         """A fixed platform."""

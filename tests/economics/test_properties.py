@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fieldplan.plan import Direction, Role, Well
+from fieldplan.plan import Direction, Role, ShutIn, Well
 from fieldplan.v1 import terms_pb2
 from tests.economics.profiles import YEAR, well, yearly
 
@@ -38,6 +38,11 @@ def wells(draw):
         rig=draw(st.integers(0, 2)),
         depth_m=draw(st.integers(500, 4000)),
         flowline_length_m=draw(st.integers(0, 4000)),
+        measured_depth_m=draw(st.integers(0, 8000)),
+        completed_length_m=draw(st.integers(0, 2000)),
+        is_existing=draw(st.integers(0, 4)) == 4,
+        shut_ins=tuple(ShutIn(day, day + 200) for day in draw(st.lists(st.integers(0, 2000), max_size=2))),
+        conversion_day=draw(st.none() | st.just(start)),
     )
 
 

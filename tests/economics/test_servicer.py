@@ -57,6 +57,10 @@ def test_a_bad_profile_is_refused_by_field(economics_stub, change, field):
         ),
         ({"plan": {"wells": [{}, {"depth_m": nan}]}}, "plan.wells[1].depth_m"),
         ({"plan": {"wells": [{"drilling_start_day": 5}]}}, "plan.wells[0].open_day"),
+        ({"plan": {"wells": [{"measured_depth_m": -1}]}}, "plan.wells[0].measured_depth_m"),
+        ({"plan": {"wells": [{"conversion_day": inf}]}}, "plan.wells[0].conversion_day"),
+        ({"plan": {"wells": [{"shut_ins": [{}, {"until_day": -1}]}]}}, "plan.wells[0].shut_ins[1]"),
+        ({"plan": {"wells": [{"shut_ins": [{"from_day": nan}]}]}}, "plan.wells[0].shut_ins[0]"),
         ({"plan": {"platform": {"oil_capacity_m3_per_day": -1}}}, "plan.platform.oil_capacity_m3_per_day"),
     ],
 )

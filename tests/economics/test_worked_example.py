@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 
 from economics_service.ledger import Item
-from fieldplan.plan import Direction, Role, Well
+from fieldplan.plan import Direction, Role, ShutIn, Well
 from fieldplan.profile_csv import read_profile
 
 START = date(2030, 1, 1)
@@ -24,12 +24,13 @@ VOLUMES = {
     2035: (1000, 1000, 3500, 4000, 500),
     2036: (400, 400, 4000, 4000, 200),
 }
-WELLS = [  # Start, end, horizontal factor, tubulars.
-    (date(2030, 9, 1), date(2030, 11, 1), 1.0, 1.5e6),
-    (date(2030, 11, 1), date(2031, 2, 1), 1.5, 2.2e6),
-    (date(2031, 3, 1), date(2031, 5, 1), 1.0, 1.6e6),
-    (date(2032, 1, 1), date(2032, 3, 1), 1.0, 1.2e6),
+WELLS = [  # Start, end, horizontal factor, tubulars, measured depth, completed length.
+    (date(2030, 9, 1), date(2030, 11, 1), 1.0, 1.5e6, 2500, 40),
+    (date(2030, 11, 1), date(2031, 2, 1), 1.5, 2.2e6, 4000, 600),
+    (date(2031, 3, 1), date(2031, 5, 1), 1.0, 1.6e6, 2600, 50),
+    (date(2032, 1, 1), date(2032, 3, 1), 1.0, 1.9e6, 2900, 300),
 ]
+SHUT, REOPENED, CONVERTED = date(2034, 3, 1), date(2034, 9, 1), date(2033, 7, 1)
 MONTHS = list(pairwise(date(2030 + n // 12, n % 12 + 1, 1) for n in range(85)))
 
 
@@ -54,7 +55,10 @@ def running(first, after, flat_oil_price):
         "water_handling": 2 * water,
         "water_injection": water_in,
         "gas_injection": 0.5 * gas_in,
-        "producers": 50_000 * days / MONTH * sum(well[1] <= first for well in WELLS[:2]),
+        "producers": 50_000
+        * days
+        / MONTH
+        * (sum(well[1] <= first for well in WELLS[:2]) - (SHUT <= first < REOPENED)),
         "injectors": 15_000 * days / MONTH * sum(well[1] <= first for well in WELLS[2:]),
     }
     costs["overhead"] = 0.1 * sum(costs.values())
@@ -66,9 +70,11 @@ def running(first, after, flat_oil_price):
 
 
 def drilling():
-    for start, end, factor, tubulars in WELLS:
+    for start, end, factor, tubulars, measured, completed in WELLS:
         days = (end - start).days
         costs = {"wells": 1e6, "drilling": 200_000 * days, "tubulars": tubulars, "well_sites": 5e5}
+        costs = {name: cost * factor for name, cost in costs.items()}
+        costs |= {"drilled_length": 400 * measured, "completed_length": 300 * completed / 0.3048}
         costs |= {
             "helicopter_support": 0.2 * sum(costs.values()),
             "well_contingency": 0.15 * sum(costs.values()),
@@ -80,12 +86,13 @@ def drilling():
                         name,
                         day(first),
                         day(after),
-                        -cost * factor * dearer(start.year) * (after - first).days / days,
+                        -cost * dearer(start.year) * (after - first).days / days,
                     )
     yield "rig_mobilization", day(WELLS[0][0]), day(WELLS[0][0]), -6e6
     # February's 28 days cost 4.2 million, less than mobilizing; the 245 days before G1 would cost more.
     yield "rig_standby", day(WELLS[1][1]), day(WELLS[2][0]), -28 * 150_000 * dearer(2031)
     yield "rig_mobilization", day(WELLS[3][0]), day(WELLS[3][0]), -6e6 * dearer(2032)
+    yield "conversions", day(CONVERTED), day(CONVERTED), -2e6 * dearer(2033)
 
 
 def building(last_year):
@@ -168,11 +175,17 @@ def appraisal(worked_example, every_item, price, tmp_path_factory):
             open_day=day(date.fromisoformat(end)),
             rig=1,
             depth_m=float(depth),
+            measured_depth_m=float(measured),
+            completed_length_m=float(completed),
             flowline_length_m=float(flowline),
+            shut_ins=(ShutIn(day(SHUT), day(REOPENED)),) * (name == "P1"),
         )
         for row in re.findall(r"^\| ([PWG]\d .*) \|$", worked_example, re.MULTILINE)
-        for name, role, direction, start, end, depth, flowline in [row.split(" | ")]
+        for name, role, direction, start, end, depth, measured, completed, flowline in [row.split(" | ")]
     ]
+    wells.append(
+        Well("OLD", Role.WATER_INJECTOR, depth_m=2400, is_existing=True, conversion_day=day(CONVERTED))
+    )
     return price(every_item, {field.name: value for field, value in message.ListFields()}, wells=wells)
 
 

@@ -15,7 +15,15 @@ from fieldplan.study.economics.schema import BasePayment, Costs, Economics, OilP
 from fieldplan.study.economics.tables import Dated, Sized
 from fieldplan.v1 import terms_pb2
 
-_WELL_COSTS = ("well", "rig_day_rate", "support_and_supervision", "tubulars", "well_site")
+_WELL_COSTS = (
+    "well",
+    "rig_day_rate",
+    "support_and_supervision",
+    "tubulars",
+    "well_site",
+    "drilled_length",
+    "completed_length",
+)
 _DIRECT_COSTS = (
     "oil_handling",
     "gas_handling",
@@ -184,6 +192,9 @@ def _well_costs(costs: Costs) -> dict[str, Any] | None:
         site=costs.well_site,
         rig_mobilization=costs.rig_mobilization,
         rig_standby_per_day=costs.rig_standby_rate,
+        drilled_per_m=costs.drilled_length,
+        completed_per_m=costs.completed_length,
+        conversion=costs.conversion,
     )
     return charges and _given(
         **charges,

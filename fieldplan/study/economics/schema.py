@@ -80,6 +80,7 @@ PerGas = Annotated[Dated, _per(GAS_VOLUME, "0.5 USD/Mscf", real.GAS_COST)]
 PerTime = Annotated[Dated, _per(TIME, "12,500 USD/month", real.FIELD_RUNNING_COST)]
 PerWellTime = Annotated[Dated, _per(TIME, "5,000 USD/month", real.WELL_RUNNING_COST, each_well=True)]
 DayRate = Annotated[Dated, _per(TIME, "70,000 USD/day", real.DAY_RATE, each_well=True)]
+PerWellLength = Annotated[Dated, _per(LENGTH, "3000 USD/m", real.WELL_COST_BY_LENGTH, each_well=True)]
 ByDepth = Annotated[Sized, _sized(LENGTH, "5 MM USD", real.WELL_COST_BY_DEPTH, _WELL)]
 ByLiquidRate = Annotated[Sized, _sized(LIQUID_RATE, "50 MM USD", real.FACILITY_COST_BY_LIQUID_RATE)]
 ByGasRate = Annotated[Sized, _sized(GAS_RATE, "50 MM USD", real.FACILITY_COST_BY_GAS_RATE)]
@@ -155,11 +156,14 @@ class Costs(Section):
     support_and_supervision: DayRate | None = None
     tubulars: ByDepth | None = None
     well_site: ByDepth | None = None
+    drilled_length: PerWellLength | None = None
+    completed_length: PerWellLength | None = None
     horizontal_factor: Factor | None = None
     helicopter_support: Surcharge | None = None
     well_contingency: Surcharge | None = None
     rig_mobilization: Annotated[Dated, by_date(MoneyForm("1 MM USD", usual=(real.WELL_COST,)))] | None = None
     rig_standby_rate: DayRate | None = None
+    conversion: Annotated[Dated, by_date(_WELL)] | None = None
 
     platform: ByLiquidRate | None = None
     wells_per_platform: Annotated[int, Field(ge=1, le=10_000)] | None = None
