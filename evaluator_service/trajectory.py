@@ -15,7 +15,7 @@ from evaluator_service.grid import Grid
 from evaluator_service.passages import section_of
 from fieldplan.plan import Cell, Direction, Path, Point, Role, Well
 
-_USUAL_DOGLEG = 3.0
+USUAL_DOGLEG = 3.0
 _SLACK = 0.05
 """In degrees per 30 m. Rounded points of an arc that is drawn at the limit bend a little more than it."""
 _DOGLEG_TIMES_RADIUS = math.degrees(30)
@@ -122,7 +122,7 @@ def _trajectory(
 ) -> Trajectory:
     heel, limit = section[0], surface.dogleg
     kick_off_m = surface.kick_off_m if surface.kick_off_m <= heel[2] else 0.0
-    radius_m = _DOGLEG_TIMES_RADIUS / (limit or _USUAL_DOGLEG)
+    radius_m = _DOGLEG_TIMES_RADIUS / (limit or USUAL_DOGLEG)
     if surface.wellhead is None:
         approach = one_build(heel, entry, kick_off_m, radius_m)
     else:

@@ -18,6 +18,7 @@ from fieldplan.client import Client
 from fieldplan.errors import InputError
 from fieldplan.model_files import files_under
 from fieldplan.plan import Plan
+from fieldplan.survey_folder import find_surveys
 from fieldplan.v1 import optimizer_pb2
 from fieldplan.wording import numbered
 from fieldplan_app.appraisal_view import write_cashflow_csv
@@ -133,6 +134,8 @@ def write_plan(priced: PricedPlan, folder: OutputFolder, export: Callable[[Path,
         for index, outcome in enumerate(priced.outcomes):
             own = path / f"{index + 1}-{file_name(outcome.realization)}"
             export(own, index)
+            if surveys := find_surveys(own):
+                surveys[0].parent.rename(path / "surveys")
             _link_repeats(own, originals)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from fieldplan.errors import FieldplanError
+from fieldplan.survey_folder import find_surveys
 from fieldplan.v1 import optimizer_pb2
 from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.priced_plan import PricedPlan
@@ -48,10 +49,12 @@ def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
         print_notes(results.best.appraisal.notes)
     print_notes(baseline_notes(study.baseline, quote_failure=True))
     print_warnings(results.warnings)
+    surveys = find_surveys(folder / "best") if results.best else []
     if as_json:
-        click.echo(json.dumps(results.as_json() | {"out": str(folder)}, indent=2))
+        files = {"out": str(folder), "surveys": list(map(str, surveys))}
+        click.echo(json.dumps(results.as_json() | files, indent=2))
     elif results.best:
-        _print(results, results.best, folder)
+        _print(results, results.best, folder, surveys)
     if study.state == optimizer_pb2.STUDY_STATE_FAILED:
         raise FieldplanError(f"The study stopped after {study.simulations:,} runs. {study.message}")
     if not results.best and study.state != optimizer_pb2.STUDY_STATE_FINISHED:
@@ -63,7 +66,7 @@ def conclude(results: Results, folder: Path, *, as_json: bool) -> None:
         )
 
 
-def _print(results: Results, best: PricedPlan, folder: Path) -> None:
+def _print(results: Results, best: PricedPlan, folder: Path, surveys: list[Path]) -> None:
     study, appraisal = results.study, best.appraisal
     print_plan(best)
     is_npv = appraisal.objective_name == "NPV"
@@ -82,5 +85,7 @@ def _print(results: Results, best: PricedPlan, folder: Path) -> None:
         }
     rows["Simulator runs"] = describe_runs(study)
     rows["Results"] = str(folder)
+    if surveys:
+        rows["Surveys"] = f"{surveys[0].parent}, for ResInsight"
     click.echo()
     print_rows(rows)

@@ -29,6 +29,7 @@ from evaluator_service.screening.replay import WELL_VECTORS, record_wells
 from evaluator_service.screening.scope import find_replayed_wells
 from evaluator_service.screening.site_weights import QualityMap, ask_for_state
 from evaluator_service.simulators import SimulationFailed
+from evaluator_service.surveys import write_surveys
 from fieldplan.errors import FieldplanError, InputError, within
 from fieldplan.plan import Plan, Role, Well
 from fieldplan.profile import Profile
@@ -157,8 +158,10 @@ class DeckProblem:
         return hash_deck(facts.reading, edits)
 
     def export(self, plan: Plan, realization: int, folder: Path) -> None:
-        deck, plan, grid = self.model.case(plan, realization)
-        deck.write_case(plan, grid, folder, link=False)
+        deck, own_plan, grid = self.model.case(plan, realization)
+        deck.write_case(own_plan, grid, folder, link=False)
+        if realization == 0:
+            write_surveys(plan, self.model.grid, deck.units.length, folder)
 
     def _noted(self, profile: Profile, plan: Plan, realization: int, grid: Grid) -> Profile:
         """Adds what the study's notes could not say: they know other sites, and no well that it does not list."""

@@ -128,7 +128,7 @@ class EvaluatorServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ExportPlan(self, request, context):
-        """Gives a plan's complete simulator input.
+        """Gives a plan's complete simulator input. A deck's first realization comes with the wells' surveys.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

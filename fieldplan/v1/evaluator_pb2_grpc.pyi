@@ -50,7 +50,7 @@ class EvaluatorStub:
     CheckRuns: _grpc.UnaryUnaryMultiCallable[_evaluator_pb2.CheckRunsRequest, _evaluator_pb2.CheckRunsResponse]
     """Says whether stored runs were made from the input that their plans get today. It simulates nothing."""
     ExportPlan: _grpc.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]
-    """Gives a plan's complete simulator input."""
+    """Gives a plan's complete simulator input. A deck's first realization comes with the wells' surveys."""
     DrawField: _grpc.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]
     """Gives what a map of a deck's field and some plans needs."""
 
@@ -74,7 +74,7 @@ class EvaluatorAsyncStub(EvaluatorStub):
     CheckRuns: _aio.UnaryUnaryMultiCallable[_evaluator_pb2.CheckRunsRequest, _evaluator_pb2.CheckRunsResponse]  # type: ignore[assignment]
     """Says whether stored runs were made from the input that their plans get today. It simulates nothing."""
     ExportPlan: _aio.UnaryStreamMultiCallable[_evaluator_pb2.ExportPlanRequest, _evaluator_pb2.ExportPlanResponse]  # type: ignore[assignment]
-    """Gives a plan's complete simulator input."""
+    """Gives a plan's complete simulator input. A deck's first realization comes with the wells' surveys."""
     DrawField: _aio.UnaryUnaryMultiCallable[_evaluator_pb2.DrawFieldRequest, _field_map_pb2.FieldMap]  # type: ignore[assignment]
     """Gives what a map of a deck's field and some plans needs."""
 
@@ -137,7 +137,7 @@ class EvaluatorServicer(metaclass=_abc_1.ABCMeta):
         request: _evaluator_pb2.ExportPlanRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_evaluator_pb2.ExportPlanResponse], _abc.AsyncIterator[_evaluator_pb2.ExportPlanResponse]]:
-        """Gives a plan's complete simulator input."""
+        """Gives a plan's complete simulator input. A deck's first realization comes with the wells' surveys."""
 
     @_abc_1.abstractmethod
     def DrawField(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from evaluator_service.trajectory import trajectory_of
 from fieldplan.plan import Direction, Role, Well
-from tests.deck.cases import GRID
+from tests.deck.cases import GRID, column
 
 RADIUS = 30 / math.radians(3)
 EAST = ((1000.0, 0.0, 2000.0), (1600.0, 0.0, 2000.0))
@@ -97,6 +97,24 @@ def test_a_lateral_adds_its_length_and_the_bend_at_its_junction():
     assert found.completed_length_m == 900
     assert found.junctions_m == pytest.approx([found.heel_m + 200])
     assert "bends by 6.0° per 30 m where lateral 1 leaves" in found.fault
+
+
+def test_a_column_of_cells_is_drilled_from_above_whichever_end_is_listed_first():
+    for layers in ((1, 2, 3), (3, 2, 1)):
+        found = trajectory_of(Well("P", Role.PRODUCER, column(1, 1, layers), dogleg_degrees_per_30m=1), GRID)
+        assert np.array(found.approach) == pytest.approx(np.array([(50, 75, 0), (50, 75, 2000)]))
+        assert (found.drilled_length_m, found.fault) == (pytest.approx(2030), "")
+
+
+def test_the_zigzag_of_cells_is_no_dogleg_and_a_row_that_climbs_is_entered_level():
+    cells = ((4, 1, 1), (3, 1, 1), (3, 2, 1), (2, 2, 1), (2, 3, 1), (1, 3, 1))
+    found = trajectory_of(
+        Well("P", Role.PRODUCER, cells, Direction.HORIZONTAL, dogleg_degrees_per_30m=3), GRID
+    )
+    assert (found.dogleg_degrees_per_30m, found.fault) == (pytest.approx(3), "")
+    top, heel, toe = (np.array(point) for point in (found.approach[0], found.section[0], found.section[-1]))
+    assert toe[2] < heel[2]
+    assert (heel - top)[:2] == pytest.approx(RADIUS * (toe - heel)[:2] / math.dist(toe[:2], heel[:2]))
 
 
 @pytest.mark.parametrize("depth", [0, -20])

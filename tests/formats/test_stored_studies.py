@@ -28,6 +28,7 @@ def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
     assert (priced["simulations"], priced["baseline"]["npv"]) == (2, pytest.approx(650_000, rel=1e-5))
     result = fieldplan("run", folder / "study.yaml", "--out", folder / "out", "--budget", 9, "--json").json
     assert (result["simulations"], result["best"]["npv"]) == (3, pytest.approx(675_000, rel=1e-5))
+    assert result["surveys"]
     again = fieldplan("evaluate", folder / "study.yaml", "--plan", folder / "plan.json", "--json").json
     assert again["npv"] == pytest.approx(priced["best"]["npv"], rel=1e-5)
 
