@@ -20,6 +20,7 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.schedule import matches
 from evaluator_service.deck.shutdowns import find_shutdowns
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.screening import arrays
 from evaluator_service.screening.groups import Cap, GroupRules, Weights, only_cuts_rates, platform_caps
 from fieldplan.deck.keywords import names
@@ -86,9 +87,18 @@ def foresee_warnings(plan: Plan, facts: Facts) -> list[str]:
 
 
 def _check_shutdowns(plan: Plan, facts: Facts, warnings: Findings) -> None:
-    for well in (each for each in plan.drilled_wells if each.name not in facts.spellings):
-        for start, end, record in find_shutdowns(facts, well.role):
-            if well.open_day < end and (end == inf or well.uptime is not None):
+    for well in plan.drilled_wells:
+        timing, is_new = timing_of(well, facts), well.name not in facts.spellings
+        for start, end, record in find_shutdowns(facts, well.role) if is_new or timing.is_earlier else ():
+            if any(first <= max(start, timing.open_day) and end <= last for first, last in timing.shut_ins):
+                continue
+            if not is_new and start < timing.deck_day and timing.open_day < end:
+                words = f"{well.name} from {facts.runspec.date_of(max(start, timing.open_day))} ({record})"
+                warnings.add(
+                    "Wells that open earlier flow while the deck has the whole field shut: {}.", words
+                )
+                break
+            if is_new and well.open_day < end and (end == inf or well.uptime is not None):
                 warnings.add(
                     "New wells flow while the deck has the whole field shut: {}. If the field ends then, give "
                     "that date as `forecast.until`.",
@@ -111,6 +121,7 @@ def _check_floors(intents: Iterable[Intent], facts: Facts, warnings: Findings) -
             and not period.deck.lift
             and max(period.start, facts.forecast_day) < min(period.end, facts.timeline.end_day)
             and period.start not in observed
+            and not period.deck.is_observed
             for period in intent.periods
         ):
             heading = (

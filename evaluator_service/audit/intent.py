@@ -10,12 +10,13 @@ from math import inf, nan
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.limits import Limits
-from evaluator_service.deck.lives import read_life
+from evaluator_service.deck.lives import WellLife, read_life, timed
 from evaluator_service.deck.shutdowns import find_shutdowns
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.deck.wells import status_of
 from evaluator_service.screening.scope import find_replayed_wells
 from fieldplan.deck.keywords import names
-from fieldplan.plan import Plan, Role, Well
+from fieldplan.plan import Plan, Role, ShutIn, Well
 
 _OPENS_UNSEEN = keywords.LOCAL | names("WCONINJ WCONINJP COMPTRAJ WCYCLE WDRILPRI WDRILTIM")
 
@@ -45,6 +46,8 @@ class Intent:
     """Whether the plan, and not the deck, keeps it closed outside its periods."""
     reopening_days: tuple[float, ...] | None = ()
     """When the deck may open it again after the simulator has shut it. None if it may at any time."""
+    shut_ins: tuple[ShutIn, ...] = ()
+    """In which the plan keeps it shut, the wait for a later opening included."""
 
 
 def read_intents(plan: Plan, facts: Facts) -> Iterator[Intent]:
@@ -66,16 +69,19 @@ def _of_new_well(well: Well, facts: Facts) -> Intent:
     for first, last, _ in find_shutdowns(facts, well.role) if well.uptime is None else ():
         if (start := spans[-1][0]) < last < inf:
             spans[-1:] = [(start, first)] * (start < first) + [(last, inf)]
-    periods = [each for span in spans for each in _under(well, *span, Limits.none(well.role), facts)]
+    timing = timing_of(well, facts)
+    life = timed(WellLife(tuple((*span, Limits.none(well.role)) for span in spans), ()), timing)
+    periods = [each for period in life.periods for each in _under(well, *period, facts)]
     is_retested = facts.reading.find("WTEST") or facts.schedule.actions
     reopening = None if is_retested else tuple(start for start, _ in spans[1:])
-    return Intent(well.name, tuple(periods), True, not facts.schedule.actions, True, reopening)
+    return Intent(well.name, tuple(periods), True, not facts.schedule.actions, True, reopening, timing.closed)
 
 
 def _of_deck(name: str, well: Well | None, facts: Facts, *, knows_limits: bool) -> Intent:
     entries, deck_well = facts.schedule.by_well[name], facts.wells[name]
     periods: list[Period] = []
-    for start, end, limits in read_life(facts, name).periods:
+    timing = timing_of(well or Well(deck_well.name, deck_well.role), facts)
+    for start, end, limits in timed(read_life(facts, name), timing).periods:
         if well is None or (well.role is deck_well.role and well.role is not limits.role):
             periods.append(Period(start, end, limits.role, _no_limits(limits.role), limits))
         else:
@@ -89,9 +95,12 @@ def _of_deck(name: str, well: Well | None, facts: Facts, *, knows_limits: bool) 
         or any(e.action or e.keyword in _OPENS_UNSEEN or status_of(e.record) == "AUTO" for e in entries)
     )
     is_tested = any(entry.keyword in keywords.REOPENING for entry in entries)
-    days = tuple(dict.fromkeys(entry.day for entry in entries if entry.keyword != "WELSPECS"))
-    reopening = days if is_certain and not is_tested else None
-    return Intent(deck_well.name, tuple(periods), well is not None, is_certain, False, reopening)
+    days = {timing.moved(entry.day) for entry in entries if entry.keyword != "WELSPECS"}
+    days |= {each.start for last, each in pairwise(periods) if each.role is not last.role}
+    reopening = tuple(sorted(days)) if is_certain and not is_tested else None
+    return Intent(
+        deck_well.name, tuple(periods), well is not None, is_certain, False, reopening, timing.closed
+    )
 
 
 def _no_limits(role: Role) -> Limits:

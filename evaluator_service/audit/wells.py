@@ -88,7 +88,13 @@ class WellAudit:
                 yield name, (breach.share, words)
 
     def _check_closed(self, flowing: Steps) -> None:
-        intent, stray = self.intent, flowing.copy()
+        intent, shut_in = self.intent, np.zeros(len(flowing), bool)
+        for span in intent.shut_ins:
+            shut_in |= self.flows.within(*span)
+        if self._lasts(flowing & shut_in):
+            words = f"{intent.name} from {self._first_date(flowing & shut_in)}"
+            self.warnings.add("Wells flow while the plan keeps them shut: {}.", words)
+        stray = flowing & ~shut_in
         for period in intent.periods:
             stray &= ~(self._steps(period) & self.flows.flowing(intent.name, period.role))
         # The edits refuse a plan whose closed wells an action could open.
@@ -109,8 +115,15 @@ class WellAudit:
             span = self.flows.within(day, until)
             again = span & flowing & (np.cumsum(span & ~flowing) > 0)
             if self._lasts(again):
+                first_day = self.flows.starts[again][0]
+                is_due = any(abs(last - first_day) < _MOMENT_DAYS for _, last in self.intent.shut_ins)
+                cause = (
+                    "since the end of a shut-in opens them"
+                    if is_due
+                    else "though the deck does not open them"
+                )
                 self.warnings.add(
-                    "Wells that an economic limit had closed flow again, though the deck does not open them: {}.",
+                    f"Wells that an economic limit had closed flow again, {cause}: {{}}.",
                     f"{self.intent.name} on {self._first_date(again)}",
                 )
                 return
@@ -137,7 +150,7 @@ class WellAudit:
         if not intent.is_planned:
             return
         if not flowing.any():
-            if due.any() or (not intent.periods and not intent.is_closed_by_plan):
+            if due.any() or not (intent.periods or intent.is_closed_by_plan or intent.shut_ins):
                 self.warnings.add("Wells of the plan never flow: {}.", intent.name)
         elif intent.is_certain and self._lasts(idle := due & ~flowing):
             late = idle & (np.cumsum(flowing) == 0)

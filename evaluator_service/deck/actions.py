@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 
 from evaluator_service.deck.edits import Edit, keyword_text, rewrite
 from evaluator_service.deck.facts import Facts
@@ -71,8 +72,13 @@ def _covered(facts: Facts, pattern: str) -> list[str]:
     return [well for well in facts.wells if matches(pattern, well)]
 
 
-def narrow(facts: Facts, conditions: Sequence[Condition]) -> tuple[list[Edit], list[tuple[float, str]]]:
-    """Gives each comparison a list of the deck's own wells. Returns the edits, and the lists by day."""
+def narrow(
+    facts: Facts, conditions: Sequence[Condition], earlier_days: Mapping[str, float]
+) -> tuple[list[Edit], list[tuple[float, str]]]:
+    """Gives each comparison a list of the deck's own wells. Returns the edits, and the lists by day.
+
+    `earlier_days` has the openings that the plan brings forward.
+    """
     taken = {entry.record.text(1) for entry, _ in facts.schedule.list_entries}
     names = (
         name
@@ -86,7 +92,8 @@ def narrow(facts: Facts, conditions: Sequence[Condition]) -> tuple[list[Edit], l
         edits.append(Edit(action.statement.inclusion, record.start, record.end, f"  {' '.join(tokens)} /"))
         by_day: dict[float, list[str]] = defaultdict(list, {action.day: []})
         for well in _covered(facts, condition.pattern):
-            by_day[max(facts.schedule.defined_days[well], action.day)].append(well)
+            defined_day = min(facts.schedule.defined_days[well], earlier_days.get(well, inf))
+            by_day[max(defined_day, action.day)].append(well)
         texts += [
             (day, keyword_text("WLIST", [[name, "NEW" if day == action.day else "ADD", *wells]]))
             for day, wells in by_day.items()

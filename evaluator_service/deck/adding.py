@@ -13,6 +13,7 @@ from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.joining import Tie
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.standings import blank
+from evaluator_service.deck.timing import require_forecast
 from evaluator_service.deck.tying import TieWriter
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
@@ -32,12 +33,7 @@ def new_well_texts(
     if not well.cells:
         raise InputError(f"{well.name} is not in the deck and has no cells. Give its cells.")
     day = facts.timeline.snap(well.open_day)
-    if not facts.forecast_day <= day < facts.timeline.end_day:
-        raise InputError(
-            f"{well.name} would open on day {well.open_day:g}, but the forecast runs from day "
-            f"{facts.forecast_day:g} to day {facts.timeline.end_day:g}. "
-            "Open it in between, or lengthen the schedule with `forecast.until`."
-        )
+    require_forecast(well, day, facts)
     by_day = limits_by_day(well, day, facts)
     if day not in by_day:
         raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")

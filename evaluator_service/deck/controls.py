@@ -272,7 +272,7 @@ def _convert(
         record = entry.record
         if entry.day < first_day and not entry.action:
             # A well that waits to open never flows in the role that its index was set for.
-            waits = facts.forecast_day <= entry.day and first_day <= facts.wells[revision.name].open_day
+            waits = facts.forecast_day <= entry.day and first_day <= revision.open_day
             if entry.keyword == "WELPI" and waits:
                 revision.drop(entry)
             continue

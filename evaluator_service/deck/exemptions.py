@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from evaluator_service.deck.facts import Facts
@@ -12,9 +12,10 @@ from evaluator_service.deck.lives import read_standings
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.standings import is_available
 from evaluator_service.deck.timeline import in_force
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.deck.wells import status_of
 from fieldplan.deck.records import Record, readable
-from fieldplan.plan import Plan, Role
+from fieldplan.plan import Plan, Role, Well
 
 GROUP_RATE_ITEMS = {"ORAT": 3, "WRAT": 4, "GRAT": 5, "LRAT": 6, "RESV": 14}
 """Of GCONPROD."""
@@ -43,13 +44,20 @@ class Exemption:
 
 def find_exemptions(plan: Plan, facts: Facts) -> Iterator[Exemption]:
     """Those that hold at some time in the forecast."""
-    roles = {facts.spellings.get(well.name): well.role for well in plan.wells}
+    planned = {facts.spellings.get(well.name): well for well in plan.wells}
+    roles = {name: well.role for name, well in planned.items()}
     for name, entries in facts.schedule.by_well.items():
         if any(_exempts_well(entry.record) for entry in entries) and roles.get(name) is not Role.NONE:
-            yield from _of_well(name, roles.get(name, facts.wells[name].role), facts)
+            found = _of_well(name, roles.get(name, facts.wells[name].role), facts)
+            yield from (_retimed(each, planned[name], facts) if name in planned else each for each in found)
     if any(_exempts_group(entry.record) for entry in facts.schedule.group_entries):
         for group in (each for each in facts.groups.first_days if each != "FIELD"):
             yield from _of_group(group, facts)
+
+
+def _retimed(exemption: Exemption, well: Well, facts: Facts) -> Exemption:
+    moved = timing_of(well, facts).moved
+    return replace(exemption, lifts=[(moved(day), record) for day, record in exemption.lifts])
 
 
 def _of_well(name: str, role: Role, facts: Facts) -> Iterator[Exemption]:

@@ -11,7 +11,7 @@ from evaluator_service.deck.restart import read_restart
 from evaluator_service.deck.runspec import read_runspec, require
 from evaluator_service.deck.schedule import Entry, Schedule
 from evaluator_service.deck.wells import DeckWell, describe_well, find_forecast_day
-from fieldplan.deck.includes import Reading
+from fieldplan.deck.includes import Reading, Statement
 from fieldplan.deck.records import Record, unquoted
 
 
@@ -53,6 +53,13 @@ class Facts:
         """The states that one of the deck's wells would have with these records."""
         inherited = self.restart.wells.get(name) if self.restart and not self.restart.skips else None
         return play(entries, self.runspec.units, inherited)
+
+    def statement_of(self, entry: Entry) -> Statement:
+        return next(
+            each
+            for each in reversed(self.reading.find(entry.keyword, "SCHEDULE"))
+            if each.inclusion is entry.inclusion and each.keyword.start < entry.record.start
+        )
 
     def _describe(self, name: str) -> DeckWell:
         starts = (state.day for state in self.play(name, self.schedule.by_well[name]) if state.is_started)

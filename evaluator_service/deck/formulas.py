@@ -40,6 +40,8 @@ class Formulas:
         self._facts = facts
         self._names: dict[tuple[str, str], str] = {}
         self._declarations: list[Edit] = []
+        self._for_moved: list[tuple[float, str]] = []
+        """The declarations for records that the plan writes on another day."""
         self._first_pressures: dict[str, tuple[float, float]] = {}
         """For each well, the first day on which its pressure's quantity is assigned, and the value."""
         self._free = self._free_names()
@@ -80,14 +82,15 @@ class Formulas:
         return self._text(well, limits)
 
     def early_texts(self) -> list[tuple[float, str]]:
-        """Gives each pressure its first value when the forecast starts, if it has none by then.
+        """Those that precede a day's other texts. Each pressure gets its first value when the forecast starts.
 
         Flow works out potentials before it takes up a day's assignments. With a pressure of zero, a well would get
         the wrong share of its group's limit for a time step, or none.
         """
         start = self._facts.forecast_day
         firsts = self._first_pressures.items()
-        return [(start, self._text(well, {"BHP": value})) for well, (day, value) in firsts if day > start]
+        texts = [(start, self._text(well, {"BHP": value})) for well, (day, value) in firsts if day > start]
+        return texts + self._for_moved
 
     def _text(self, well: str, limits: Mapping[str, float]) -> str:
         lines = [
@@ -98,12 +101,11 @@ class Formulas:
 
     def assign_before(self, entry: Entry, well: str, limits: Mapping[str, float]) -> None:
         """A quantity must have a value before a record names it."""
-        statement = next(
-            each
-            for each in reversed(self._facts.reading.find(entry.keyword, "SCHEDULE"))
-            if each.inclusion is entry.inclusion and each.keyword.start < entry.record.start
-        )
-        self._declarations.append(before(statement, self.assignment(well, limits, entry.day)))
+        statement, text = self._facts.statement_of(entry), self.assignment(well, limits, entry.day)
+        if self._facts.schedule.days[statement] == entry.day:
+            self._declarations.append(before(statement, text))
+        else:
+            self._for_moved.append((entry.day, text))
 
     def edits(self) -> Iterator[Edit]:
         if self._names:

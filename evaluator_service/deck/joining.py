@@ -26,6 +26,7 @@ from evaluator_service.deck.standings import (
     with_uptime,
 )
 from evaluator_service.deck.timeline import in_force
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
@@ -105,7 +106,9 @@ class Neighbours:
             first_day = lift_day = facts.timeline.snap(well.open_day)
             tie_on = partial(self._of_new_well, well, given, kin, self._stand_ins(well, kin, grid))
         else:
-            first_day = max(facts.forecast_day, facts.schedule.defined_days[name])
+            first_day = max(
+                facts.forecast_day, timing_of(well, facts).moved(facts.schedule.defined_days[name])
+            )
             role_day = max(first_day, _role_day(well, facts))
             first_day = first_day if is_given else role_day
             lift_day = inf if facts.wells[name].role is well.role else role_day
@@ -139,7 +142,8 @@ class Neighbours:
         self, well: Well, name: str, given: str | None, kin: list[str], day: float
     ) -> tuple[Tie, Standing | None]:
         """In another role it leaves its group only for one that limits that role where its own does not."""
-        facts, own = self._facts, self.standing(name, day)
+        facts, timing = self._facts, timing_of(well, self._facts)
+        own = self.standing(name, max(day, timing.deck_day) if day >= timing.open_day else day)
         group, neighbour, seen = given or own.group, "", None
         if facts.wells[name].role is not well.role and day >= _role_day(well, facts):
             neighbour, seen = self._neighbour(well.role, kin, given, day)

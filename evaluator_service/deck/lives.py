@@ -12,6 +12,7 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.limits import Limits
 from evaluator_service.deck.playing import WellState
 from evaluator_service.deck.standings import Standing
+from evaluator_service.deck.timing import Timing
 from evaluator_service.peaceman import Connection
 from fieldplan.plan import Cell
 
@@ -47,6 +48,29 @@ def life_of(states: Sequence[WellState], cells: Sequence[Cell], forecast_day: fl
         # An action may connect it, or it lies in a local grid.
         connections = [(0.0, inf, Connection(cell, 2, DEFAULT_DIAMETER_M, 0.0)) for cell in cells]
     return WellLife(tuple(periods), tuple(connections), states[-1].datum_m if states else None)
+
+
+def timed(life: WellLife, timing: Timing) -> WellLife:
+    """With a plan's opening and shut-ins."""
+    moved = timing.moved
+    periods: Periods = [
+        (moved(start), moved(end), limits._replace(opened_day=moved(limits.opened_day)))
+        for start, end, limits in life.periods
+        if moved(start) < moved(end)
+    ]
+    for first, last in timing.closed:
+        periods = [
+            (start, end, limits if end <= first else reopened(limits, last))
+            for start, end, limits in split(list(split(periods, first)), last)
+            if end <= first or start >= last
+        ]
+    connections = [(moved(start), moved(end), each) for start, end, each in life.connections]
+    return WellLife(tuple(periods), tuple(each for each in connections if each[0] < each[1]), life.datum_m)
+
+
+def reopened(limits: Limits, day: float) -> Limits:
+    """A record that opens the well does so even if an economic limit has closed it."""
+    return limits._replace(opened_day=max(limits.opened_day, day))
 
 
 def split(periods: Periods, day: float) -> Iterator[tuple[float, float, Limits]]:

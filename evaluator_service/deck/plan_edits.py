@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from evaluator_service.deck.actions import Condition, capturing_conditions, check_editable, narrow
 from evaluator_service.deck.adding import make_room, new_well_texts
+from evaluator_service.deck.advancing import Advance
 from evaluator_service.deck.capacity import limit_field
 from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
@@ -17,9 +18,12 @@ from evaluator_service.deck.joining import Neighbours
 from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.shutting import shutting_texts
 from evaluator_service.deck.taking_out import take_out
+from evaluator_service.deck.timeline import in_force
+from evaluator_service.deck.timing import check_timing, timing_of
 from evaluator_service.deck.tying import TieWriter
-from evaluator_service.deck.wells import MAX_WELL_CELLS, Column
+from evaluator_service.deck.wells import MAX_WELL_CELLS, Column, status_of
 from evaluator_service.deck.wildcards import capturing_entries, record_edits
 from evaluator_service.grid import Grid
 from fieldplan.errors import InputError, within
@@ -42,6 +46,7 @@ class PlanEditor:
         self._conditions: dict[Condition, None] = {}
         self._texts: list[tuple[float, str]] = []
         self._edits: list[Edit] = []
+        self._earlier_days: dict[str, float] = {}
         self._added: list[Well] = []
         self._shifts: dict[str, tuple[Well, Column | None]] = {}
         names: set[str] = set()
@@ -59,7 +64,7 @@ class PlanEditor:
 
     def edits(self) -> Iterator[Edit]:
         facts = self._facts
-        narrowed, lists = narrow(facts, list(self._conditions))
+        narrowed, lists = narrow(facts, list(self._conditions), self._earlier_days)
         yield from self._edits + narrowed + self._tying.edits
         yield from self._formulas.edits()
         yield from record_edits(facts, self._revisions, self._capturing | self._tying.capturing)
@@ -75,6 +80,7 @@ class PlanEditor:
         name = facts.spellings.get(well.name)
         if well.role is not Role.NONE:
             _check_numbers(well)
+            check_timing(well, facts)
             self._check_role(well, name)
         if name is not None:
             self._revise(Revision(name, facts), well)
@@ -83,7 +89,7 @@ class PlanEditor:
             texts = new_well_texts(well, facts, self._tying, self._grid, self._formulas)
             self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
             self._conditions |= dict.fromkeys(capturing_conditions(facts, well.name))
-            self._texts += texts
+            self._texts += texts + self._new_shut_ins(well, texts)
             self._added.append(well)
 
     def _revise(self, revision: Revision, well: Well) -> None:
@@ -92,30 +98,47 @@ class PlanEditor:
         if well.role is Role.NONE:
             take_out(revision, facts)
         else:
-            if facts.timeline.snap(well.open_day) > max(old.open_day, facts.forecast_day):
-                raise revision.refusal(
-                    f"opens on day {old.open_day:g} in the deck, and cannot be put off to day "
-                    f"{well.open_day:g}. Take it out, and add a well with a new name."
-                )
             shift = find_shift(old, well, facts, self._grid, lenient=self._lenient)
             if shift != (0, 0):
                 self._shifts[revision.name] = well, shift
                 if not old.unmovable:
                     self._check_cells(well)
             revise_completions(revision, well, facts, self._grid, shift)
-            ties = self._tying.neighbours.ties(well, self._grid)
-            revise_controls(
-                revision,
-                well,
-                facts,
-                self._formulas,
-                {day: tie.lift for day, tie in ties.items() if tie.lift},
-            )
-            self._tying.of_deck_well(well, revision, ties)
+            self._operate(revision, well)
         for entry in revision.changes:
             check_editable(facts, entry)
         self._revisions.append(revision)
         self._texts += revision.additions
+
+    def _operate(self, revision: Revision, well: Well) -> None:
+        """Gives one of the deck's wells, with its completions settled, its timing, limits and ties."""
+        facts, timing = self._facts, timing_of(well, self._facts)
+        revision.open_day = timing.open_day
+        advance = Advance(revision, timing, facts) if timing.is_earlier else None
+        ties = self._tying.neighbours.ties(well, self._grid)
+        lifts = {day: tie.lift for day, tie in ties.items() if tie.lift}
+        revise_controls(revision, well, facts, self._formulas, lifts)
+        self._tying.of_deck_well(well, revision, ties)
+        if advance:
+            self._edits += advance.finish()
+            self._capturing |= advance.capturing
+            self._earlier_days[revision.name] = timing.open_day
+        if timing.closed:
+            days = [entry.day for entry in revision.entries if status_of(entry.record) and not entry.action]
+            days += [day for day, _ in revision.additions]
+            end_day = facts.timeline.end_day
+            revision.additions += shutting_texts(
+                revision.name,
+                timing,
+                (day for day in days if day < end_day),
+                lambda day: revision.state(day).status,
+            )
+
+    def _new_shut_ins(self, well: Well, texts: list[tuple[float, str]]) -> list[tuple[float, str]]:
+        def status_on(day: float) -> str:
+            return "SHUT" if in_force(self._tying.neighbours.ties(well, self._grid), day).shutdown else "OPEN"
+
+        return list(shutting_texts(well.name, timing_of(well, self._facts), dict(texts), status_on))
 
     def _check_role(self, well: Well, name: str | None) -> None:
         is_new_role = name is None or self._facts.wells[name].role is not well.role

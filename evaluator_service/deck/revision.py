@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
@@ -18,14 +19,31 @@ class Revision:
     def __init__(self, name: str, facts: Facts) -> None:
         self.name = name
         self.entries = facts.schedule.by_well[name]
+        self.open_day = facts.wells[name].open_day
+        """As the plan has it."""
         self._facts = facts
+        self._states: Sequence[WellState] = ()
+        """Its own, once entries have moved."""
         self.changes: dict[Entry, list[Record]] = {}
         self.additions: list[tuple[float, str]] = []
         """Text to insert, with its day."""
 
     def state(self, day: float) -> WellState:
         """At the end of a day, by its entries and without the changes."""
-        return state_on(self._facts.states(self.name), day)
+        return state_on(self._states or self._facts.states(self.name), day)
+
+    def move(self, entries: Sequence[Entry], day: float) -> dict[Entry, Entry]:
+        """Drops entries, and goes on with copies on another day, which the caller must write.
+
+        Returns each copy with its original.
+        """
+        copies = {entry: replace(entry, day=day) for entry in entries}
+        for entry, copy in copies.items():
+            self.changes[copy] = self.records(entry)
+            self.drop(entry)
+        self.entries = [copies.get(entry, entry) for entry in self.entries]
+        self._states = tuple(self._facts.play(self.name, self.entries))
+        return {copy: entry for entry, copy in copies.items()}
 
     def refusal(self, message: str) -> InputError:
         return InputError(f"{readable(self.name)} {message}")
@@ -39,8 +57,8 @@ class Revision:
         self.changes[entry] = records
 
     def records(self, entry: Entry) -> list[Record]:
-        """Those that stand in its place by now."""
-        return self.changes.get(entry, [entry.record])
+        """Those that stand in its place, and in that of its body, by now."""
+        return self.changes.get(entry, [entry.record, *entry.body])
 
     def drop(self, entry: Entry) -> None:
         self.replace(entry, [])

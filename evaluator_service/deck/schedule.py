@@ -31,6 +31,8 @@ class Entry:
     """The deck's wells that it applies to, or for one of `Schedule.group_wildcards` its groups."""
     action: Action | None = None
     """The action that holds it, which runs at a time not known beforehand."""
+    body: tuple[Record, ...] = ()
+    """The records after it, where only a keyword's first names the well."""
 
     @property
     def keyword(self) -> str:
@@ -117,10 +119,12 @@ class Schedule:
             elif name == "TIME":
                 raise statement.keyword.error("This keyword is not supported. Use DATES or TSTEP.")
             elif name in _GROUP_KEYWORDS or name in ("GRUPTREE", "GEFAC", "WLIST") or names_wells(name):
-                for record in statement.records[: 1 if name in SEGMENTS else None]:
+                records = statement.records
+                body = tuple(each for each in records[1:] if each.tokens) if name in SEGMENTS else ()
+                for record in records[: 1 if name in SEGMENTS else None]:
                     # In a keyword that is not known, a default need not mean every well.
                     if record.token(1) or (record.tokens and name in MOVABLE):
-                        self._read_entry(Entry(statement.inclusion, record, day, action=action))
+                        self._read_entry(Entry(statement.inclusion, record, day, action=action, body=body))
 
     def _note_group_wildcards(self, statement: Statement, day: float, action: Action | None) -> None:
         for record in statement.records:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import inf
 
 from evaluator_service.deck.actions import check_editable, lengthen_actions
 from evaluator_service.deck.edits import TAKEN_OUT, Edit, record_text, rewrite
@@ -33,12 +34,18 @@ def capturing_entries(facts: Facts, name: str, open_day: float) -> list[Entry]:
     return found
 
 
-def group_capturing_entries(facts: Facts, group: str, first_day: float) -> list[Entry]:
-    """The deck's records that would apply to a new group, on top of what it has from its parent."""
+def group_capturing_entries(
+    facts: Facts, group: str, first_day: float, until_day: float = inf
+) -> list[Entry]:
+    """The deck's records that would apply to a new group, on top of what it has from its parent.
+
+    `until_day` is when the deck makes the group itself, if it does.
+    """
     found = [
         entry
         for entry in facts.schedule.group_wildcards
         if (entry.action or entry.day > first_day) and matches(entry.pattern, group)
+        if entry.day <= until_day and (until_day == inf or not (entry.action or group in entry.wells))
     ]
     hides_groups = facts.restart is not None and not facts.restart.skips
     for entry in found:

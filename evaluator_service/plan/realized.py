@@ -21,6 +21,8 @@ def realize(plan: Plan, first: Deck, planned_on: Grid, deck: Deck, grid: Grid) -
             return well
         shift = None
         if well.name in first.wells and (own := deck.wells.get(well.name)):
+            if well.drilling_start_day == well.open_day == first.wells[well.name].open_day:
+                well = replace(well, open_day=own.open_day)
             shift = find_shift(first.wells[well.name], well, first.facts, planned_on, lenient=False)
             if shift is not None:
                 well = replace(well, cells=own.shifted_cells(*shift), direction=own.direction)

@@ -125,7 +125,7 @@ class DeckProblem:
         # The run is paid for, so nothing that goes wrong from here on may lose it.
         try:
             if is_screened:
-                reference.wells.extend(record_wells(case, replayed, facts) if replayed else ())
+                reference.wells.extend(record_wells(case, replayed, own_plan, facts) if replayed else ())
                 self.model.screener.prepare(realization, folder / "screening", cancelled)
                 misfit = measure_misfit(
                     self.model.screener.screen(own_plan, realization, reference), profile, deck.forecast_day

@@ -11,8 +11,9 @@ import numpy as np
 
 from evaluator_service.deck import Deck
 from evaluator_service.deck.limits import Cutoff, read_cutoff
-from evaluator_service.deck.lives import WellLife, read_life
+from evaluator_service.deck.lives import WellLife, read_life, timed
 from evaluator_service.deck.timeline import in_force
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
 from evaluator_service.screening.groups import Cap, GroupRules, Lines, parted, platform_caps
@@ -146,15 +147,14 @@ class ScreeningModel:
     def _plan_well(self, lives: dict[str, WellLife], well: Well) -> _PlacedWell:
         deck = self._deck
         ties = deck.neighbours.ties(well, self._grid)
-        groups = {day: tie.group for day, tie in ties.items()}
+        groups, timing = {day: tie.group for day, tie in ties.items()}, timing_of(well, deck.facts)
         if well.name in lives:
             life = revised_life(lives[well.name], well, deck.facts, self._grid)
             first_day = min(ties, default=inf)
-            groups = {
-                day: each for day, each in self._groups_of(well.name).items() if day < first_day
-            } | groups
+            own = {timing.moved(day): each for day, each in self._groups_of(well.name).items()}
+            groups = {day: each for day, each in own.items() if day < first_day} | groups
         else:
-            life = new_life(well, self._grid)
+            life = timed(new_life(well, self._grid), timing)
         return self._place(tied_life(life, ties, deck.units), groups)
 
     def _place(self, life: WellLife, groups: dict[float, str]) -> _PlacedWell:

@@ -13,8 +13,9 @@ import numpy as np
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.limits import Cutoff, Limits
 from evaluator_service.deck.lives import WellLife
+from evaluator_service.deck.timing import timing_of
 from evaluator_service.screening.arrays import GAS_PER_OIL_EQUIVALENT, Floats
-from fieldplan.plan import Role
+from fieldplan.plan import Plan, Role, ShutIn
 from fieldplan.summary.files import find_summary
 from fieldplan.summary.run import Run, read_run
 from fieldplan.v1.reference_pb2 import WellRecord
@@ -26,20 +27,30 @@ _HELD_BY_PRESSURE = (6, 7)
 """WMCTL's codes for a producer's rates, and for the pressure at the tubing head and at the bottom."""
 
 
-def record_wells(case: Path, names: Iterable[str], facts: Facts) -> list[WellRecord]:
-    """From a run that was asked for WELL_VECTORS. Raises InputError."""
+def record_wells(case: Path, names: Iterable[str], plan: Plan, facts: Facts) -> list[WellRecord]:
+    """From a run of `plan` that was asked for WELL_VECTORS. Raises InputError.
+
+    They serve other plans too, so they leave out the plan's own timing and the wells that it takes out.
+    """
     run = read_run(find_summary(case, []), facts.runspec.units, WELL_VECTORS)
-    return [_record(run, name, facts.forecast_day) for name in names]
+    closed = {well.name: timing_of(well, facts).closed for well in plan.drilled_wells}
+    out = {well.name for well in plan.wells if well.role is Role.NONE}
+    return [_record(run, name, facts.forecast_day, closed.get(name, ())) for name in names if name not in out]
 
 
-def _record(run: Run, name: str, start: float) -> WellRecord:
+def _record(run: Run, name: str, start: float, closed: Iterable[ShutIn]) -> WellRecord:
     # A row holds the rates of the time step that it ends.
     rows = (run.days > start + 1e-3) & (np.diff(run.days, prepend=-1) > 0)
+    days, units = np.array([start, *run.days[rows]]), run.units
+    shown = np.flatnonzero(rows)
+    for span in closed:
+        # The next step stands in for those in which the plan kept the well shut, or else the last before.
+        first, end = np.searchsorted((days[:-1] + days[1:]) / 2, span)
+        shown[first:end] = shown[end if end < len(shown) else max(first - 1, 0)]
 
     def series(vector: str) -> Floats:
-        return run.vectors.get(vector, {}).get(name, np.zeros(len(rows)))[rows]
+        return run.vectors.get(vector, {}).get(name, np.zeros(len(rows)))[shown]
 
-    days, units = np.array([start, *run.days[rows]]), run.units
     oil, water = series("WOPR") * units.rate().size, (series("WWPR") - series("WWIR")) * units.rate().size
     gas = (series("WGPR") - series("WGIR")) * units.rate(gas=True).size
     flow = np.sign(oil + water + gas)
@@ -65,8 +76,10 @@ def replayed_life(life: WellLife, record: WellRecord) -> WellLife:
     """The well flows when it did in the run, under the limit that held it there and the deck's others."""
     columns = record.oil_m3_per_day, record.water_m3_per_day, record.gas_m3_per_day
     periods = []
+    # The summary's days are float32, and a plan's timing goes by the deck's.
+    days = [next((day for day, *_ in life.periods if abs(day - each) < 0.01), each) for each in record.days]
     for (start, end), oil, water, gas, bhp, mode in zip(
-        pairwise(record.days), *columns, record.bhp_bar, record.control_modes, strict=False
+        pairwise(days), *columns, record.bhp_bar, record.control_modes, strict=False
     ):
         if not (oil or water or gas):
             continue

@@ -9,12 +9,13 @@ from math import inf
 from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_axes
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.limits import Limits
-from evaluator_service.deck.lives import Periods, WellLife, life_of, split
+from evaluator_service.deck.lives import Periods, WellLife, life_of, reopened, split, timed
 from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
+from evaluator_service.deck.timing import timing_of, why_not_rescheduled
 from evaluator_service.grid import Grid
 from evaluator_service.peaceman import Connection
-from fieldplan.plan import Control, Well
+from fieldplan.plan import Control, Role, Well
 
 
 def new_life(well: Well, grid: Grid) -> WellLife:
@@ -40,17 +41,24 @@ def revised_life(life: WellLife, well: Well, facts: Facts, grid: Grid) -> WellLi
         connections, datum_m = revised.connections, revised.datum_m
     controls = [replace(each, from_day=max(each.from_day, forecast_day)) for each in well.controls]
     periods = life.periods
+    if periods and periods[0][0] < old.open_day and not why_not_rescheduled(name, facts):
+        # It is replayed from the run of a plan that opened it earlier.
+        periods = tuple(each for each in split(periods, old.open_day) if each[0] >= old.open_day)
+    life = timed(WellLife(periods, connections, datum_m), timing_of(well, facts))
+    periods = life.periods
     if well.role is not old.role:
         day = min(control.from_day for control in controls)
         periods = tuple(
-            (
-                start,
-                end,
-                limits if end <= day else Limits.none(well.role)._replace(efficiency=limits.efficiency),
-            )
+            (start, end, limits if end <= day else _converted(limits, well.role, day))
             for start, end, limits in split(periods, day)
         )
-    return WellLife(tuple(_controlled(periods, controls)), connections, datum_m)
+    return replace(life, periods=tuple(_controlled(periods, controls)))
+
+
+def _converted(limits: Limits, role: Role, day: float) -> Limits:
+    return reopened(
+        Limits.none(role)._replace(efficiency=limits.efficiency, opened_day=limits.opened_day), day
+    )
 
 
 def _controlled(periods: Periods, controls: Sequence[Control]) -> Periods:

@@ -203,7 +203,6 @@ INJECTING = Well("P1", Role.WATER_INJECTOR, controls=(Control(bhp_bar=300),))
     ("keyword", "well", "reason"),
     [
         ("", Well("P1", Role.WATER_INJECTOR), "Give it a rate or a bhp"),
-        ("", producer("P1", open_day=15), "cannot be put off"),
         ("WELOPEN\n P1 SHUT 3* 3 3 /\n/\n", producer("P1", column(6, 2, [1, 3])), "numbers in WELOPEN at"),
         ("WELOPEN\n P1 SHUT /\n/\n", INJECTING, "stays shut from day 0 on (WELOPEN at"),
         ("WLIFTOPT\n P1 YES /\n/\n", INJECTING, "WLIFTOPT at"),
