@@ -17,8 +17,8 @@ from evaluator_service.grid import Grid
 from evaluator_service.tracing import trace
 from fieldplan.plan import ORIENTATION_STEPS, Cell, Direction, Path, Point, Well
 
-SLIVER_M = 0.02
-"""A path that only grazes a cell, for less than this, is not connected to it."""
+SLIVER_M = 0.1
+"""A path that only grazes a cell, for less than this, is not connected to it. OPM's COMPTRAJ does the same."""
 _CACHED_BORES = 256
 """For each grid."""
 
@@ -121,7 +121,9 @@ def _trace_branch(grid: Grid, path: Path, branch: int) -> Passages:
     cells, entries, exits = [each.cell for each in crossings], ends[:, 0, 1:], ends[:, 1, 1:]
     lengths_m = projections_m(grid.geometry.corners_m(*(np.array(cells).T - 1)), exits - entries)
     line = CellLine(entries, exits, ends[:, 0, 0], ends[:, 1, 0], lengths_m)
-    return tuple(p for p in _passages(cells, branch, line, grid) if p.exit_m - p.entry_m >= SLIVER_M)
+    # In a laboratory's core, a whole cell may be shorter than a sliver.
+    least_m = min(SLIVER_M, max(distances_m[-1] / 200, 1e-3))
+    return tuple(p for p in _passages(cells, branch, line, grid) if p.exit_m - p.entry_m >= least_m)
 
 
 def _join_cells(grid: Grid, cells: Sequence[Cell], lone_step: Step, length_m: float | None) -> Passages:

@@ -51,8 +51,7 @@ class CellRock(NamedTuple):
     net_to_gross: float = 1.0
 
     def kh_md_m(self, axis: int) -> float:
-        k1, k2 = _across(self.permeability_md, axis)
-        return math.sqrt(max(k1 * k2, 0.0)) * self.size_m[axis]
+        return self._permeability_across_md(axis) * self.size_m[axis]
 
     def radius_m(self, axis: int) -> float:
         (k1, k2), (d1, d2) = _across(self.permeability_md, axis), _across(self.size_m, axis)
@@ -71,7 +70,37 @@ class CellRock(NamedTuple):
 
     def factor(self, connection: Connection) -> float:
         """The one that the simulator uses, before any multiplier."""
+        if connection.lengths_m and not connection.factor:
+            return self.projected(connection).factor or 0.0
         return connection.factor or self.conductance(connection) / self.resistance(connection)
+
+    def projected(self, connection: Connection, ratio: float = 1.0) -> Connection:
+        """With the factor and Kh of its `lengths_m`, times a ratio. One without them is left as it is.
+
+        Each is the norm of three, those of a bore along each axis for its length along that.
+        """
+        if not connection.lengths_m:
+            return connection
+        x, y, z = connection.lengths_m
+        khs = [
+            self._permeability_across_md(axis) * length_m
+            for axis, length_m in enumerate((x, y, z * self.net_to_gross))
+        ]
+        factors = [
+            2 * math.pi * DARCY * kh / self.resistance(connection._replace(axis=axis))
+            for axis, kh in enumerate(khs)
+        ]
+        factor, kh_md_m = (rounded(ratio * math.hypot(*each)) or None for each in (factors, khs))
+        return connection._replace(factor=factor, kh_md_m=kh_md_m)
+
+    def _permeability_across_md(self, axis: int) -> float:
+        k1, k2 = _across(self.permeability_md, axis)
+        return math.sqrt(max(k1 * k2, 0.0))
+
+
+def rounded(value: float) -> float:
+    """The simulator's grid has single precision, whose last digit must not reach a deck."""
+    return float(f"{value:.6g}")
 
 
 def _across(values: Sequence[float], axis: int) -> tuple[float, float]:

@@ -32,7 +32,7 @@ class Crossing(NamedTuple):
 
 
 def trace(points_m: Floats, geometry: CornerPoints) -> list[Crossing]:
-    """Each stretch of the path in one cell, active or not, in order. No two points in a row may be the same."""
+    """Each stretch of the path in one cell, active or not, in order."""
     found = sorted(
         (cell, first + entry, first + end)
         for first in range(0, len(points_m) - 1, _SEGMENTS_AT_ONCE)
@@ -90,4 +90,6 @@ def _views(steps: Floats) -> Floats:
     """[segment, axis, 3]: takes a point to two distances across each segment, and the share of the way along."""
     x, y, _ = along = steps.T
     level = unit(np.array([np.where((x == 0) & (y == 0), 1, -y), x, np.zeros_like(x)]))
-    return np.array([level, cross(unit(along), level), along / (along * along).sum(axis=0)]).T
+    return np.array(
+        [level, cross(unit(along), level), along / np.maximum((along * along).sum(axis=0), 1e-30)]
+    ).T

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from evaluator_service.deck.completions import connection_rows, default_diameter
+from evaluator_service.deck.completions import connections_text
 from evaluator_service.deck.controls import OwnControls, limits_by_day, preferred_phase
 from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
@@ -37,14 +37,12 @@ def new_well_texts(
     by_day = limits_by_day(well, day, facts)
     if day not in by_day:
         raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")
-    units = facts.runspec.units
-    diameter = default_diameter(units) if well.diameter_m is None else well.diameter_m / units.length.size
     i, j, _ = well.cells[0]
     head = blank("WELSPECS").changed({1: well.name, 3: i, 4: j, 6: preferred_phase(well.role, facts)})
     ties = tying.neighbours.ties(well, grid)
     (_, defining), *later = tying.of_new_well(well, head, ties)
     text = f"-- Fieldplan adds {well.name}.\n{defining}"
-    text += keyword_text("COMPDAT", connection_rows(well.name, well, grid, diameter, well.skin))
+    text += connections_text(well, grid, facts.runspec.units)
     is_tested = any("WTEST" in tie.settings for tie in ties.values())
     controls = OwnControls(well.name, well.role, by_day, facts, formulas, is_tested=is_tested)
     return [(day, text), *later, *controls.texts(lift=ties[day].lift), *_shutdown_texts(well.name, ties)]

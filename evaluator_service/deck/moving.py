@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import groupby
 
+from evaluator_service.deck.completions import is_projected
 from evaluator_service.deck.connections import (
     DIAMETER,
     SKIN,
@@ -17,7 +18,7 @@ from evaluator_service.deck.connections import (
 )
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.productivity import Successor, carry_over, has_size, rounded, total_factor
+from evaluator_service.deck.productivity import Successor, carry_over, has_size, total_factor
 from evaluator_service.deck.regions import follow_regions
 from evaluator_service.deck.reshaping import reshape
 from evaluator_service.deck.revision import Revision
@@ -25,6 +26,7 @@ from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.well_keywords import DATUM_ITEMS, POSITIONS
 from evaluator_service.deck.wells import Column, DeckWell, completed_cells, with_heads
 from evaluator_service.grid import Grid, Rock
+from evaluator_service.peaceman import rounded
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Direction, Well
 from fieldplan.units import UnitSystem
@@ -35,6 +37,8 @@ def find_shift(old: DeckWell, well: Well, facts: Facts, grid: Grid | None, *, le
 
     With no grid, `lenient` supposes that any cell which the plan leaves out is inactive.
     """
+    if is_projected(well):
+        return None
     if not well.cells:
         return 0, 0
     turned = well.direction is not old.direction

@@ -9,6 +9,7 @@ from evaluator_service.deck.actions import Condition, capturing_conditions, chec
 from evaluator_service.deck.adding import make_room, new_well_texts
 from evaluator_service.deck.advancing import Advance
 from evaluator_service.deck.capacity import limit_field
+from evaluator_service.deck.completions import traced
 from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
 from evaluator_service.deck.edits import Edit, rewrite
@@ -55,7 +56,7 @@ class PlanEditor:
                 if well.name in names:
                     raise InputError(f"{well.name} comes twice. Give each well its own name.")
                 names.add(well.name)
-                self._plan_well(well)
+                self._plan_well(traced(well, grid))
         if plan.platform:
             with within("platform"):
                 edits, texts = limit_field(plan, facts)

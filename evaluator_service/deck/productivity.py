@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from evaluator_service.grid import Rock
-from evaluator_service.peaceman import Connection
+from evaluator_service.peaceman import Connection, rounded
 from fieldplan.plan import Cell, Well
 
 _ODD_RATIO = 5.0
@@ -22,6 +22,7 @@ class Successor(NamedTuple):
     cell: Cell
     axis: int
     models: Sequence[Cell]
+    lengths_m: tuple[float, float, float] | None = None
 
 
 def productivity_ratio(connections: Iterable[Connection], rock: Rock) -> float | None:
@@ -31,13 +32,18 @@ def productivity_ratio(connections: Iterable[Connection], rock: Rock) -> float |
     return sum(own.factor(each) for each, own in placed) / computed if computed else None
 
 
+def path_ratio(connections: Collection[Connection], rock: Rock) -> float | None:
+    """The ratio that a path keeps, whose own factors already tell how much of each cell it crosses.
+
+    Factors that come with less Kh than their cells have were made for a bore that crosses only a part of them.
+    """
+    by_kh = [each.defaulted()._replace(kh_md_m=each.factor and each.kh_md_m) for each in connections]
+    ratio, crossed = productivity_ratio(connections, rock), productivity_ratio(by_kh, rock)
+    return ratio / min(crossed, 1.0) if ratio and crossed else ratio
+
+
 def total_factor(connections: Iterable[Connection], rock: Rock) -> float:
     return sum(own.factor(each) * each.multiplier for each in connections if (own := rock.of(each.cell)))
-
-
-def rounded(value: float) -> float:
-    """The simulator's grid has single precision, whose last digit must not reach a deck."""
-    return float(f"{value:.6g}")
 
 
 def carry_over(
@@ -49,18 +55,25 @@ def carry_over(
     """
     old = {each.cell: _resized(each, well, rock) for each in connections}
     plain = {
-        cell: Connection(cell, axis, old[models[0]].diameter_m, old[models[0]].skin)
-        for cell, axis, models in successors
+        cell: Connection(cell, axis, old[models[0]].diameter_m, old[models[0]].skin, lengths_m=lengths_m)
+        for cell, axis, models, lengths_m in successors
     }
-    pairs = [(old[models[0]], plain[cell]) for cell, _, models in successors if len(models) == 1]
-    carried = dict(plain)
+    pairs = [
+        (old[models[0]], plain[cell])
+        for cell, _, models, lengths_m in successors
+        if len(models) == 1 and not lengths_m
+    ]
+    carried = {
+        cell: own.projected(each) if rock and (own := rock.of(cell)) else each for cell, each in plain.items()
+    }
     if rock and any(each.is_given for each in old.values()):
-        ratio = productivity_ratio(old.values(), rock) or 1.0
-        for cell, _, models in successors:
+        ratio_of = path_ratio if well.path else productivity_ratio
+        ratio = ratio_of(old.values(), rock) or 1.0
+        for cell, _, models, _ in successors:
             if (own := rock.of(cell)) and any(old[model].is_given for model in models):
-                shared = productivity_ratio((old[model] for model in models), rock) or ratio
+                shared = ratio_of([old[model] for model in models], rock) or ratio
                 factor = rounded(max(shared * own.factor(plain[cell]), _LEAST_GROWTH))
-                carried[cell] = plain[cell]._replace(factor=factor)
+                carried[cell] = own.projected(plain[cell], shared)._replace(factor=factor)
         carried |= _one_for_one(pairs, ratio, rock)
     return carried | {new.cell: model for model, new in pairs if model[:2] == new[:2]}
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from evaluator_service.deck.completions import connection_axes
+from evaluator_service.deck.completions import is_projected, order_text, planned_connections
 from evaluator_service.deck.connections import (
     AXIS,
     STATUS,
@@ -22,12 +22,13 @@ from evaluator_service.deck.connections import (
     read_connections,
 )
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.productivity import Successor, carry_over, rounded
+from evaluator_service.deck.productivity import Successor, carry_over
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.well_keywords import POSITIONS
 from evaluator_service.deck.wells import Column, completed_cells, status_of
 from evaluator_service.grid import Grid
+from evaluator_service.peaceman import rounded
 from fieldplan.deck.records import Record
 from fieldplan.plan import Cell, Direction, Well
 
@@ -44,11 +45,27 @@ def reshape(revision: Revision, well: Well, facts: Facts, grid: Grid | None) -> 
     cells = facts.wells[revision.name].cells
     cells = tuple(cell for cell in cells if not grid or grid.has_rock(cell)) or cells
     is_vertical = len({cell[:2] for cell in well.cells}) == 1 and well.direction is not Direction.HORIZONTAL
-    reshaping = _Reshaping(revision, well, facts, grid, cells, by_layer=is_vertical)
+    reshaping = _Reshaping(
+        revision, well, facts, grid, cells, by_layer=is_vertical and not is_projected(well)
+    )
     if reshaping.stands_idle:
         reshaping = _Reshaping(revision, well, facts, grid, cells, by_layer=False)
     for entry, records in reshaping.changes.items():
         revision.replace(entry, records)
+    if well.path:
+        _keep_order(revision, facts)
+
+
+def _keep_order(revision: Revision, facts: Facts) -> None:
+    """OPM Flow reads COMPORD only in the step that defines the well."""
+    orders = [entry for entry in revision.entries if entry.keyword == "COMPORD"]
+    for entry in orders:
+        revision.set(entry, {2: "INPUT"})
+    days = [entry.day for entry in revision.entries if entry.keyword == "WELSPECS" and not entry.action]
+    if days and not orders:
+        day = facts.timeline.snap(max(days[0], facts.restart.day if facts.restart else 0.0))
+        if day < facts.timeline.end_day:
+            revision.additions.append((day, order_text(revision.name)))
 
 
 def picks_by_place(record: Record) -> bool:
@@ -71,9 +88,9 @@ class _Reshaping:
         self._revision, self._well, self._units = revision, well, facts.runspec.units
         self._rock = grid.rock if grid else None
         self._cells, self._by_layer = set(cells), by_layer
-        self._axes = dict(zip(well.cells, connection_axes(well, grid), strict=True))
+        self._new = {each.cell: each for each in planned_connections(well, grid)}
         zones: dict[tuple[Cell, ...], _Zone] = {}
-        for cell in well.cells:
+        for cell in self._new:
             old = tuple(each for each in cells if by_layer and each[2] == cell[2]) or tuple(cells)
             zones.setdefault(old, _Zone(old)).new.append(cell)
         self._zones = list(zones.values())
@@ -119,7 +136,7 @@ class _Reshaping:
                     self._statements[connection.cell] = entry.record
             stated |= self._cells.intersection(completed_cells(entry.record, head))
         successors = [
-            Successor(cell, self._axes[cell], made)
+            Successor(cell, self._new[cell].axis, made, self._new[cell].lengths_m)
             for zone in self._zones
             if (made := self._made(zone))
             for cell in zone.new
@@ -135,14 +152,14 @@ class _Reshaping:
             model = self._statements[made[0]]
             zone.is_open, zone.multiplier = not self._old.shut.issuperset(made), 1.0
             for cell in zone.new:
-                items = factor_items(carried[cell], model, self._units) | {AXIS: "XYZ"[self._axes[cell]]}
+                items = factor_items(carried[cell], model, self._units) | {AXIS: "XYZ"[self._new[cell].axis]}
                 restated[cell] = _at(model, cell).changed(items | ({STATUS: "OPEN"} if zone.is_open else {}))
         self.changes[first] = [restated[cell] for cell in self._in_order() if cell in restated] + others
 
     def _in_order(self) -> list[Cell]:
         """The layers that are kept come in the deck's order: under COMPORD INPUT the first sets the default datum."""
         layers = [cell[2] for cell in self._old.connections if self._by_layer]
-        cells = self._well.cells
+        cells = list(self._new)
         kept = iter(sorted((c for c in cells if c[2] in layers), key=lambda cell: layers.index(cell[2])))
         return [next(kept) if cell[2] in layers else cell for cell in cells]
 

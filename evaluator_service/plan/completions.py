@@ -9,10 +9,19 @@ from dataclasses import replace
 from evaluator_service.deck import DeckWell
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
+from evaluator_service.plan.rows import Cells, horizontal_row, row_fault
 from fieldplan.plan import ORIENTATION_STEPS, Cell, Direction
 
-Cells = tuple[Cell, ...]
-"""Heel first. Empty where the shape does not fit."""
+__all__ = [
+    "Cells",
+    "cells_in_any",
+    "horizontal_cells",
+    "horizontal_row",
+    "moved_cells",
+    "row_fault",
+    "shape_of",
+    "vertical_cells",
+]
 
 
 def vertical_cells(heel: Column, layers: Sequence[int], grid: Grid) -> Cells:
@@ -21,7 +30,10 @@ def vertical_cells(heel: Column, layers: Sequence[int], grid: Grid) -> Cells:
 
 
 def horizontal_cells(heel: Column, layer: int, orientation: int, length_m: float, grid: Grid) -> Cells:
-    """The whole cells, two or more and all active, whose widths along the well add up nearest to the length."""
+    """The whole cells, two or more and all active, whose widths along the well add up nearest to the length.
+
+    This only lists a study's sites, whose numbers stored studies rely on. `horizontal_row` gives a well its cells.
+    """
     di, dj = ORIENTATION_STEPS[orientation]
     cells: list[Cell] = [(*heel, layer)]
     if not grid.is_active(cells[0]):

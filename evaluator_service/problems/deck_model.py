@@ -7,6 +7,7 @@ from pathlib import Path
 from weakref import WeakValueDictionary
 
 from evaluator_service.deck import Deck
+from evaluator_service.deck.completions import is_projected
 from evaluator_service.grid import Grid
 from evaluator_service.histories import Histories
 from evaluator_service.plan.planner import Planner
@@ -96,7 +97,8 @@ class DeckModel:
         deck, common = self.decks[realization], self.grid.common
         if len(self.decks) == 1 or not plan.drilled_wells:
             return deck, plan, self.grid
-        if common and all(common.is_active(cell) for well in plan.wells for cell in well.cells):
+        is_traced = any(map(is_projected, plan.wells))
+        if common and not is_traced and all(common.is_active(c) for well in plan.wells for c in well.cells):
             return deck, plan, replace(self._grids.of(realization, deck), active=common.active)
         for well in plan.drilled_wells:
             # A plan written by hand may hold wells that the study does not list.

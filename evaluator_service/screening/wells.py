@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from evaluator_service.deck.completions import DEFAULT_DIAMETER_M, connection_axes
+from evaluator_service.deck.completions import planned_connections
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.limits import Limits
 from evaluator_service.deck.lives import Periods, WellLife, life_of, reopened, split, timed
@@ -14,15 +14,12 @@ from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.timing import timing_of, why_not_rescheduled
 from evaluator_service.grid import Grid
-from evaluator_service.peaceman import Connection
 from fieldplan.plan import Control, Role, Well
 
 
 def new_life(well: Well, grid: Grid) -> WellLife:
     opened = ((well.open_day, inf, Limits.none(well.role)),)
-    connections = _connections(
-        well, grid, well.diameter_m or DEFAULT_DIAMETER_M, well.skin or 0.0, well.open_day
-    )
+    connections = tuple((well.open_day, inf, each) for each in planned_connections(well, grid))
     return WellLife(tuple(_controlled(opened, well.controls)), connections)
 
 
@@ -68,12 +65,3 @@ def _controlled(periods: Periods, controls: Sequence[Control]) -> Periods:
             for start, end, limits in split(periods, control.from_day)
         ]
     return periods
-
-
-def _connections(
-    well: Well, grid: Grid, diameter_m: float, skin: float, day: float
-) -> tuple[tuple[float, float, Connection], ...]:
-    return tuple(
-        (day, inf, Connection(cell, axis, diameter_m, skin))
-        for cell, axis in zip(well.cells, connection_axes(well, grid), strict=True)
-    )

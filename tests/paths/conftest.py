@@ -1,0 +1,1 @@
+from tests.deck.conftest import fresh, open_deck  # noqa: F401
