@@ -12,6 +12,7 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.joining import Tie
 from evaluator_service.deck.runspec import require
+from evaluator_service.deck.segment_edits import SegmentWriter
 from evaluator_service.deck.standings import blank
 from evaluator_service.deck.timing import require_forecast
 from evaluator_service.deck.tying import TieWriter
@@ -26,7 +27,7 @@ _WELLS, _CELLS, _GROUPS, _GROUP_SIZE, _LISTS = 1, 2, 3, 4, (11, 12)
 
 
 def new_well_texts(
-    well: Well, facts: Facts, tying: TieWriter, grid: Grid | None, formulas: Formulas
+    well: Well, facts: Facts, tying: TieWriter, grid: Grid | None, formulas: Formulas, segments: SegmentWriter
 ) -> list[tuple[float, str]]:
     """The keywords of a new well, each with its day. The first opens it."""
     check_new_name(well.name, facts)
@@ -38,11 +39,14 @@ def new_well_texts(
     if day not in by_day:
         raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")
     i, j, _ = well.cells[0]
-    head = blank("WELSPECS").changed({1: well.name, 3: i, 4: j, 6: preferred_phase(well.role, facts)})
+    tubing, datum = segments.of_new_well(well)
+    head = blank("WELSPECS").changed(
+        {1: well.name, 3: i, 4: j, 5: datum, 6: preferred_phase(well.role, facts)}
+    )
     ties = tying.neighbours.ties(well, grid)
     (_, defining), *later = tying.of_new_well(well, head, ties)
     text = f"-- Fieldplan adds {well.name}.\n{defining}"
-    text += connections_text(well, grid, facts.runspec.units)
+    text += connections_text(well, grid, facts.runspec.units) + tubing
     is_tested = any("WTEST" in tie.settings for tie in ties.values())
     controls = OwnControls(well.name, well.role, by_day, facts, formulas, is_tested=is_tested)
     return [(day, text), *later, *controls.texts(lift=ties[day].lift), *_shutdown_texts(well.name, ties)]

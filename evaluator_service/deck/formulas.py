@@ -16,6 +16,7 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.output import cut_out
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.schedule import Entry
+from fieldplan.deck.includes import Statement
 from fieldplan.deck.records import Record
 
 _LEAST = 1e-6
@@ -33,6 +34,13 @@ def _spaced(text: str) -> str:
     return " ".join(text.split()) + " "
 
 
+def formula_texts(facts: Facts) -> Iterator[tuple[Statement, str]]:
+    """Each of the deck's UDQ keywords. A single space follows each word."""
+    statements = facts.reading.find("UDQ")
+    for statement, span in zip(statements, cut_out(statements), strict=True):
+        yield statement, _spaced(statement.inclusion.source.data[span.start : span.end].decode("latin-1"))
+
+
 class Formulas:
     """Those of one working copy. They belong to the field: Flow 2022.10 cannot assign to a well on day 0."""
 
@@ -48,12 +56,9 @@ class Formulas:
 
     @cached_property
     def _deck_texts(self) -> list[tuple[float, str]]:
-        """Each of the deck's UDQ keywords with its day. A single space follows each word."""
-        statements, texts = self._facts.reading.find("UDQ"), []
-        for statement, span in zip(statements, cut_out(statements), strict=True):
-            text = statement.inclusion.source.data[span.start : span.end].decode("latin-1")
-            texts.append((self._facts.schedule.days.get(statement, 0.0), _spaced(text)))
-        return texts
+        """Each of the deck's UDQ keywords with its day."""
+        days = self._facts.schedule.days
+        return [(days.get(statement, 0.0), text) for statement, text in formula_texts(self._facts)]
 
     def _free_names(self) -> Iterator[str]:
         taken = "".join(text for _, text in self._deck_texts).upper()

@@ -9,6 +9,7 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.productivity import productivity_ratio
 from evaluator_service.deck.reshaping import picks_by_place
 from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.well_keywords import DEVICES
 from evaluator_service.grid import Grid
 from evaluator_service.peaceman import Connection
 from fieldplan.units import UnitSystem
@@ -39,6 +40,22 @@ def move_notes(facts: Facts, names: Iterable[str], grid: Grid, realization: str)
             f"The deck changes single connections of {workovers}. A move keeps that, and so does a layer that "
             "a vertical well keeps. Any other connection is open while one of the deck's is, and takes only the "
             "multipliers that reach them all."
+        )
+    yield from _segment_notes(records)
+
+
+def _segment_notes(records: Records) -> Iterator[str]:
+    if segmented := _cited(records, lambda entries: [e for e in entries if e.keyword == "WELSEGS"]):
+        yield (
+            f"The deck gives segments to {segmented}. A move takes them along, at the new cells' depths. Other "
+            "layers or another shape get new segments with the diameter and roughness that most of the old have, "
+            "so a summary vector of a segment then tells of another place, or is taken out."
+        )
+    if fitted := _cited(records, lambda entries: [e for e in entries if e.keyword in DEVICES]):
+        yield (
+            f"The deck fits valves or inflow devices to {fitted}. A move keeps each as it is. With other layers or "
+            "another shape, and in a new well that is `like` it, each connection gets one with the old completion's "
+            "mean strength for each metre."
         )
 
 

@@ -19,6 +19,7 @@ from evaluator_service.deck.joining import Neighbours
 from evaluator_service.deck.moving import find_shift, revise_completions
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
+from evaluator_service.deck.segment_edits import SegmentWriter
 from evaluator_service.deck.shutting import shutting_texts
 from evaluator_service.deck.taking_out import take_out
 from evaluator_service.deck.timeline import in_force
@@ -42,6 +43,7 @@ class PlanEditor:
         self._grid = grid
         self._lenient = lenient
         self._formulas = Formulas(facts)
+        self._segments = SegmentWriter(facts, grid, lenient=lenient)
         self._revisions: list[Revision] = []
         self._capturing: set[Entry] = set()
         self._conditions: dict[Condition, None] = {}
@@ -68,6 +70,7 @@ class PlanEditor:
         narrowed, lists = narrow(facts, list(self._conditions), self._earlier_days)
         yield from self._edits + narrowed + self._tying.edits
         yield from self._formulas.edits()
+        yield from self._segments.edits()
         yield from record_edits(facts, self._revisions, self._capturing | self._tying.capturing)
         yield from facts.timeline.insert(self._formulas.early_texts() + self._texts + lists)
         placed = self._added + [well for well, _ in self._shifts.values()]
@@ -87,7 +90,7 @@ class PlanEditor:
             self._revise(Revision(name, facts), well)
         elif well.role is not Role.NONE:
             self._check_cells(well)
-            texts = new_well_texts(well, facts, self._tying, self._grid, self._formulas)
+            texts = new_well_texts(well, facts, self._tying, self._grid, self._formulas, self._segments)
             self._capturing.update(capturing_entries(facts, well.name, texts[0][0]))
             self._conditions |= dict.fromkeys(capturing_conditions(facts, well.name))
             self._texts += texts + self._new_shut_ins(well, texts)
@@ -105,6 +108,7 @@ class PlanEditor:
                 if not old.unmovable:
                     self._check_cells(well)
             revise_completions(revision, well, facts, self._grid, shift)
+            self._segments.of_deck_well(well, revision, shift)
             self._operate(revision, well)
         for entry in revision.changes:
             check_editable(facts, entry)

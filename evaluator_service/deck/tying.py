@@ -124,7 +124,7 @@ def _head(revision: Revision, day: float) -> Record:
     for entry in entries[entries.index(heads[-1]) :]:
         if entry.keyword == "WELSEGS" and head.keyword == "WELSPECS":
             # The top segment's depth has become the datum.
-            head = head.changed({5: entry.record.number(2)})
+            head = head.changed({5: revision.records(entry)[0].number(2)})
     return head
 
 

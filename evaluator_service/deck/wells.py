@@ -9,6 +9,7 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.restart import Restart
 from evaluator_service.deck.runspec import Runspec
 from evaluator_service.deck.schedule import Entry, Schedule
+from evaluator_service.deck.segments import is_about_segments, why_unreadable
 from fieldplan.deck.records import Record, readable
 from fieldplan.plan import Cell, Direction, Role
 
@@ -28,6 +29,7 @@ class DeckWell:
     """The end of the schedule if it never opens."""
     unmovable: str
     """Why it cannot be moved. Empty if it can."""
+    has_segments: bool = False
 
     def shifted_cells(self, di: int, dj: int) -> tuple[Cell, ...]:
         return tuple((i + di, j + dj, k) for i, j, k in self.cells)
@@ -117,7 +119,8 @@ def describe_well(
     else:
         unmovable = _why_unmovable(entries, cells, has_flowed=open_day < forecast_day)
     direction = Direction.VERTICAL if is_vertical else Direction.HORIZONTAL
-    return DeckWell(readable(name), role, cells, direction, open_day, unmovable)
+    has_segments = any(map(is_about_segments, entries))
+    return DeckWell(readable(name), role, cells, direction, open_day, unmovable, has_segments)
 
 
 def _cells(entries: Sequence[Entry], runspec: Runspec, inherited: tuple[Cell, ...]) -> tuple[Cell, ...]:
@@ -151,16 +154,14 @@ def _why_unmovable(entries: Sequence[Entry], cells: tuple[Cell, ...], *, has_flo
         record = entry.record
         if entry.keyword in keywords.HISTORY:
             return f"it has a production history ({record})"
-        if entry.keyword in keywords.SEGMENTS or entry.keyword.startswith("WSEG"):
-            return f"it has segments ({record})"
         if entry.keyword in keywords.LOCAL:
             return f"it lies in a local grid ({record})"
         if entry.keyword in ("WELTRAJ", "COMPTRAJ"):
             return f"it follows a trajectory ({record})"
-        if entry.keyword not in keywords.MOVABLE:
+        if entry.keyword not in keywords.MOVABLE and not is_about_segments(entry):
             return f"{record} may hold its position"
     if has_flowed:
         return f"it flows before the forecast starts ({next(e.record for e in entries if is_control(e))})"
     if not cells:
         return f"no COMPDAT follows its {entries[0].record}" if entries else "it has no COMPDAT"
-    return ""
+    return why_unreadable(entries) if any(map(is_about_segments, entries)) else ""

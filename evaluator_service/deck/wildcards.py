@@ -11,6 +11,7 @@ from evaluator_service.deck.edits import TAKEN_OUT, Edit, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.well_keywords import SEGMENTS
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 
@@ -70,7 +71,8 @@ def record_edits(facts: Facts, revisions: Sequence[Revision], capturing: set[Ent
             yield _spell_out_list(entry, lists[entry])
             continue
         text = _spelled_out(entry, by_well)
-        edit = Edit(entry.inclusion, entry.record.start, entry.record.end, text or TAKEN_OUT)
+        end = (entry.record, *entry.body)[-1].end
+        edit = Edit(entry.inclusion, entry.record.start, end, text or TAKEN_OUT)
         action_lines += edit.text.count("\n") if entry.action else 0
         yield edit
     yield from lengthen_actions(facts, action_lines)
@@ -85,8 +87,11 @@ def _spelled_out(entry: Entry, by_well: Mapping[str, list[Record]]) -> str:
             if record.keyword != keyword:
                 keyword = record.keyword
                 lines += ["/", keyword]
-            rest = unchanged if record is entry.record else record_text(record.items[1:])
-            lines.append(f"  '{name}' {rest.lstrip()}")
+            if keyword in SEGMENTS:
+                lines.append(record_text(record.items))
+            else:
+                rest = unchanged if record is entry.record else record_text(record.items[1:])
+                lines.append(f"  '{name}' {rest.lstrip()}")
     # The comment takes in whatever followed the old record's slash.
     return "\n".join(lines if keyword == entry.keyword else [*lines, "/", entry.keyword, "--"])
 

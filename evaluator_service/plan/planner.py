@@ -247,9 +247,10 @@ class Planner:
 
 
 def _in_place_for_limits(decisions: problem_pb2.WellDecisions, well: DeckWell) -> problem_pb2.WellDecisions:
-    """A well that cannot move, and is listed for something else, needs no region to stay where it is."""
+    """A well that cannot move or has segments, and is listed for something else, stays with no region."""
     is_decided = decisions.controls or decisions.roles or decisions.groups or decisions.HasField("uptime")
-    if not (well.unmovable and well.cells and is_decided) or decisions.HasField("region"):
+    is_fixed = well.unmovable or well.has_segments
+    if not (is_fixed and well.cells and is_decided) or decisions.HasField("region"):
         return decisions
     staying = problem_pb2.WellDecisions()
     staying.CopyFrom(decisions)
