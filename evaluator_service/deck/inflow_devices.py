@@ -58,6 +58,7 @@ class InflowDevices:
         self._fittings = {
             number: Fitting(length, _own_length(tubing, tubing.segments[number].outlet), length)
             for number, length in lengths.items()
+            if number in tubing.stubs
         }
         occasions: dict[object, list[Entry]] = defaultdict(list)
         for entry in entries:

@@ -200,7 +200,9 @@ class Drawing:
         for cell, number, start, end in self.inlets.values():
             if cell in cells:
                 row = *cell, self.segments[number].branch, max(round(start, 6), 0.0), round(end, 6)
-                yield record.changed({**dict(enumerate(row, start=1)), items.INLET_SEGMENT: number})
+                # Flow 2022.10 puts a connection at the surface if it has a segment's number and no depth.
+                own = {items.INLET_DEPTH: self.segments[number].depth, items.INLET_SEGMENT: number}
+                yield record.changed({**dict(enumerate(row, start=1)), **own})
 
 
 def _along_m(path: Path, point: Point) -> float:

@@ -121,14 +121,23 @@ class _Move:
 
     def inlet_record(self, record: Record, inlet: Inlet, cell: Cell, sunk: float) -> Record:
         tubing = self._tubing
-        changes: dict[int, Item] = {1: cell[0], 2: cell[1]}
-        if (depth := record.number(items.INLET_DEPTH) or 0.0) > 0:
-            changes[items.INLET_DEPTH] = round(depth + sunk, 6)
-        if any(self._added.values()):
-            line = list(tubing.upward(self._toes[tubing.segments[tubing.host(inlet.segment)].branch]))[::-1]
-            lengths, added = [tubing.segments[n].length for n in line], [self._added[n] for n in line]
-            for item, length in ((items.START, inlet.start), (items.END, inlet.end)):
-                changes[item] = round(length + float(np.interp(length, lengths, added)), 6)
-            # The nearest node, which is the default, could now be another.
+        toe = self._toes[tubing.segments[tubing.host(inlet.segment)].branch]
+        line = list(tubing.upward(toe))[::-1]
+        lengths, added = [tubing.segments[n].length for n in line], [self._added[n] for n in line]
+        start, end = (round(at + float(np.interp(at, lengths, added)), 6) for at in (inlet.start, inlet.end))
+        changes: dict[int, Item] = {1: cell[0], 2: cell[1], items.START: start, items.END: end}
+        depth = record.number(items.INLET_DEPTH) or 0.0
+        if any(added) and not record.integer(items.INLET_SEGMENT) and self._strays(inlet, (start + end) / 2):
+            # Flow 2022.10 puts a connection at the surface if it has a segment's number and no depth.
             changes[items.INLET_SEGMENT] = inlet.segment
+            depth = depth or float(np.interp(inlet.middle, lengths, [tubing.segments[n].depth for n in line]))
+        if depth > 0:
+            changes[items.INLET_DEPTH] = round(depth + sunk, 6)
         return record.changed(changes)
+
+    def _strays(self, inlet: Inlet, middle: float) -> bool:
+        """Whether another node could now be the nearest, which a connection goes to by default."""
+        segments = self._tubing.segments
+        rivals = (n for n in segments if n != inlet.segment and segments[n].branch == segments[inlet.segment].branch)
+        own = abs(self._node(inlet.segment)[0] - middle)
+        return any(abs(self._node(number)[0] - middle) < own + _LEAST_LENGTH for number in rivals)
