@@ -1,9 +1,8 @@
-"""Works out what a plan does to its wells' segments, and to WSEGDIMS and the summary vectors that name them."""
+"""Works out what a plan does to its wells' segments."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,17 +11,15 @@ from itertools import groupby
 from evaluator_service.deck import segments as items
 from evaluator_service.deck.completions import DEFAULT_DIAMETER_M
 from evaluator_service.deck.connections import Completions
-from evaluator_service.deck.edits import Edit, Item, after_name, record_text, rewrite
+from evaluator_service.deck.edits import Edit, Item, record_text
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.formulas import formula_texts
 from evaluator_service.deck.inflow_devices import InflowDevices
 from evaluator_service.deck.revision import Revision
-from evaluator_service.deck.runspec import require
-from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.segment_drawing import Design, Drawing, design_of, lead_of, plain_design
 from evaluator_service.deck.segment_moving import shift_segments
+from evaluator_service.deck.segment_numbers import check_formulas, keep_vectors, make_room
 from evaluator_service.deck.segments import Tubing, numbers_in, why_unreadable
-from evaluator_service.deck.standings import blank
 from evaluator_service.deck.well_keywords import DATUM_ITEMS
 from evaluator_service.deck.wells import Column, with_heads
 from evaluator_service.grid import Grid
@@ -30,12 +27,7 @@ from fieldplan.deck.records import Record, readable
 from fieldplan.errors import InputError
 from fieldplan.plan import Cell, Well
 
-# Items of WSEGDIMS.
-_WELLS, _SEGMENTS, _BRANCHES = 1, 2, 3
 _DATUM = DATUM_ITEMS["WELSPECS"]
-_SEGMENT_QUANTITY = re.compile(
-    r"(?<![\w'])'?S[A-Z]\w*'? +'?([^\s']+)'? +([0-9]{1,9})(?![\w.])", re.IGNORECASE
-)
 
 
 class SegmentWriter:
@@ -100,8 +92,8 @@ class SegmentWriter:
 
     def edits(self) -> Iterator[Edit]:
         if self._drawings:
-            yield from self._make_room()
-            yield from self._keep_vectors()
+            yield from make_room(self._facts, self._drawings)
+            yield from keep_vectors(self._facts, self._drawings)
 
     def _grid_for(self, well: Well) -> Grid | None:
         if not (self._grid or self._lenient):
@@ -138,7 +130,7 @@ class SegmentWriter:
             if later:
                 raise InputError(f"its segments are given a second time by {later[0].record}")
             lead = lead_of(tubing)
-            self._check_formulas(revision.name, lead)
+            check_formulas(self._facts, revision.name, lead)
             devices = InflowDevices(tubing, lead, self._unit_m)
             diameter = (well.diameter_m or DEFAULT_DIAMETER_M) / self._unit_m
             design = design_of(tubing, devices, well.cells[0], diameter, grid, self._unit_m)
@@ -202,53 +194,6 @@ class SegmentWriter:
             head,
             *(each if each.integer(items.FIRST) in stubs else each.changed(changes) for each in body),
         ]
-
-    def _check_formulas(self, name: str, kept: Collection[int]) -> None:
-        """Redrawing gives the numbers of all but the `kept` segments to others."""
-        facts = self._facts
-        conditions = [record for action in facts.schedule.actions for record in action.statement.records]
-        texts = [(str(record), " ".join(record.tokens)) for record in conditions]
-        texts += [(str(each.keyword), text) for each, text in formula_texts(facts)]
-        for place, text in texts:
-            for pattern, number in _SEGMENT_QUANTITY.findall(text):
-                if matches(pattern, name) and int(number) not in kept:
-                    raise InputError(f"{place} looks at its segment {number}")
-
-    def _make_room(self) -> Iterator[Edit]:
-        facts = self._facts
-        found = [each for each in facts.reading.find("WSEGDIMS", "RUNSPEC") if each.records]
-        record = found[-1].records[0] if found else blank("WSEGDIMS")
-        segmented = {name for name, well in facts.wells.items() if well.has_segments}
-        segments = [pair for drawing in self._drawings.values() for pair in drawing.segments.items()]
-        needed = {
-            # A restart may bring segmented wells that the deck does not show.
-            _WELLS: max(record.integer(_WELLS), len(segmented)) + len(self._drawings.keys() - segmented),
-            _SEGMENTS: max(number for number, _ in segments),
-            _BRANCHES: max(segment.branch for _, segment in segments),
-        }
-        raised = record.changed(
-            {item: value for item, value in needed.items() if value > record.integer(item)}
-        )
-        if not found:
-            yield after_name(require(facts.reading, "RUNSPEC"), f"WSEGDIMS\n{record_text(raised.items)}\n")
-        elif raised.items != record.items:
-            yield rewrite(found[-1].inclusion, record, [raised])
-
-    def _keep_vectors(self) -> Iterator[Edit]:
-        """Takes out the summary's requests for segments that a redrawn well no longer has."""
-        facts = self._facts
-        for statement in facts.reading.statements:
-            if statement.section != "SUMMARY" or not statement.name.startswith("S"):
-                continue
-            for record in statement.records:
-                if len(record.tokens) != 2 or (number := record.literal(2)) is None or number < 1:
-                    continue
-                named = [
-                    n for n, well in facts.wells.items() if well.has_segments and matches(record.text(1), n)
-                ]
-                kept = [n for n in named if n not in self._drawings or number in self._drawings[n].segments]
-                if kept != named:
-                    yield rewrite(statement.inclusion, record, [record.changed({1: name}) for name in kept])
 
 
 @contextmanager

@@ -138,6 +138,8 @@ class _Move:
     def _strays(self, inlet: Inlet, middle: float) -> bool:
         """Whether another node could now be the nearest, which a connection goes to by default."""
         segments = self._tubing.segments
-        rivals = (n for n in segments if n != inlet.segment and segments[n].branch == segments[inlet.segment].branch)
+        rivals = (
+            n for n in segments if n != inlet.segment and segments[n].branch == segments[inlet.segment].branch
+        )
         own = abs(self._node(inlet.segment)[0] - middle)
         return any(abs(self._node(number)[0] - middle) < own + _LEAST_LENGTH for number in rivals)

@@ -33,12 +33,16 @@ def along_y(cells, depth, devices=(), name="P1", pipe="0.05 0.001", first=1):
     """
     count = len(cells)
     segments = [f"2 2 1 1 95 3 {pipe}", *[f"3 {count + 1} 1 2 150 0 {pipe}"] * (count > 1)]
-    segments += [f"{count + 2 + n} {count + 2 + n} {n + 2} {n + 2} 0.1 0 0.1 1E-4" for n in range(len(devices))]
+    segments += [
+        f"{count + 2 + n} {count + 2 + n} {n + 2} {n + 2} 0.1 0 0.1 1E-4" for n in range(len(devices))
+    ]
     inlets = [
         f"{i} {j} {k} {n + 2 if devices else 1} {first + 20 + 150 * n} {first + 170 + 150 * n}"
         for n, (i, j, k) in enumerate(cells)
     ]
-    text = plain(cells, name, depth - 3) + keyword("WELSEGS", f"{name} {depth - 3} {first} 1* INC HF-", *segments)
+    text = plain(cells, name, depth - 3) + keyword(
+        "WELSEGS", f"{name} {depth - 3} {first} 1* INC HF-", *segments
+    )
     text += keyword("COMPSEGS", name, *inlets)
     for n, device in enumerate(devices):
         kind, _, items = device.format(n=count + 2 + n).partition(" ")
@@ -48,7 +52,9 @@ def along_y(cells, depth, devices=(), name="P1", pipe="0.05 0.001", first=1):
 
 def planned(cells=(), name="P1", **fields):
     is_vertical = not cells or cells[0][:2] == cells[-1][:2]
-    direction = Direction.DEVIATED if "path" in fields else Direction("vertical" if is_vertical else "horizontal")
+    direction = (
+        Direction.DEVIATED if "path" in fields else Direction("vertical" if is_vertical else "horizontal")
+    )
     return Well(name, Role.PRODUCER, cells, direction, **fields)
 
 
@@ -65,4 +71,8 @@ def rows_of(text, name):
 def assert_same(found, expected, rel=2e-4):
     assert expected["FOPT"][-1] > 100
     for key, values in expected.items():
-        assert all(abs(a - b) <= rel * abs(b) for a, b in zip(found[key], values, strict=True)), (key, found[key], values)
+        assert all(abs(a - b) <= rel * abs(b) for a, b in zip(found[key], values, strict=True)), (
+            key,
+            found[key],
+            values,
+        )

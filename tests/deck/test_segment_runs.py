@@ -1,5 +1,6 @@
 """Moved, redrawn and new segmented wells give in OPM Flow what the same wells do when they are typed out."""
 
+import math
 import shutil
 import threading
 from dataclasses import replace
@@ -11,7 +12,7 @@ from evaluator_service.deck import Deck
 from evaluator_service.passages import cells_of, section_of
 from evaluator_service.problems.probing import probe
 from evaluator_service.simulators import Host
-from fieldplan.plan import Control, Plan
+from fieldplan.plan import Control, Direction, Plan
 from tests.deck.both_flows import real, run  # noqa: F401
 from tests.deck.cases import GRID, Output, column, swap
 from tests.deck.segmented import DAYS, ROOMY, along_y, assert_same, deck_with, plain, planned, row, rows_of
@@ -27,7 +28,11 @@ WIDE = swap(ROOMY, "1 9 5 /", "4 20 9 /")
 
 def upright(i, j, top, name="P1"):
     """Three layers under a choke, in absolute terms, with one connection's depth given."""
-    segments = f"2 2 1 1 12 {top + 2} 0.04 1E-3", f"3 3 1 2 24 {top + 14} 0.03 1E-3", f"4 4 1 3 37 {top + 27} 0.03 1E-3"
+    segments = (
+        f"2 2 1 1 12 {top + 2} 0.04 1E-3",
+        f"3 3 1 2 24 {top + 14} 0.03 1E-3",
+        f"4 4 1 3 37 {top + 27} 0.03 1E-3",
+    )
     inlets = f"{i} {j} 1 1 12 22 2* {top + 7}", f"{i} {j} 2 1 22 32", f"{i} {j} 3 1 32 42"
     text = plain(column(i, j), name, top) + keyword("WELSEGS", f"{name} {top} 0 1* ABS HFA", *segments)
     return text + keyword("COMPSEGS", name, *inlets) + keyword("WSEGVALV", f"{name} 2 0.8 3E-4")
@@ -42,7 +47,10 @@ def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):  # n
     valves = [VALVE.format(area) for area in (5e-5, 1e-4, 2e-4)]
     spirals = ["WSEGSICD {n} {n} 0.002 12 5* 2"] * 3
     text = deck_with(
-        along_y(row(1), 2005, valves), along_y(row(2, k=2), 2017, spirals, "P2"), upright(3, 5, 2002, "P3"), head=WIDE
+        along_y(row(1), 2005, valves),
+        along_y(row(2, k=2), 2017, spirals, "P2"),
+        upright(3, 5, 2002, "P3"),
+        head=WIDE,
     )
     moves = planned(row(4)), planned(row(6, k=2)[::2], "P2"), planned(column(8, 5), "P3")
     gapped = swap(
@@ -52,6 +60,13 @@ def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):  # n
     )
     typed = deck_with(along_y(row(4), 2011, valves), gapped, upright(8, 5, 2012, "P3"), head=WIDE)
     assert_same(run(text, *moves), run(typed))
+
+
+def test_a_later_connection_that_falls_in_an_inactive_cell_is_left_out(run):  # noqa: F811
+    workover = keyword("COMPDAT", "P1 1 2 2 2 OPEN 2* 0.2 3* Y") + keyword("COMPSEGS", "P1", "1 2 2 1 171 321")
+    text = deck_with(along_y(row(1, k=2, count=1), 2015), later=DAYS + workover + DAYS)
+    typed = deck_with(along_y(row(6, k=2, count=1), 2025), later=DAYS + DAYS)
+    assert_same(run(text, replace(planned(row(6, k=2, count=1)), direction=Direction.HORIZONTAL)), run(typed))
 
 
 def test_redrawn_wells_keep_their_devices_strength_for_each_metre(run):  # noqa: F811
@@ -72,7 +87,9 @@ def test_redrawn_wells_keep_their_devices_strength_for_each_metre(run):  # noqa:
         stubs = [f"{n + 3} {n + 3} {n} {n} 0.1 0 0.1 1E-4" for n in (2, 3, 4)]
         stem = "2 2 1 1 25 3 0.05 0.001", "3 4 1 2 10 10 0.05 0.001"
         text += keyword("WELSEGS", f"{name} {depth - 3} 1 1* INC HF-", *stem, *stubs)
-        text += keyword("COMPSEGS", name, *(f"{i} 6 {k} {k + 1} {11 + 10 * k} {21 + 10 * k}" for k in (1, 2, 3)))
+        text += keyword(
+            "COMPSEGS", name, *(f"{i} 6 {k} {k + 1} {11 + 10 * k} {21 + 10 * k}" for k in (1, 2, 3))
+        )
         return text + keyword(*device)
 
     new = (
@@ -99,8 +116,14 @@ def test_new_segments_are_those_that_one_would_type(run):  # noqa: F811
     )
 
     def tubing(name, cells, depth, pipe):
-        text = keyword("WELSEGS", f"{name} {depth} 0 1* INC HF-", f"2 2 1 1 75 0 {pipe}", f"3 4 1 2 150 0 {pipe}")
-        return text + keyword("COMPSEGS", name, *(f"{i} {j} {k} 1 {150 * n} {150 * n + 150}" for n, (i, j, k) in enumerate(cells)))
+        text = keyword(
+            "WELSEGS", f"{name} {depth} 0 1* INC HF-", f"2 2 1 1 75 0 {pipe}", f"3 4 1 2 150 0 {pipe}"
+        )
+        return text + keyword(
+            "COMPSEGS",
+            name,
+            *(f"{i} {j} {k} 1 {150 * n} {150 * n + 150}" for n, (i, j, k) in enumerate(cells)),
+        )
 
     typed = (
         plain(row(1, count=2)) + tubing("P1", row(1, count=2), 2005, "0.05 0.001"),
@@ -113,31 +136,49 @@ def test_new_segments_are_those_that_one_would_type(run):  # noqa: F811
 
 
 def test_wide_tubing_gives_the_plain_well_and_narrow_tubing_less(run):  # noqa: F811
-    """The wells are too far apart to feel each other in so short a time."""
-    text = deck_with(plain(row(8)), head=UNSIZED, later="TSTEP\n  0.05 /\n")
+    text = deck_with(plain(column(8, 1)), head=UNSIZED)
     path, lateral = ((150, 60, 2005), (150, 840, 2029)), ((150, 320, 2013), (420, 320, 2013))
-    cells = cells_of(path, (lateral,), GRID)
+    branched = planned(cells_of(path, (lateral,), GRID), "P2", path=path, laterals=(lateral,), **NEW)
 
-    def rates(**tubing):
-        found = run(text, planned(**tubing), planned(cells, "P2", path=path, laterals=(lateral,), **NEW, **tubing))
-        return np.array([found[f"WOPR:{name}"][0] for name in ("P1", "P2")])
+    def oil(**tubing):
+        found = run(text, planned(**tubing), replace(branched, **tubing))
+        return np.array([found[key][0] for key in ("FOPT", "WOPR:P1", "WOPR:P2")])
 
-    without = rates()
-    assert rates(has_segments=True, tubing_diameter_m=0.5, roughness_m=0) == pytest.approx(without, rel=5e-3)
-    assert (rates(has_segments=True, tubing_diameter_m=0.025) < 0.9 * without).all()
+    without = oil()
+    assert oil(has_segments=True, tubing_diameter_m=0.25, roughness_m=0) == pytest.approx(without, rel=0.01)
+    assert oil(has_segments=True, tubing_diameter_m=0.05)[0] < 0.7 * without[0]
 
 
-def test_field_units_give_what_metric_ones_do(tmp_path, flow):
+def test_field_units_give_what_metric_ones_do(tmp_path):
+    """On the built-in Flow, since 2022.10 gives a valve another strength in these units."""
+    pytest.importorskip("opm")
+
     def oil(is_field):
         length, bar = (1 / 0.3048, 14.503774) if is_field else (1, 1)
-        segments = [f"{n} {n} {b} {o} {m * length} 0 {0.05 * length} {1e-3 * length}" for n, b, o, m in ((2, 1, 1, 25), (3, 2, 2, 0.1))]
+        segments = [
+            f"{n} {n} {b} {o} {m * length} 0 {0.05 * length} {1e-3 * length}"
+            for n, b, o, m in ((2, 1, 1, 25), (3, 2, 2, 0.1))
+        ]
         schedule = plain(((1, 1, 1),)).replace(" 0.2 ", f" {0.2 * length} ")
         schedule += keyword("WELSEGS", f"P1 {2002.5 * length} 0 1* INC HF-", *segments)
         schedule += keyword("COMPSEGS", "P1", f"1 1 1 2 0 {50 * length}")
-        schedule += keyword("WSEGVALV", f"P1 3 1 {2e-5 * length**2}") + keyword("WCONPROD", f"P1 OPEN BHP 5* {150 * bar}")
+        schedule += keyword("WSEGVALV", f"P1 3 1 {2e-5 * length**2}") + keyword(
+            "WCONPROD", f"P1 OPEN BHP 5* {150 * bar}"
+        )
         (folder := tmp_path / str(is_field)).mkdir()
-        field = open_field(folder, deck_text((5, 5, 2), field=is_field, runspec="WSEGDIMS\n 1 3 2 /", schedule=schedule + "TSTEP\n 3*0.01 /\n"))
-        new = planned(row(5), "P2", has_segments=True, tubing_diameter_m=0.03, controls=(Control(bhp_bar=150),))
+        field = open_field(
+            folder,
+            deck_text(
+                (5, 5, 2),
+                field=is_field,
+                runspec="WSEGDIMS\n 1 3 2 /",
+                schedule=schedule + "TSTEP\n 3*0.01 /\n",
+            ),
+            "embedded",
+        )
+        new = planned(
+            row(5), "P2", has_segments=True, tubing_diameter_m=0.03, controls=(Control(bhp_bar=150),)
+        )
         profile = field.simulate(Plan((planned(row(2, k=2)), new)))
         return profile.oil_produced[-1] / profile.initial_oil_in_place
 
@@ -156,16 +197,20 @@ def test_a_new_segmented_well_restarts_from_the_history(tmp_path, monkeypatch, f
 
 
 def test_screening_takes_moved_and_redrawn_wells_for_plain_ones(tmp_path, flow):
-    wells = plain(column(1, 1), datum=2002.5) + keyword("WELSEGS", "P1 2002.5 0 1* INC HF-", "2 4 1 1 5 5 0.2 1e-4")
+    wells = plain(column(1, 1), datum=2002.5) + keyword(
+        "WELSEGS", "P1 2002.5 0 1* INC HF-", "2 4 1 1 5 5 0.2 1e-4"
+    )
     wells += keyword("COMPSEGS", "P1", *(f"1 1 {k} 1 {5 * k - 5} {5 * k}" for k in (1, 2, 3)))
     wells += keyword("WCONPROD", "P1 OPEN BHP 5* 150") + "TSTEP\n 10*5 /\n"
     field = open_field(tmp_path, deck_text((5, 5, 3), runspec="WSEGDIMS\n 1 4 1 /", schedule=wells))
     for cells in (column(3, 3), row(3, k=2)):
         plan = Plan((planned(cells),))
-        assert field.screen(plan).oil_produced[-1] == pytest.approx(field.simulate(plan).oil_produced[-1], rel=0.02)
+        assert field.screen(plan).oil_produced[-1] == pytest.approx(
+            field.simulate(plan).oil_produced[-1], rel=0.02
+        )
 
 
-def test_drogons_a4_flows_when_it_is_moved_and_so_does_a_path_that_is_like_it(drogon, tmp_path):
+def test_drogons_a4_flows_when_it_is_moved_copied_and_redrawn(drogon, tmp_path):
     pytest.importorskip("opm")
     folder = tmp_path / "eclipse"
     shutil.copytree(drogon / "realization-0/iter-0/eclipse", folder, copy_function=shutil.copyfile)
@@ -176,11 +221,26 @@ def test_drogons_a4_flows_when_it_is_moved_and_so_does_a_path_that_is_like_it(dr
     assert (deck.wells["A4"].has_segments, deck.wells["A4"].unmovable) == (True, "")
     grid = probe(deck, simulator, tmp_path)
     cells = tuple(filter(grid.is_active, deck.wells["A4"].shifted_cells(-2, -3)))
-    heel, toe, side = (section_of(planned((cell,)), grid)[-1] for cell in ((30, 52, 2), (34, 50, 4), (33, 53, 4)))
+    heel, toe, side = (
+        section_of(planned((cell,)), grid)[-1] for cell in ((30, 52, 2), (34, 50, 4), (33, 53, 4))
+    )
     path, lateral = (heel, toe), (tuple(np.mean([heel, toe], axis=0)), side)
     shaped = planned(cells_of(path, (lateral,), grid), "A4", path=path, laterals=(lateral,))
     limits = (Control(liquid_rate_m3_per_day=2000, bhp_bar=150),)
-    for number, plan in enumerate([(planned(cells, "A4"), replace(shaped, name="B4", like="A4", controls=limits)), (shaped,)]):
+    for number, plan in enumerate(
+        [(planned(cells, "A4"), replace(shaped, name="B4", like="A4", controls=limits)), (shaped,)]
+    ):
         case = deck.write_case(Plan(plan), grid, tmp_path / str(number))
         simulator.simulate(case, deck.end_day, threading.Event())
-        print({k: v for k, v in Output(case).vectors().items() if k[-2:] in ("A4", "B4") and k[:4] in "WOPR WWPR WBHP"})
+        found = Output(case).vectors()
+        for well, rate in zip(plan, (4000, 2000), strict=False):
+            assert found[f"WOPR:{well.name}"][-1] + found[f"WWPR:{well.name}"][-1] == pytest.approx(
+                rate, rel=1e-3
+            )
+    areas = [
+        record[3] for record in rows_of((case.parent / "../include/schedule/A4.sch").read_text(), "WSEGVALV")
+    ]
+    # The deck's 21 valves come to 4,379.1 mm² on 1,328.67 m.
+    assert sum(areas) == pytest.approx(
+        4379.1e-6 / 1328.67 * (math.dist(*path) + math.dist(*lateral)), rel=0.02
+    )
