@@ -80,8 +80,7 @@ class SegmentWriter:
             with _refusing(f"{well.name} cannot have segments like {well.like}'s", "Leave out `like`."):
                 drawing, devices = self._draw_like(well, model, diameter, grid)
         else:
-            datum = float(grid.centre_m(well.cells[0])[2]) / self._unit_m
-            design = plain_design(well.name, round(datum, 3), diameter, self._unit_m)
+            design = plain_design(well.name, self._usual_datum(well, grid), diameter, self._unit_m)
             drawing = self._draw(well.name, well, design, grid)
         head, *body = self._resized(list(drawing.segment_records()), well, drawing.fittings)
         records = [head.changed({1: well.name}), *body, *drawing.inlet_records(well.name, well.cells)]
@@ -99,6 +98,11 @@ class SegmentWriter:
         if not (self._grid or self._lenient):
             raise InputError(f"{well.name}'s segments need the depths of its cells. Give the grid.")
         return self._grid
+
+    def _usual_datum(self, well: Well, grid: Grid) -> float:
+        """That of a plain well which gives none: the depth of its first connection."""
+        heel = next(filter(grid.has_rock, well.cells), well.cells[0])
+        return round(float(grid.centre_m(heel)[2]) / self._unit_m, 3)
 
     def _draw(self, name: str, well: Well, design: Design, grid: Grid) -> Drawing:
         self._drawings[name] = drawing = Drawing(well, design, grid, self._unit_m)
@@ -160,7 +164,7 @@ class SegmentWriter:
         heads = [each for each in revision.entries if each.keyword == "WELSPECS"]
         datum = revision.records(heads[0])[0].number(_DATUM)
         if datum is None or datum < 0:
-            datum = round(float(grid.centre_m(well.cells[0])[2]) / self._unit_m, 3)
+            datum = self._usual_datum(well, grid)
         design = plain_design(revision.name, datum, diameter_m / self._unit_m, self._unit_m)
         with _refusing(f"{readable(revision.name)} cannot have segments", "Leave them out."):
             drawing = self._draw(revision.name, well, design, grid)

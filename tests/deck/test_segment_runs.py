@@ -63,7 +63,9 @@ def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):  # n
 
 
 def test_a_later_connection_that_falls_in_an_inactive_cell_is_left_out(run):  # noqa: F811
-    workover = keyword("COMPDAT", "P1 1 2 2 2 OPEN 2* 0.2 3* Y") + keyword("COMPSEGS", "P1", "1 2 2 1 171 321")
+    workover = keyword("COMPDAT", "P1 1 2 2 2 OPEN 2* 0.2 3* Y") + keyword(
+        "COMPSEGS", "P1", "1 2 2 1 171 321"
+    )
     text = deck_with(along_y(row(1, k=2, count=1), 2015), later=DAYS + workover + DAYS)
     typed = deck_with(along_y(row(6, k=2, count=1), 2025), later=DAYS + DAYS)
     assert_same(run(text, replace(planned(row(6, k=2, count=1)), direction=Direction.HORIZONTAL)), run(typed))
@@ -133,6 +135,19 @@ def test_new_segments_are_those_that_one_would_type(run):  # noqa: F811
     )
     later = DAYS + workover + keyword("COMPSEGS", "P1", "1 3 1 1 300 450") + DAYS
     assert_same(run(text, *plan), run(deck_with(*typed, head=swap(WIDE, "4 9 2 3", "4 9 2 4"), later=later)))
+
+
+def test_segments_come_along_to_an_earlier_opening(run):  # noqa: F811
+    valves = [VALVE.format(1e-4)] * 3
+    wells = along_y(row(1), 2005, valves) + along_y(row(3), 2009, valves, "P2") + plain(row(8), "P3")
+    plan = (
+        planned(row(2), open_day=2),
+        planned(column(5, 6), "P2", open_day=2),
+        planned((), "P3", has_segments=True, tubing_diameter_m=0.05, open_day=2),
+    )
+    late = deck_with(DAYS, wells, head=WIDE)
+    on_time = deck_with("TSTEP\n  2 /\n", wells, head=WIDE, later="TSTEP\n  2 /\n" + DAYS)
+    assert_same(run(late, *plan), run(on_time, *plan))
 
 
 def test_wide_tubing_gives_the_plain_well_and_narrow_tubing_less(run):  # noqa: F811

@@ -153,7 +153,9 @@ def test_vectors_of_segments_that_are_gone_are_taken_out(edit):
 
 def test_an_action_that_shuts_every_valve_shuts_the_new_ones(edit):
     shutting = keyword("WSEGVALV", *(f"P1 {n} 0.8 1E-4 4* SHUT" for n in (5, 6, 7)))
-    text = edit(later(VALVED, ACTION.format("WWCT P1 > 0.5", shutting)), planned(row(4, count=2, j=2))).read_text()
+    text = edit(
+        later(VALVED, ACTION.format("WWCT P1 > 0.5", shutting)), planned(row(4, count=2, j=2))
+    ).read_text()
     action = text[text.index("ACTIONX") :]
     assert [valve[1:4] for valve in rows_of(action, "WSEGVALV")] == [[4, 0.8, 1e-4], [5, 0.8, 1e-4]]
     assert action.count("'SHUT'") == 2
@@ -265,7 +267,11 @@ def test_a_well_that_is_listed_for_its_controls_stays_unless_it_has_a_region(tmp
     listed = {"name": "P1", "controls": [{"bhp_bar": {"range": {"min": 200, "max": 240}}}]}
 
     def count(**region):
-        return len(open_field(tmp_path, VALVED, wells=[listed | region]).problem.description.variables)
+        return len(
+            open_field(
+                tmp_path, VALVED, wells=[listed | region]
+            ).problem.description.variables.space.variables
+        )
 
     assert count() == 1
     assert count(region={"i": {"first": 1, "last": 3}}) == 2
