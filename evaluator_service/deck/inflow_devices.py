@@ -8,10 +8,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from evaluator_service.deck.edits import Item
-from evaluator_service.deck.productivity import rounded
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.segments import TOP, Tubing, numbers_in
+from evaluator_service.peaceman import rounded
 from fieldplan.deck.records import Record, as_number, unquoted
 from fieldplan.errors import InputError
 

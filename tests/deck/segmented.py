@@ -1,13 +1,21 @@
 """Segmented wells in the tiny deck, typed out, and a reader of the segments that a working copy has."""
 
 import re
+from dataclasses import replace
 
+import numpy as np
+
+from evaluator_service.grid import Rock
 from fieldplan.plan import Direction, Role, Well
-from tests.deck.cases import HEAD, swap
+from tests.deck.cases import GRID, HEAD, swap
 from tests.screening.mature_field import keyword
 
 ROOMY = swap(HEAD, "3 3 2 2 /", "4 9 2 3 /\nWSEGDIMS\n  1 9 5 /", "FOPR\n", "FOPR\nFOPT\n")
 DAYS = "TSTEP\n  2*2 /\n"
+_PERMEABILITIES = np.array([(200, 200, 20), (100, 100, 20), (300, 300, 20)], np.float32)
+_SIZES = np.array([(100, 150, 10)] * 3, np.float32)
+ROCKY = replace(GRID, rock=Rock(np.where(GRID.active, np.arange(3), -1), _PERMEABILITIES, _SIZES, {}))
+"""With the rock that a path's connection factors need."""
 
 
 def deck_with(*wells, head=ROOMY, later=DAYS):

@@ -13,17 +13,39 @@ from evaluator_service.passages import cells_of, section_of
 from evaluator_service.problems.probing import probe
 from evaluator_service.simulators import Host
 from fieldplan.plan import Control, Direction, Plan
-from tests.deck.both_flows import real, run  # noqa: F401
 from tests.deck.cases import GRID, Output, column, swap
-from tests.deck.segmented import DAYS, ROOMY, along_y, assert_same, deck_with, plain, planned, row, rows_of
+from tests.deck.segmented import (
+    DAYS,
+    ROCKY,
+    ROOMY,
+    along_y,
+    assert_same,
+    deck_with,
+    plain,
+    planned,
+    row,
+    rows_of,
+)
 from tests.evaluator import test_histories as histories
 from tests.screening.mature_field import keyword
 from tests.screening.small_field import deck_text, open_field
+from tests.simulators.conftest import real  # noqa: F401
 
 VALVE = "WSEGVALV {{n}} 0.8 {}"
 NEW = {"controls": (Control(bhp_bar=230),), "diameter_m": 0.2}
 UNSIZED = swap(ROOMY, "WSEGDIMS\n  1 9 5 /", "")
 WIDE = swap(ROOMY, "1 9 5 /", "4 20 9 /")
+
+
+@pytest.fixture
+def run(real, open_deck, fresh):  # noqa: F811
+    def run(text, *wells):
+        deck = open_deck(text)
+        path = deck.write_case(Plan(wells), ROCKY, fresh(), inert_gas=real.needs_inert_gas)
+        real.simulate(path, deck.end_day, threading.Event())
+        return Output(path).vectors()
+
+    return run
 
 
 def upright(i, j, top, name="P1"):
@@ -38,12 +60,12 @@ def upright(i, j, top, name="P1"):
     return text + keyword("COMPSEGS", name, *inlets) + keyword("WSEGVALV", f"{name} 2 0.8 3E-4")
 
 
-def test_a_move_to_the_mirror_cells_changes_nothing(run):  # noqa: F811
+def test_a_move_to_the_mirror_cells_changes_nothing(run):
     text = swap(deck_with(upright(2, 1, 2000)), "37*1 0 10*1  13*1 0 23*1 0 10*1  37*1 0 10*1", "144*1")
     assert_same(run(text, planned(column(2, 6))), run(text))
 
 
-def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):  # noqa: F811
+def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):
     valves = [VALVE.format(area) for area in (5e-5, 1e-4, 2e-4)]
     spirals = ["WSEGSICD {n} {n} 0.002 12 5* 2"] * 3
     text = deck_with(
@@ -62,7 +84,7 @@ def test_moved_wells_sink_with_their_cells_and_lose_the_inactive_ones(run):  # n
     assert_same(run(text, *moves), run(typed))
 
 
-def test_a_later_connection_that_falls_in_an_inactive_cell_is_left_out(run):  # noqa: F811
+def test_a_later_connection_that_falls_in_an_inactive_cell_is_left_out(run):
     workover = keyword("COMPDAT", "P1 1 2 2 2 OPEN 2* 0.2 3* Y") + keyword(
         "COMPSEGS", "P1", "1 2 2 1 171 321"
     )
@@ -71,7 +93,7 @@ def test_a_later_connection_that_falls_in_an_inactive_cell_is_left_out(run):  # 
     assert_same(run(text, replace(planned(row(6, k=2, count=1)), direction=Direction.HORIZONTAL)), run(typed))
 
 
-def test_redrawn_wells_keep_their_devices_strength_for_each_metre(run):  # noqa: F811
+def test_redrawn_wells_keep_their_devices_strength_for_each_metre(run):
     """Each old device serves 150 m. The new wells are upright, so each new one serves 10 m."""
     valves = [VALVE.format(area) for area in (6e-4, 1.2e-3)]
     by_outlet = ["WSEGSICD {n} {n} 2E-5 9.5", "WSEGSICD {n} {n} 2E-5 5"]
@@ -106,7 +128,7 @@ def test_redrawn_wells_keep_their_devices_strength_for_each_metre(run):  # noqa:
     assert_same(found, run(deck_with(*new, head=swap(head, "3 5 3 /", "3 7 4 /"), later=throttled)))
 
 
-def test_new_segments_are_those_that_one_would_type(run):  # noqa: F811
+def test_new_segments_are_those_that_one_would_type(run):
     """On a plain well of the deck that gains a cell later, on a new well, and on one that is like a segmented well."""
     valves, workover = [VALVE.format(1e-4)] * 2, keyword("COMPDAT", "P1 1 3 1 1 OPEN 2* 0.2 3* Y")
     model = along_y(row(8, count=2), 2019, valves, "P2")
@@ -137,7 +159,7 @@ def test_new_segments_are_those_that_one_would_type(run):  # noqa: F811
     assert_same(run(text, *plan), run(deck_with(*typed, head=swap(WIDE, "4 9 2 3", "4 9 2 4"), later=later)))
 
 
-def test_segments_come_along_to_an_earlier_opening(run):  # noqa: F811
+def test_segments_come_along_to_an_earlier_opening(run):
     valves = [VALVE.format(1e-4)] * 3
     wells = along_y(row(1), 2005, valves) + along_y(row(3), 2009, valves, "P2") + plain(row(8), "P3")
     plan = (
@@ -150,7 +172,7 @@ def test_segments_come_along_to_an_earlier_opening(run):  # noqa: F811
     assert_same(run(late, *plan), run(on_time, *plan))
 
 
-def test_wide_tubing_gives_the_plain_well_and_narrow_tubing_less(run):  # noqa: F811
+def test_wide_tubing_gives_the_plain_well_and_narrow_tubing_less(run):
     text = deck_with(plain(column(8, 1)), head=UNSIZED)
     path, lateral = ((150, 60, 2005), (150, 840, 2029)), ((150, 320, 2013), (420, 320, 2013))
     branched = planned(cells_of(path, (lateral,), GRID), "P2", path=path, laterals=(lateral,), **NEW)

@@ -11,7 +11,7 @@ from evaluator_service.passages import cells_of
 from fieldplan.errors import InputError
 from fieldplan.plan import Control, Plan
 from tests.deck.cases import GRID, column, line_of, swap
-from tests.deck.segmented import DAYS, along_y, deck_with, plain, planned, row, rows_of
+from tests.deck.segmented import DAYS, ROCKY, along_y, deck_with, plain, planned, row, rows_of
 from tests.screening.mature_field import keyword
 from tests.screening.small_field import open_field
 
@@ -20,6 +20,11 @@ BARE = deck_with(along_y(row(1), 2005))
 VALVED = deck_with(along_y(row(1), 2005, VALVES))
 NEW = {"controls": (Control(bhp_bar=230),)}
 ACTION = "ACTIONX\n A 1 /\n {} /\n/\n{}ENDACTIO\n"
+
+
+@pytest.fixture
+def edit(open_deck, fresh):
+    return lambda text, *wells: open_deck(text).write_case(Plan(wells), ROCKY, fresh())
 
 
 def later(text, more):
