@@ -14,7 +14,9 @@ ROOMY = swap(HEAD, "3 3 2 2 /", "4 9 2 3 /\nWSEGDIMS\n  1 9 5 /", "FOPR\n", "FOP
 DAYS = "TSTEP\n  2*2 /\n"
 _PERMEABILITIES = np.array([(200, 200, 20), (100, 100, 20), (300, 300, 20)], np.float32)
 _SIZES = np.array([(100, 150, 10)] * 3, np.float32)
-ROCKY = replace(GRID, rock=Rock(np.where(GRID.active, np.arange(3), -1), _PERMEABILITIES, _SIZES, {}))
+ROCKY = replace(
+    GRID, rock=Rock(np.where(GRID.active, np.arange(3), -1), _PERMEABILITIES, _SIZES, np.ones(3), {})
+)
 """With the rock that a path's connection factors need."""
 
 
