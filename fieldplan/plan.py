@@ -22,6 +22,9 @@ ParameterValue = float | int | str
 ORIENTATION_STEPS = ((0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1))
 """The step in (i, j) from one cell of a horizontal well to the next, by orientation."""
 
+MAX_LATERALS = 3
+MAX_PATH_POINTS = 1_000
+
 LIMITS = ("oil_rate_m3_per_day", "liquid_rate_m3_per_day", "rate_m3_per_day", "bhp_bar", "thp_bar")
 
 

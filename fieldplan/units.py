@@ -28,6 +28,13 @@ class Unit:
     name: str
     size: float
 
+    def spell(self, value: float) -> str:
+        """A value in Fieldplan's own unit, as a quantity in this one that reads back the same."""
+        return f"{value / self.size:.12g} {self.name}"
+
+
+PLAIN = Unit("", 1.0)
+
 
 @dataclass(frozen=True)
 class Range:
@@ -131,6 +138,9 @@ LENGTH = Dimension(
 )
 DIAMETER = replace(LENGTH, usual=Range(0.01, 2))
 LINE_LENGTH = replace(LENGTH, usual=Range(50, 500_000))
+COORDINATE = replace(LENGTH, example="462638 m", usual=Range(5, 2e7))
+ROUGHNESS = replace(LENGTH, example="0.05 mm", usual=Range(1e-6, 0.01))
+PENETRATION = Dimension("a length in a time", "100 m/d", _per_time(LENGTH.sizes), Range(5, 2000))
 PRESSURE = Dimension(
     "an absolute pressure",
     "1000 psi",
@@ -141,6 +151,15 @@ PRESSURE = Dimension(
 )
 TIME = Dimension("a time", "30 days", _TIME, Range(5, 30 * YEAR_DAYS))
 ANGLE = Dimension("an angle", "10 deg", _table({"deg degree degrees °": 1.0}))
+DOGLEG = Dimension(
+    "a dogleg severity",
+    "3 deg/30m",
+    {
+        angle + over: size
+        for angle in ANGLE.sizes
+        for over, size in {"": 1.0, "/30m": 1.0, "/100ft": 0.3 / FOOT_M, "/10m": 3.0, "/m": 30.0}.items()
+    },
+)
 LIQUID_VOLUME = Dimension("a liquid volume", "1000 bbl", _ANY_VOLUME | _LIQUID_VOLUME)
 GAS_VOLUME = Dimension("a gas volume", "1000 Mscf", _ANY_VOLUME | _GAS_VOLUME)
 LIQUID_RATE = Dimension("a liquid rate", "1500 stb/d", _per_time(LIQUID_VOLUME.sizes), Range(10, 100_000))

@@ -74,6 +74,7 @@ _WRITTEN_FORMS: dict[str, Callable[[Schema], Schema]] = {
 _SHORT_FORMS: dict[str, Schema] = {
     "Region": _any_of({"type": "integer", "minimum": 1}, {"const": "everywhere"}),
     "Parameter": _one_or_several({"type": "array", "items": _VALUE}),
+    "OpenWells": {"type": "integer", "minimum": 1},
     "PaymentPlans": _words("standard"),
     # A section whose keys are all commented out.
     **{name: {"type": "null"} for name in ("Prices", "Costs", "Escalation", "Risk")},

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from datetime import date
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -25,6 +27,8 @@ class Range(Section, Generic[OrderedT]):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        if self.min is None or self.max is None:
+            raise ValueError("A range runs between two dates. To allow `never`, list the dates instead.")
         if self.min > self.max:
             raise ValueError("`min` is greater than `max`. Swap them.")
         return self
@@ -102,6 +106,16 @@ def number_proto(decision: list[NumberT] | Range[NumberT] | None) -> problem_pb2
     if isinstance(decision, Range):
         return problem_pb2.Number(range=problem_pb2.Range(min=decision.min, max=decision.max))
     return problem_pb2.Number(options=decision)
+
+
+def dates_proto(decision: Sequence[date | None] | Range[date] | None) -> problem_pb2.Dates | None:
+    """An option of None means never."""
+    if decision is None:
+        return None
+    dates = [decision.min, decision.max] if isinstance(decision, Range) else decision
+    return problem_pb2.Dates(
+        dates=[each.isoformat() if each else "" for each in dates], is_range=isinstance(decision, Range)
+    )
 
 
 def span_proto(span: tuple[int, int] | None) -> problem_pb2.Span | None:

@@ -2,34 +2,89 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from fieldplan import units
-from fieldplan.study.decisions import Decision, Index, Range, Word, number_proto
+from fieldplan.study.decisions import Decision, Index, Options, Word, dates_proto, number_proto
 from fieldplan.study.document import Section
 from fieldplan.study.region import Region
-from fieldplan.study.values import Date, Duration, Fraction, Length, LiquidRate, Part, number_or
+from fieldplan.study.values import (
+    Date,
+    Degrees,
+    Duration,
+    Fraction,
+    Length,
+    LiquidRate,
+    Part,
+    WellName,
+    number_or,
+    quantity,
+)
 from fieldplan.v1 import problem_pb2
 
-Degrees = Annotated[float, number_or(units.ANGLE)]
+_Days = Annotated[float, number_or(units.TIME)]
+_Penetration = Annotated[float, quantity(units.PENETRATION)]
+
+
+class Window(Section):
+    from_: Date | None = Field(None, alias="from")
+    until: Date | None = None
+
+
+class Rig(Section):
+    windows: Options[Window] | None = None
+    wells: Options[WellName] | None = None
+
+    def to_proto(self) -> problem_pb2.Rig:
+        windows = [
+            problem_pb2.Window(from_date=str(each.from_ or ""), until_date=str(each.until or ""))
+            for each in self.windows or ()
+        ]
+        return problem_pb2.Rig(windows=windows, wells=self.wells)
+
+
+def _rigs_kind(value: object) -> str:
+    first = value[0] if isinstance(value, list) and value else value
+    return "fleet" if isinstance(first, dict) and not first.keys() & {"min", "max"} else "count"
 
 
 class Drilling(Section):
     start: Decision[Date] | None = None
-    rigs: Decision[Index] | None = None
-    days_per_well: Decision[Annotated[float, number_or(units.TIME)]]
+    rigs: (
+        Annotated[
+            Annotated[Decision[Index], Tag("count")] | Annotated[Options[Rig], Tag("fleet")],
+            Discriminator(_rigs_kind),
+        ]
+        | None
+    ) = None
+    days_per_well: Decision[_Days] | None = None
+    drilling_rate: _Penetration | None = None
+    completion_rate: _Penetration | None = None
     order: Word[Literal["listed", "optimize"]] = "listed"
+    wells: Options[WellName] | None = None
+
+    @model_validator(mode="after")
+    def _takes_time(self) -> Self:
+        if self.days_per_well is None and self.drilling_rate is None:
+            raise ValueError("The key `days_per_well` is missing. Add it, or a `drilling_rate`.")
+        return self
 
     def to_proto(self) -> problem_pb2.Drilling:
-        starts = [self.start.min, self.start.max] if isinstance(self.start, Range) else self.start or []
+        starts = dates_proto(self.start) or problem_pb2.Dates()
+        rigs: Any = self.rigs
+        is_fleet = isinstance(rigs, list) and isinstance(rigs[0], Rig)
         return problem_pb2.Drilling(
-            start_dates=[date.isoformat() for date in starts],
-            start_is_range=isinstance(self.start, Range),
-            rigs=number_proto(self.rigs),
-            days_per_well=number_proto(self.days_per_well),
+            start_dates=starts.dates,
+            start_is_range=starts.is_range,
+            rigs=None if is_fleet else number_proto(rigs),
+            fleet=[rig.to_proto() for rig in rigs] if is_fleet else (),
+            days_per_well=number_proto(self.days_per_well or [0.0]),
+            drilling_rate_m_per_day=self.drilling_rate,
+            completion_rate_m_per_day=self.completion_rate,
             optimize_order=self.order == "optimize",
+            wells=self.wells,
         )
 
 
@@ -76,10 +131,34 @@ class Recovery(Section):
     max: Fraction | None = None
 
 
+class OpenWells(Section):
+    count: Index
+    wells: Options[WellName] | None = None
+    start: Date | None = None
+    periods: Index = 1
+    period: Decision[Duration] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_number_is_the_count(cls, value: object) -> object:
+        return {"count": value} if isinstance(value, int) else value
+
+    def to_proto(self) -> problem_pb2.OpenWells:
+        return problem_pb2.OpenWells(
+            count=self.count,
+            wells=self.wells,
+            start_date=str(self.start or ""),
+            periods=self.periods,
+            period_days=number_proto(self.period),
+        )
+
+
 class Constraints(Section):
     spacing: Length = 0.0
     plateau: Plateau | None = None
     recovery: Recovery = Recovery()
+    max_drilled: Index | None = None
+    max_open: OpenWells | None = None
 
     def to_proto(self) -> problem_pb2.Constraints:
         return problem_pb2.Constraints(
@@ -88,4 +167,6 @@ class Constraints(Section):
             min_plateau_days=self.plateau.duration if self.plateau else 0,
             min_recovery=self.recovery.min,
             max_recovery=self.recovery.max,
+            max_drilled=self.max_drilled,
+            max_open=self.max_open.to_proto() if self.max_open else None,
         )

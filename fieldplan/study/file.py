@@ -13,6 +13,7 @@ from pydantic import ConfigDict, Field
 
 from fieldplan.deck.collect import naming_own_files
 from fieldplan.errors import InputError
+from fieldplan.properties import PROPERTIES
 from fieldplan.study.decisions import Whole
 from fieldplan.study.development import Constraints, Drilling, Platform
 from fieldplan.study.document import Document, Section
@@ -127,7 +128,12 @@ _KEYS = (
     (r"\.controls(\[0\])?(?!\[)", ".control"),
     (r"\.controls\[\d+\].*", ".control.changes"),
     (r"\.(role|direction|orientation)s\b", r".\1"),
-    (r"_(m3_per_day|m|bar|date|days)$", ""),
+    *((rf"\.{each.field}$", f".{each.key}") for each in PROPERTIES),
+    (r"\.course\b", ""),
+    (r"\.fleet\b", ".rigs"),
+    (r"\.from_platform$", ".wellhead"),
+    (r"(?<!\.control)\.lift_table$", ".control.lift_table"),
+    (r"_(m3_per_day|m_per_day|m|bar|date|days|degrees)$", ""),
     (r"\.(water|gas)_rate$", ".rate"),
     (r"\.oil_capacity$", ".capacity"),
     (r"\.anchor_\w+$", ".anchor_lines"),

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fieldplan.study.decisions import Index, Options, Span, span_proto
+from fieldplan.study.decisions import Index, Options, Span, Word, span_proto
 from fieldplan.study.document import Section
-from fieldplan.study.values import Length
+from fieldplan.study.values import Coordinate
 from fieldplan.v1 import plan_pb2, problem_pb2
 
 
@@ -20,9 +20,15 @@ def _corner_kind(corners: Any) -> str:
 
 _Polygon = Annotated[
     Annotated[list[tuple[Index, Index]], Field(min_length=3), Tag("grid")]
-    | Annotated[list[tuple[Length, Length]], Field(min_length=3), Tag("map")],
+    | Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3), Tag("map")],
     Discriminator(_corner_kind),
 ]
+
+Coordinates = Word[Literal["grid", "map"]]
+
+
+def coordinates_proto(word: str | None) -> problem_pb2.Coordinates.ValueType:
+    return problem_pb2.Coordinates.Value(f"COORDINATES_{(word or 'unspecified').upper()}")
 
 
 class Region(Section):
@@ -30,6 +36,7 @@ class Region(Section):
     j: Span | None = None
     cells: Annotated[list[tuple[Index, Index]], Field(min_length=1)] | None = None
     polygon: _Polygon | None = None
+    coordinates: Coordinates | None = None
     fipnum: Options[Index] | None = None
 
     @model_validator(mode="before")
@@ -45,6 +52,7 @@ class Region(Section):
             j=span_proto(self.j),
             cells=[problem_pb2.Column(i=i, j=j) for i, j in self.cells or ()],
             fipnum=self.fipnum,
+            coordinates=coordinates_proto(self.coordinates),
         )
         for first, second in self.polygon or ():
             if isinstance(first, int) and isinstance(second, int):

@@ -56,18 +56,37 @@ def number_or(dimension: units.Dimension) -> BeforeValidator:
     return BeforeValidator(parse, json_schema_input_type=str | float)
 
 
-def _parse_group_name(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise ValueError("Expected one of the deck's groups. Write its name, like `G1`.")
-    return str(value).strip()
+def point(*axes: str) -> BeforeValidator:
+    """Makes a tuple of coordinates explain itself, and read `{x: 1 m, y: 2 m}` too."""
+
+    def parse(value: object) -> object:
+        if isinstance(value, dict) and value.keys() == set(axes):
+            return [value[axis] for axis in axes]
+        if not isinstance(value, list) or len(value) != len(axes):
+            example = ", ".join(("462638 m", "5932453 m", "1650 m")[: len(axes)])
+            raise ValueError(f"A point is [{', '.join(axes)}]. Write it like `[{example}]`.")
+        return value
+
+    return BeforeValidator(parse)
+
+
+def _name(things: str, example: str) -> BeforeValidator:
+    def parse(value: object) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+            raise ValueError(f"Expected one of {things}. Write its name, like `{example}`.")
+        return str(value).strip()
+
+    return BeforeValidator(parse, json_schema_input_type=str | int)
 
 
 Date = Annotated[date, BeforeValidator(parse_date)]
 Fraction = Annotated[float, share()]
 Part = Annotated[float, share(units.Range(0.01, 0.99))]
 """A share that is never the whole, so that a plain 1 may be a percentage."""
-GroupName = Annotated[str, BeforeValidator(_parse_group_name, json_schema_input_type=str | int)]
+GroupName = Annotated[str, _name("the deck's groups", "G1")]
+WellName = Annotated[str, _name("the wells", "A1")]
+Degrees = Annotated[float, number_or(units.ANGLE)]
+Coordinate = Annotated[float, quantity(units.COORDINATE)]
 Length = Annotated[float, quantity(units.LENGTH)]
-Diameter = Annotated[float, quantity(units.DIAMETER)]
 Duration = Annotated[float, quantity(units.TIME)]
 LiquidRate = Annotated[float, quantity(units.LIQUID_RATE)]

@@ -72,6 +72,6 @@ def test_only_a_group_or_an_uptime_changes_a_plans_format_and_its_key(ties, vers
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    (tmp_path / "plan.json").write_text('{"format_version": 3, "boreholes": []}')
+    (tmp_path / "plan.json").write_text('{"format_version": 4, "boreholes": []}')
     with pytest.raises(InputError, match=r"plan\.json:1: .*Upgrade"):
         PlanFormat().read(Document.read(tmp_path / "plan.json"))
