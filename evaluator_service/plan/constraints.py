@@ -14,7 +14,7 @@ ON_PLATEAU = 0.95
 
 def check_constraints(constraints: problem_pb2.Constraints) -> None:
     for field, value in constraints.ListFields():
-        if not 0 <= value < (1 + 1e-9 if "recovery" in field.name else 1e15):
+        if field.name != "max_open" and not 0 <= value < (1 + 1e-9 if "recovery" in field.name else 1e15):
             raise InputError(
                 "This limit is out of range. Give a positive one, and a share up to 100 %.", field=field.name
             )

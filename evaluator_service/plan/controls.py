@@ -28,15 +28,15 @@ Key = tuple[float, str]
 """A day and a field of ControlDecisions."""
 
 
-def forecast_day_of(written: str, deck: Deck, field: str) -> float:
-    """The day of a date in the deck's forecast. No date means its first day."""
+def forecast_day_of(written: str, deck: Deck, field: str, *, anywhen: bool = False) -> float:
+    """The day of a date in the deck's forecast, or with `anywhen` outside it too. No date means its first day."""
     if not written:
         return deck.forecast_day
     try:
         day = (date.fromisoformat(written) - deck.start_date).days
     except ValueError:
         raise InputError(f"{written[:40]!r} is not a date. Write it as YYYY-MM-DD.", field=field) from None
-    if not deck.forecast_day <= day < deck.end_day:
+    if not (anywhen or deck.forecast_day <= day < deck.end_day):
         raise InputError(
             f"{written} is outside the forecast. Choose a date {forecast_span(deck)}, or set `forecast.until`.",
             field=field,

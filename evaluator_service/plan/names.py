@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import difflib
+from collections.abc import Sequence
 
 from evaluator_service.deck import Deck
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Role
 from fieldplan.v1 import problem_pb2
+from fieldplan.wording import some
 
 MAX_WELLS = 1_000
 
@@ -22,6 +24,19 @@ def expand_names(decisions: problem_pb2.WellDecisions) -> list[str]:
         message = f"{count} wells cannot share a name. Number them with `{decisions.name[:20]}{{n}}`."
         raise InputError(message, field="name")
     return [decisions.name.replace("{n}", str(number)) for number in range(1, count + 1)]
+
+
+def check_listed(names: Sequence[str], known: Sequence[str], field: str, *, among: str = "") -> None:
+    """Refuses a name that is not one of the study's wells, or that stands twice."""
+    seen: set[str] = set()
+    for index, name in enumerate(names):
+        if name not in known:
+            wells = f"the study's `wells` {among}".strip()
+            message = f"{name[:40]!r} is not among {wells}. List it there, or name one of: {some(known, 8)}."
+            raise InputError(message, field=f"{field}[{index}]")
+        if name in seen:
+            raise InputError(f"{name} stands twice. Keep one.", field=f"{field}[{index}]")
+        seen.add(name)
 
 
 def check_name(name: str, roles: list[Role], deck: Deck) -> None:

@@ -5,27 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from evaluator_service.deck import Deck, DeckWell
+from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
-from evaluator_service.plan.completions import Cells, cells_in_any, moved_cells, shape_of
+from evaluator_service.passages import cells_of
+from evaluator_service.plan.completions import cells_in_any, moved_cells, shape_of
 from evaluator_service.plan.constraints import check_plateau
-from evaluator_service.plan.controls import forecast_span, from_opening
+from evaluator_service.plan.controls import from_opening
+from evaluator_service.plan.defaults import with_defaults
 from evaluator_service.plan.drilling import DrillingChoices
+from evaluator_service.plan.kinship import mother_bores, sidetrack_fault, with_mothers_shut
 from evaluator_service.plan.names import MAX_WELLS, check_name, expand_names
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.platform import PlatformChoices
 from evaluator_service.plan.regions import check_column
+from evaluator_service.plan.selection import Selection
 from evaluator_service.plan.sites import Sites
 from evaluator_service.plan.spacing import Layout
+from evaluator_service.plan.surface import Surface, above, bend_fault, measured
+from evaluator_service.plan.swapping import Swapping
+from evaluator_service.plan.timing import shut_for
 from evaluator_service.plan.variables import Variables, Vector
-from evaluator_service.plan.wells import WellChoices, Wish
+from evaluator_service.plan.wells import WellChoices
 from evaluator_service.plan.written import check_rig, check_written_well
 from fieldplan.errors import InputError, within
-from fieldplan.plan import Plan, Platform, Role, Well
+from fieldplan.plan import Direction, Plan, Platform, Role, Well
 from fieldplan.v1 import problem_pb2
-
-
-class NoValidPlanError(Exception):
-    """A vector that no repair makes a plan of."""
 
 
 class Planner:
@@ -35,96 +39,116 @@ class Planner:
         self._deck, self._grid = deck, grid
         self._min_spacing_m = problem.constraints.min_spacing_m
         self.variables = Variables()
-        self._wells: list[WellChoices] = []
+        self._wells: dict[str, WellChoices] = {}
         self.wells_with_fields: list[tuple[str, WellChoices]] = []
         """Each well, after the study's entry that it comes from."""
-        self._proposals: list[tuple[str, Wish | None]] = []
+        self._proposals: list[tuple[str, problem_pb2.Proposal]] = []
         for index, decisions in enumerate(problem.wells):
             with within(f"wells[{index}]"):
                 self._add_wells(decisions, f"wells[{index}]")
-        self._drilling = self.platform = None
-        new_well_count = sum(not well.in_deck for well in self._wells)
+        for decisions in mother_bores(problem.wells, set(self._wells)):
+            with within("wells"):
+                self._add_wells(decisions, "wells")
+        self._drilling = self.platform = self._swapping = None
         if problem.HasField("drilling"):
-            if not new_well_count:
-                raise InputError(
-                    "Only new wells are scheduled, and there are none. Remove it.", field="drilling"
-                )
             with within("drilling"):
-                self._drilling = DrillingChoices(problem.drilling, new_well_count, deck, self.variables)
+                to_drill = [name for name, well in self._wells.items() if not well.is_existing]
+                self._drilling = DrillingChoices(problem.drilling, to_drill, deck, self.variables)
         if problem.HasField("platform"):
             with within("platform"):
                 self.platform = PlatformChoices(problem.platform, grid, deck.units, self.variables)
+        for field, well in self.wells_with_fields:
+            if well.surface.from_platform and not self.platform:
+                message = "The study has no `platform`. Add one, or give the wellhead's [x, y]."
+                raise InputError(message, field=f"{field}.from_platform")
+            if well.surface.from_platform and self.platform and len(self.platform.columns) == 1:
+                well.surface.wellhead = above(self.platform.columns[0], grid)
+        self._selection = Selection(problem.constraints, self._wells.values())
+        if problem.constraints.HasField("max_open"):
+            with within("constraints.max_open"):
+                self._swapping = Swapping(
+                    problem.constraints.max_open, list(self._wells), deck, self.variables
+                )
         check_plateau(problem, deck.end_day - deck.forecast_day)
+        self._baseline_vector = self.variables.default_vector
+        self._proposed: list[Well | None] = []
+        for choices, (field, proposal) in zip(self._wells.values(), self._proposals, strict=True):
+            with within(field):
+                self._proposed.append(choices.propose(proposal, self._baseline_vector))
 
     @property
     def notes(self) -> list[str]:
         """Decisions that are allowed, but may not do what they seem to."""
-        return list(dict.fromkeys(note for well in self._wells for note in well.notes))
+        return list(dict.fromkeys(note for well in self._wells.values() for note in well.notes))
 
     @property
     def sites_by_well(self) -> dict[str, Sites]:
-        return {well.name: well.sites for well in self._wells}
+        return {name: well.sites for name, well in self._wells.items()}
 
     @property
     def unproposed(self) -> list[str]:
         """The new wells whose lack of a proposal leaves the study without a baseline."""
-        return [
-            well.name for well, (_, wish) in zip(self._wells, self._proposals, strict=True) if wish is None
-        ]
+        return [name for name, well in zip(self._wells, self._proposed, strict=True) if well is None]
 
     def samples(self, plan: Plan) -> Iterator[tuple[Well, bool]]:
         """Each well in each of its roles, where a plan has it or else at its first site, and whether it has others."""
-        planned = {well.name: well for well in plan.drilled_wells}
-        for choices in self._wells:
-            wish = choices.read(self.variables.default_vector)
+        planned, vector = {well.name: well for well in plan.drilled_wells}, self.variables.default_vector
+        for choices in self._wells.values():
             for role in (each for each in choices.role.options if each is not Role.NONE):
-                well = planned.get(choices.name)
-                if well is None or well.role is not role:
-                    cells = well.cells if well else next(filter(None, choices.completions(wish)), ())
-                    other = self._well(choices, replace(wish, role=role), cells)
-                    well = replace(other, open_day=well.open_day) if well else other
+                well, other = planned.get(choices.name), choices.read(vector, role)
+                if well is None:
+                    options = map(self._with_cells, choices.placement.options(other, vector))
+                    well = next((each for each in options if each.cells), other)
+                elif well.role is not role:
+                    well = replace(other, cells=well.cells, open_day=well.open_day)
                 yield well, not choices.in_deck and len(choices.sites.columns) > 1
 
     def plan(self, vector: Vector) -> Plan:
         """Raises NoValidPlanError. A well that does not fit gives way to those listed before it."""
-        layout = self._layout(well.name for well in self._wells)
-        wells = []
-        for choices in self._wells:
-            wish = choices.read(vector)
-            cells: Cells = ()
-            if wish.role is not Role.NONE:
-                fitting = (
-                    each for each in choices.completions(wish) if not self._take(choices.name, each, layout)
+        layout = self._layout(self._wells)
+        wished = [choices.read(vector) for choices in self._wells.values()]
+        wells = self._selection.within_limit(wished, self._drilling.queue(vector) if self._drilling else ())
+        for index, (choices, well) in enumerate(zip(self._wells.values(), wells, strict=True)):
+            if well.role is Role.NONE:
+                continue
+            faults = []
+            for option in choices.placement.options(well, vector):
+                wells[index], fault = self._take(option, layout)
+                if not fault:
+                    break
+                faults.append(fault)
+            else:
+                there = f" There it {faults[0]}." if faults else ""
+                raise NoValidPlanError(
+                    f"There is no room for {well.name} near {choices.placement.heel(vector)}.{there}"
                 )
-                if not (cells := next(fitting, ())):
-                    raise NoValidPlanError(f"There is no room for {choices.name} near {wish.heel}.")
-            wells.append(self._well(choices, wish, cells))
         return self._scheduled(wells, vector)
 
     def baseline(self) -> tuple[Plan, list[float]] | None:
         """The proposals exactly as they are, never repaired, and the vector that comes nearest."""
-        layout = self._layout(well.name for well in self._wells)
-        vector = self.variables.default_vector
+        layout, vector = self._layout(self._wells), list(self._baseline_vector)
         wells = []
-        for choices, (field, wish) in zip(self._wells, self._proposals, strict=True):
-            if wish is None:
+        for choices, well, (field, _) in zip(
+            self._wells.values(), self._proposed, self._proposals, strict=True
+        ):
+            if well is None:
                 continue
-            cells = () if wish.role is Role.NONE else choices.sites.cells(wish.heel, wish.shape)
-            if wish.role is not Role.NONE and (fault := self._take(choices.name, cells, layout)):
+            taken, fault = (well, "") if well.role is Role.NONE else self._take(well, layout)
+            if fault:
+                heel = choices.placement.proposed_heel
                 raise InputError(
-                    f"{choices.name} at {wish.heel} {fault}. Propose another place or shape.", field=field
+                    f"{well.name} at {heel} {fault}. Propose another place or shape.", field=field
                 )
-            choices.write(vector, wish)
-            wells.append(self._well(choices, wish, cells))
+            wells.append(taken)
         if self.unproposed:
             return None
         try:
             return self._scheduled(wells, vector), vector
         except NoValidPlanError as error:
-            raise InputError(str(error), field="drilling") from None
+            raise InputError(str(error), field="drilling" if self._drilling else "wells") from None
 
     def complete(self, written: Plan) -> Plan:
-        """Checks a plan written by hand, and works out what follows from its cells."""
+        """Checks a plan written by hand, and works out what follows from its cells and paths."""
         layout = self._layout(well.name for well in written.wells)
         wells: list[Well] = []
         for index, well in enumerate(written.wells):
@@ -132,131 +156,140 @@ class Planner:
                 if index >= MAX_WELLS or any(well.name == other.name for other in wells):
                     raise InputError(f"List each well once, and at most {MAX_WELLS:,}.", field="name")
                 checked = check_written_well(well, self._deck, self._grid)
-                if checked.cells and (fault := self._take(well.name, checked.cells, layout)):
-                    raise InputError(f"{well.name} {fault}. Move it.", field="cells")
+                if checked.cells and (fault := self._take(checked, layout)[1]):
+                    raise InputError(f"{well.name} {fault}. Move it.", field="path" if well.path else "cells")
                 check_rig(checked, wells)
-                wells.append(checked)
+                if self._drilling and (fault := self._drilling.window_fault(checked)):
+                    raise InputError(fault, field="rig")
+                wells.append(measured(checked, self._grid) if checked.cells else checked)
+        if fault := sidetrack_fault(wells):
+            raise InputError(fault, field="wells")
+        wells = with_mothers_shut(wells)
+        if self._swapping and (day := self._swapping.first_breach(wells)) is not None:
+            date = self._deck.facts.runspec.date_of(day)
+            raise InputError(
+                f"More wells are open on {date} than `max_open` allows. Shut one.", field="wells"
+            )
         platform = written.platform
         if platform and not self.platform:
             raise InputError("The study has no `platform`. Add one there, or remove this.", field="platform")
         if platform:
             check_column((platform.i, platform.j), self._grid, "platform")
-        return self._finished(wells, self.variables.default_vector, platform)
+        elif self.platform:
+            platform = self.platform.locate(wells, self.variables.default_vector)
+        return self._finished(wells, platform)
 
-    def _add_wells(self, decisions: problem_pb2.WellDecisions, field: str) -> None:
-        names = expand_names(decisions)
-        if len(decisions.proposed) not in (0, len(names)):
+    def _add_wells(self, written: problem_pb2.WellDecisions, field: str) -> None:
+        names, deck, grid = expand_names(written), self._deck, self._grid
+        if len(written.proposed) not in (0, len(names)):
             message = (
-                f"There are {len(names)} wells and {len(decisions.proposed)} proposals. List one for each."
+                f"There are {len(names)} wells and {len(written.proposed)} proposals. List one for each."
             )
             raise InputError(message, field="proposed")
         new_sites = None
         for number, name in enumerate(names):
-            check_name(name, [Role.from_proto(role) for role in decisions.roles], self._deck)
-            if len(self._wells) >= MAX_WELLS or any(
-                name.upper() == well.name.upper() for well in self._wells
-            ):
+            decisions, in_deck = with_defaults(written, name, deck, grid), deck.wells.get(name)
+            check_name(name, [Role.from_proto(role) for role in decisions.roles], deck)
+            if len(self._wells) >= MAX_WELLS or any(name.upper() == other.upper() for other in self._wells):
                 raise InputError(
                     f"{name} stands twice, or is past the limit of {MAX_WELLS:,} wells. Remove it.",
                     field="name",
                 )
-            if in_deck := self._deck.wells.get(name):
-                sites = Sites(_in_place_for_limits(decisions, in_deck), in_deck, self._grid)
-                if in_deck.unmovable and sites.columns != [in_deck.cells[0][:2]] and _is_kept(decisions):
-                    here = f"`region: {{cells: [{list(in_deck.cells[0][:2])}]}}`"
+            surface = Surface(decisions, deck, grid)
+            if in_deck:
+                sites = Sites(decisions, in_deck, surface, grid)
+                is_kept = list(decisions.roles) != [Role.NONE.to_proto()]
+                if in_deck.unmovable and sites.columns != [in_deck.cells[0][:2]] and is_kept:
+                    reason = in_deck.unmovable.rstrip(".")
                     raise InputError(
-                        f"{name} cannot be moved: {in_deck.unmovable.rstrip('.')}. Keep it in place with {here}."
+                        f"{name} cannot be moved: {reason}. Keep it in place with `region: stay`."
                     )
             else:
-                sites = new_sites = new_sites or Sites(decisions, None, self._grid)
-            choices = WellChoices(name, decisions, sites, self._deck, self.variables)
+                sites = new_sites = new_sites or Sites(decisions, None, surface, grid)
+            self._wells[name] = WellChoices(name, decisions, sites, surface, deck, grid, self.variables)
+            self.wells_with_fields.append((field, self._wells[name]))
             proposal = decisions.proposed[number] if decisions.proposed else problem_pb2.Proposal()
-            place = f"proposed[{number}]" if len(names) > 1 else "proposed"
-            with within(place):
-                wish = choices.proposed(proposal, self._grid)
-            self._wells.append(choices)
-            self.wells_with_fields.append((field, choices))
-            self._proposals.append((f"{field}.{place}", wish))
+            self._proposals.append((f"{field}.proposed{f'[{number}]' * (len(names) > 1)}", proposal))
 
     def _layout(self, planned: Iterable[str]) -> Layout:
         names = set(planned)
         cells = {name: well.cells for name, well in self._deck.wells.items()} | dict(self._grid.well_cells)
-        staying = {
-            name: tuple(filter(self._grid.is_active, cells[name])) for name in cells if name not in names
-        }
+        staying = (
+            Well(name, Role.PRODUCER, tuple(filter(self._grid.is_active, cells[name])))
+            for name in cells
+            if name not in names
+        )
         return Layout(self._grid, self._min_spacing_m, staying)
 
-    def _take(self, name: str, cells: Cells, layout: Layout) -> str:
-        """Gives the cells to the well, or says why it cannot have them."""
-        if not cells:
-            return "does not fit in the active cells"
-        in_deck = self._deck.wells.get(name)
-        as_in_deck = in_deck is not None and cells == moved_cells(in_deck, in_deck.cells[0][:2], self._grid)
-        if in_deck and name in self._grid.well_cells:
-            cells = cells_in_any(in_deck, cells, self._grid)
-        fault = layout.clash(cells, as_in_deck=as_in_deck)
-        if not fault:
-            layout.add(name, cells, as_in_deck=as_in_deck)
-        return fault
+    def _with_cells(self, well: Well) -> Well:
+        return replace(well, cells=cells_of(well.path, well.laterals, self._grid)) if well.path else well
 
-    def _well(self, choices: WellChoices, wish: Wish, cells: Cells) -> Well:
-        if wish.role is Role.NONE:
-            return Well(choices.name, Role.NONE)
-        day = choices.in_deck.open_day if choices.in_deck else self._deck.forecast_day
-        return Well(
-            choices.name,
-            wish.role,
-            cells,
-            diameter_m=wish.diameter_m,
-            skin=wish.skin,
-            controls=choices.controls.controls(wish.limits, wish.role),
-            drilling_start_day=day,
-            open_day=day,
-            group=wish.group,
-            uptime=choices.uptime,
+    def _take(self, well: Well, layout: Layout) -> tuple[Well, str]:
+        """Gives the well its place and its cells, or says why it cannot have them."""
+        in_deck, grid = self._deck.wells.get(well.name), self._grid
+        if well.path and (fault := layout.crowding(well, as_in_deck=False) or self._drilling_fault(well)):
+            return well, fault
+        well = held = self._with_cells(well)
+        if not well.cells:
+            return well, "does not fit in the active cells"
+        as_in_deck = self._is_as_in_deck(well)
+        if in_deck and well.name in grid.well_cells and not well.path:
+            held = replace(well, cells=cells_in_any(in_deck, well.cells, grid))
+        fault = layout.sharing(held, as_in_deck=as_in_deck)
+        if not (fault or well.path):
+            fault = layout.crowding(held, as_in_deck=as_in_deck) or self._drilling_fault(well)
+        if not fault:
+            layout.add(held, as_in_deck=as_in_deck)
+        return well, fault
+
+    def _is_as_in_deck(self, well: Well) -> bool:
+        in_deck = self._deck.wells.get(well.name)
+        return bool(
+            in_deck and not well.path and well.cells == moved_cells(in_deck, in_deck.cells[0][:2], self._grid)
         )
+
+    def _drilling_fault(self, well: Well) -> str:
+        """The deck's own completion is taken to be drillable."""
+        choices = self._wells.get(well.name)
+        fault = choices.surface.fault(well) if choices else bend_fault(well, self._grid)
+        return "" if fault and self._is_as_in_deck(well) else fault
 
     def _scheduled(self, wells: list[Well], vector: Vector) -> Plan:
+        platform = self.platform.locate(wells, vector) if self.platform else None
+        for index, (choices, well) in enumerate(zip(self._wells.values(), wells, strict=True)):
+            if platform and well.cells and choices.surface.from_platform and not well.wellhead:
+                wells[index] = replace(well, wellhead=above((platform.i, platform.j), self._grid))
+                if fault := self._drilling_fault(wells[index]):
+                    raise NoValidPlanError(
+                        f"{well.name} {fault}, from the platform at {platform.i, platform.j}."
+                    )
+        wells = [measured(well, self._grid) if well.cells else well for well in wells]
         if self._drilling:
-            new = self._drilling.schedule(
-                [well for well in wells if well.name not in self._deck.wells], vector
-            )
-            if late := [well.name for well in new if well.open_day >= self._deck.end_day]:
-                remedy = f"Drill faster, so that every well opens {forecast_span(self._deck)}."
-                raise NoValidPlanError(f"{late[0]} would open after the simulation ends. {remedy}")
-            by_name = {well.name: well for well in new}
-            wells = [by_name.get(well.name, well) for well in wells]
-        return self._finished(wells, vector, None)
+            earliest = {well.name: self._wells[well.name].timing.earliest_start(well) for well in wells}
+            wells = self._drilling.schedule(wells, earliest, vector)
+        if fault := sidetrack_fault(wells):
+            raise NoValidPlanError(fault)
+        wells = with_mothers_shut(wells)
+        return self._finished(self._swapping.apply(wells, vector) if self._swapping else wells, platform)
 
-    def _finished(self, wells: Sequence[Well], vector: Vector, platform: Platform | None) -> Plan:
-        wells = [self._with_geometry(well) if well.cells else well for well in wells]
-        if self.platform:
-            platform = platform or self.platform.locate(wells, vector)
-            wells = self.platform.connect(wells, platform)
-        return Plan(tuple(wells), platform)
-
-    def _with_geometry(self, well: Well) -> Well:
-        direction, orientation = shape_of(well.cells)
-        return replace(
-            well,
-            direction=direction,
-            orientation=orientation,
-            controls=from_opening(well.controls, well.open_day),
-            depth_m=round(max(float(self._grid.centre_m(cell)[2]) for cell in well.cells), 3),
+    def _finished(self, wells: Sequence[Well], platform: Platform | None) -> Plan:
+        wells = [_settled(well) if well.cells else well for well in wells]
+        return Plan(
+            tuple(self.platform.connect(wells, platform) if self.platform and platform else wells), platform
         )
 
 
-def _in_place_for_limits(decisions: problem_pb2.WellDecisions, well: DeckWell) -> problem_pb2.WellDecisions:
-    """A well that cannot move or has segments, and is listed for something else, stays with no region."""
-    is_decided = decisions.controls or decisions.roles or decisions.groups or decisions.HasField("uptime")
-    is_fixed = well.unmovable or well.has_segments
-    if not (is_fixed and well.cells and is_decided) or decisions.HasField("region"):
-        return decisions
-    staying = problem_pb2.WellDecisions()
-    staying.CopyFrom(decisions)
-    staying.region.cells.add(i=well.cells[0][0], j=well.cells[0][1])
-    return staying
-
-
-def _is_kept(decisions: problem_pb2.WellDecisions) -> bool:
-    return [Role.from_proto(role) for role in decisions.roles] != [Role.NONE]
+def _settled(well: Well) -> Well:
+    """With what follows from its cells and its opening. A well that is converted before it opens never had the old role."""
+    direction, orientation = (Direction.DEVIATED, None) if well.path else shape_of(well.cells)
+    converted = well.conversion_day
+    if converted is not None and converted <= well.open_day and not well.is_existing:
+        converted = None
+    return replace(
+        well,
+        direction=direction,
+        orientation=orientation,
+        controls=from_opening(well.controls, max(well.open_day, converted or 0.0)),
+        shut_ins=shut_for(well, ()) if well.shut_ins else (),
+        conversion_day=converted,
+    )

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
+from evaluator_service.plan.coordinates import are_the_maps, extent_words
 from fieldplan.errors import InputError
 from fieldplan.v1 import problem_pb2
 
@@ -29,7 +30,10 @@ def columns_in(region: problem_pb2.Region, grid: Grid, layers: list[int]) -> lis
         inside &= listed
     if region.polygon:
         x, y = grid.centres_m[:, :, layers[0] - 1, 0], grid.centres_m[:, :, layers[0] - 1, 1]
-        inside &= _in_polygon(x, y, [(corner.x_m, corner.y_m) for corner in region.polygon])
+        corners = np.array([complex(corner.x_m, corner.y_m) for corner in region.polygon])
+        if are_the_maps(corners.tolist(), region.coordinates, grid, "region.polygon"):
+            corners = grid.map_axes.to_grid(corners)
+        inside &= _in_polygon(x, y, [(corner.real, corner.imag) for corner in corners.tolist()])
     if region.column_polygon:
         if any(corner.i > 2 * nx + 1 or corner.j > 2 * ny + 1 for corner in region.column_polygon):
             message = (
@@ -92,9 +96,7 @@ def _in_polygon(
 
 def _no_column(region: problem_pb2.Region, grid: Grid) -> str:
     if region.polygon:
-        low, high = grid.centres_m.min(axis=(0, 1, 2)), grid.centres_m.max(axis=(0, 1, 2))
-        extent = f"x from {low[0]:.0f} to {high[0]:.0f} m and y from {low[1]:.0f} to {high[1]:.0f} m"
-        return f"The region is empty. Draw the polygon over the grid, which has {extent}."
+        return f"The region is empty. Draw the polygon over the grid, which has {extent_words(grid)}."
     return "The region is empty, as no cell meets all its conditions. Widen it."
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fieldplan.errors import InputError
-from fieldplan.units import Unit
+from fieldplan.units import PLAIN, Unit
 from fieldplan.v1 import problem_pb2, space_pb2
 
 T = TypeVar("T")
@@ -19,7 +19,6 @@ Vector = Sequence[float]
 When = space_pb2.Condition | None
 
 MAX_VARIABLES = 10_000
-PLAIN = Unit("", 1.0)
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,25 @@ class Interval:
 Number = Choice[float] | Interval
 
 
+def proposed(
+    decision: Choice[T] | Interval | None, given: T | None, vector: list[float], *, in_deck: bool
+) -> T | None:
+    """The baseline's value, which the vector gets too.
+
+    One that is open and not given stays as the deck has it, for a well `in_deck`, so that the baseline is the team's own.
+    """
+    if decision is None:
+        return given
+    value: Any = given if given is not None or (in_deck and decision.is_open) else decision.default
+    decision.write(vector, value)
+    return value  # type: ignore[no-any-return]
+
+
+def bounds_of(number: problem_pb2.Number) -> Sequence[float]:
+    """Its options, or the ends of its range."""
+    return number.options or (number.range.min, number.range.max)
+
+
 def _tidy(value: float) -> float:
     """Drops the noise of a conversion between units."""
     return float(f"{value:.12g}")
@@ -130,8 +148,9 @@ class Variables:
         when: When = None,
         *,
         whole: bool = False,
+        period: float | None = None,
     ) -> Number:
-        """`number` has passed `check_number`."""
+        """`number` has passed `check_number`. A range of a whole `period` wraps round."""
         if number.options or number.range.min == number.range.max:
             options = list(number.options) or [number.range.min]
             return self.choice(
@@ -146,6 +165,7 @@ class Variables:
             variable.integer.min, variable.integer.max = int(low), int(high)
         else:
             variable.real.min, variable.real.max = low, high
+            variable.real.is_periodic = high - low == period
         return Interval(low, high, unit, decimals, entry)
 
     def grid_number(self, name: str, low: float, high: float, resolution: float) -> int:
@@ -201,7 +221,7 @@ def check_number(
         raise InputError("Give a value, a list of values or a range.", field=field)
     if number.range.min > number.range.max:
         raise InputError("`min` is greater than `max`. Swap them.", field=field)
-    for value in number.options or (number.range.min, number.range.max):
+    for value in bounds_of(number):
         if not abs(value) < 1e15:
             raise InputError(f"{value:g} is too large. Give a finite number.", field=field)
         if above is not None and value <= above:

@@ -9,13 +9,18 @@ from itertools import pairwise
 
 from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.grid import Grid
-from evaluator_service.plan.completions import Cells
+from evaluator_service.passages import cells_of
+from evaluator_service.plan.completions import Cells, moved_cells, row_fault
 from evaluator_service.plan.controls import forecast_span
+from evaluator_service.plan.coordinates import FARTHEST_M
+from evaluator_service.plan.course import check_junction, check_path, check_points
+from evaluator_service.plan.kinship import check_kinship, takes_limits
 from evaluator_service.plan.names import check_name
+from evaluator_service.plan.surface import mother_wellhead
+from evaluator_service.plan.timing import check_reschedulable
 from fieldplan.errors import InputError
-from fieldplan.plan import LIMITS, Role, Well
-
-WIDEST_WELL_M = 2.0
+from fieldplan.plan import LIMITS, MAX_LATERALS, Direction, Role, Well
+from fieldplan.properties import given
 
 
 def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
@@ -23,28 +28,27 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
     check_name(well.name, [well.role], deck)
     if well.role is Role.NONE:
         return Well(well.name, Role.NONE)
-    if not well.cells or len(set(well.cells)) != len(well.cells):
-        raise InputError(f"List each of {well.name}'s cells once, heel first.", field="cells")
-    for index, cell in enumerate(well.cells):
-        if not grid.is_active(cell):
-            size = "×".join(map(str, grid.shape))
-            raise InputError(
-                f"{cell} is not an active cell of the {size} grid. Choose one.", field=f"cells[{index}]"
-            )
-    if well.diameter_m is not None:
-        check_diameter(well.diameter_m)
-    if not math.isfinite(well.skin or 0):
-        raise InputError("Give a finite skin.", field="skin")
-
+    check_kinship(well.name, well, deck)
+    for each, value in given(well).items():
+        each.check(value)
     in_deck = deck.wells.get(well.name)
-    _check_unbroken(well.cells, in_deck)
+    well = _along_path(well, grid) if well.path or well.laterals else _in_cells(well, in_deck, grid)
+    if well.wellhead and not math.hypot(*well.wellhead) < FARTHEST_M:
+        raise InputError("A coordinate is too large. Check the number and its unit.", field="wellhead")
+    if well.sidetrack and not well.wellhead:
+        well = replace(well, wellhead=mother_wellhead(well.sidetrack, deck, grid))
+
     open_day = well.open_day or (in_deck.open_day if in_deck else deck.forecast_day)
-    if in_deck and abs(open_day - in_deck.open_day) > 1e-4:
-        raise InputError(f"{well.name} opens when the deck says. Remove this date.", field="open_day")
-    if not in_deck and not deck.forecast_day <= open_day < deck.end_day:
-        raise InputError(
-            f"This is outside the forecast. Choose a date {forecast_span(deck)}.", field="open_day"
-        )
+    is_kept = in_deck is not None and abs(open_day - in_deck.open_day) <= 1e-4
+    if in_deck and well.is_existing:
+        is_whole = well.cells == moved_cells(in_deck, in_deck.cells[0][:2], grid)
+        is_redone = any(each.aspect == "completion" for each in given(well))
+        if well.path or is_redone or not (is_whole and is_kept):
+            message = f"{well.name} is `drilled`, so it keeps the deck's completion and opening. Remove one of the two."
+            raise InputError(message, field="is_existing")
+    if not is_kept:
+        check_reschedulable(well.name, deck, "open_day")
+        _check_in_forecast(open_day, deck, "open_day")
     start_day = well.drilling_start_day if well.open_day else open_day
     if not 0 <= start_day <= open_day:
         raise InputError(
@@ -53,16 +57,55 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
 
     controls = tuple(replace(each, from_day=each.from_day or deck.forecast_day) for each in well.controls)
     checked = replace(well, drilling_start_day=start_day, open_day=open_day, controls=controls)
-    _check_controls(checked, deck, keeps_controls=in_deck is not None and in_deck.role is well.role)
+    _check_controls(checked, deck, keeps_controls=takes_limits(well.role, well.name, well, deck))
+    _check_events(checked, in_deck, deck)
     return checked
 
 
-def check_diameter(diameter_m: float) -> None:
-    if not 0 < diameter_m <= WIDEST_WELL_M:
-        message = (
-            f"A wellbore is more than 0 and at most {WIDEST_WELL_M:g} m wide. Check the number and its unit."
-        )
-        raise InputError(message, field="diameter_m")
+def _in_cells(well: Well, in_deck: DeckWell | None, grid: Grid) -> Well:
+    if not well.cells or len(set(well.cells)) != len(well.cells):
+        raise InputError(f"List each of {well.name}'s cells once, heel first.", field="cells")
+    for index, cell in enumerate(well.cells):
+        if not grid.is_active(cell):
+            size = "×".join(map(str, grid.shape))
+            raise InputError(
+                f"{cell} is not an active cell of the {size} grid. Choose one.", field=f"cells[{index}]"
+            )
+    _check_unbroken(well.cells, in_deck)
+    if well.length_m is not None and (fault := row_fault(well.cells, well.length_m, grid)):
+        raise InputError(fault, field="length_m")
+    return well
+
+
+def _along_path(well: Well, grid: Grid) -> Well:
+    check_path(well.path, grid, "path")
+    if len(well.laterals) > MAX_LATERALS:
+        raise InputError(f"A well has at most {MAX_LATERALS} laterals. Remove the rest.", field="laterals")
+    for index, lateral in enumerate(well.laterals):
+        check_points(lateral, f"laterals[{index}]")
+        check_junction(lateral, well.path, f"laterals[{index}]")
+    cells = cells_of(well.path, well.laterals, grid)
+    if well.length_m is not None or well.cells not in ((), cells):
+        field = "cells" if well.length_m is None else "length_m"
+        raise InputError("This follows from the well's `path`. Remove it.", field=field)
+    return replace(well, cells=cells, direction=Direction.DEVIATED)
+
+
+def _check_in_forecast(day: float, deck: Deck, field: str) -> None:
+    if not deck.forecast_day <= day < deck.end_day:
+        raise InputError(f"This is outside the forecast. Choose a date {forecast_span(deck)}.", field=field)
+
+
+def _check_events(well: Well, in_deck: DeckWell | None, deck: Deck) -> None:
+    for index, (first, last) in enumerate(well.shut_ins):
+        _check_in_forecast(first, deck, f"shut_ins[{index}]")
+        if not first < last:
+            raise InputError("This ends before it starts. Swap its dates.", field=f"shut_ins[{index}]")
+    if well.conversion_day is not None:
+        _check_in_forecast(well.conversion_day, deck, "conversion_day")
+        if not in_deck or in_deck.role is well.role:
+            message = "Only a well of the deck is converted, to another role than it has there. Remove this."
+            raise InputError(message, field="conversion_day")
 
 
 def check_rig(well: Well, others: Sequence[Well]) -> None:
@@ -98,9 +141,7 @@ def _check_controls(well: Well, deck: Deck, *, keeps_controls: bool) -> None:
     opens_under_control = keeps_controls
     seen = set()
     for index, control in enumerate(well.controls):
-        if not deck.forecast_day <= control.from_day < deck.end_day:
-            message = f"This is outside the forecast. Choose a date {forecast_span(deck)}."
-            raise InputError(message, field=f"controls[{index}]")
+        _check_in_forecast(control.from_day, deck, f"controls[{index}]")
         for name in LIMITS:
             if (value := getattr(control, name)) is None:
                 continue
@@ -112,6 +153,8 @@ def _check_controls(well: Well, deck: Deck, *, keeps_controls: bool) -> None:
                 raise InputError(f"This limit does not suit a {well.role}. Remove it.", field=field)
             if not 0 <= value < math.inf:
                 raise InputError("A limit must be 0 or more. Raise it.", field=field)
-            opens_under_control |= control.from_day <= max(well.open_day, deck.forecast_day)
+            opens_under_control |= control.from_day <= max(
+                well.open_day, well.conversion_day or 0.0, deck.forecast_day
+            )
     if not opens_under_control:
         raise InputError(f"{well.name} has no limit when it opens. Add a rate or a `bhp`.", field="controls")
