@@ -35,7 +35,8 @@ def extent_words(grid: Grid) -> str:
     """Where the grid lies, in both systems if they differ."""
     own = _columns(grid)
     spans = [
-        f"x from {each.real.min():.0f} to {each.real.max():.0f} m and y from {each.imag.min():.0f} to {each.imag.max():.0f} m"
+        f"x from {each.real.min():.0f} to {each.real.max():.0f} m "
+        f"and y from {each.imag.min():.0f} to {each.imag.max():.0f} m"
         for each in (own, grid.map_axes.to_map(own))
     ]
     return spans[0] if spans[0] == spans[1] else f"{spans[0]}, or on the map {spans[1]}"

@@ -28,7 +28,9 @@ class Swapping:
         check_listed(limit.wells, names, "wells")
         self._names, self._count, self._end_day = list(limit.wells or names), limit.count, deck.end_day
         if not 1 <= limit.count < len(self._names):
-            message = f"This limits nothing among {len(self._names)} of the study's wells. Lower it, or list more wells."
+            message = (
+                f"This limits nothing among {len(self._names)} wells. Lower it, or list more under `wells`."
+            )
             raise InputError(message, field="count")
         periods = limit.periods or 1
         if not 1 <= periods <= MAX_PERIODS:

@@ -99,8 +99,7 @@ class TimingChoices:
 
     def earliest_start(self, well: Well) -> float:
         """Of a well from `read` or `propose`, for a schedule that would otherwise start it sooner."""
-        is_decided = "start" in self._days and not (self._in_deck and well.open_day == self._in_deck.open_day)
-        return well.open_day if is_decided else 0.0
+        return well.open_day if "start" in self._days else 0.0
 
     def _timed(self, well: Well, days: Days) -> Well:
         start, shut, convert = (days.get(key) for key in ("start", "shut", "convert"))

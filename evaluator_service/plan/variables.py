@@ -87,7 +87,7 @@ def proposed(
 ) -> T | None:
     """The baseline's value, which the vector gets too.
 
-    One that is open and not given stays as the deck has it, for a well `in_deck`, so that the baseline is the team's own.
+    One that is open and not given stays as the deck has it, for a well `in_deck`, so the baseline is the team's own.
     """
     if decision is None:
         return given
