@@ -89,8 +89,8 @@ def _take_after(model: str, decisions: problem_pb2.WellDecisions, deck: Deck) ->
     layers, diameter_m, skin = completion_like(model, deck.facts)
     if not decisions.roles:
         decisions.roles.append(deck.wells[model].role.to_proto())
-    if not decisions.layers and layers:
-        decisions.layers.add(first=min(layers), last=max(layers))
+    if not decisions.layers:
+        decisions.layers.add(first=layers[0], last=layers[1])
     for number, value in ((decisions.diameter_m, diameter_m), (decisions.skin, skin)):
         if not number.ListFields() and value is not None:
             number.options.append(value)

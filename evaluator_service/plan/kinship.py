@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,12 +24,8 @@ def check_kinship(name: str, well: Well | problem_pb2.WellDecisions, deck: Deck)
             continue
         if name in deck.wells:
             raise InputError(f"The deck has {name} already. Give this well a new name.", field=field)
-        if other not in deck.wells:
-            nearest = difflib.get_close_matches(other.upper(), deck.wells, n=1)
-            remedy = f"Did you mean {nearest[0]}?" if nearest else "Name one that it has."
-            raise InputError(f"The deck has no well {other[:40]!r}. {remedy}", field=field)
         if fault := why_not_like(other, deck.facts):
-            raise InputError(f"{name} cannot take after {other}: {fault.rstrip('.')}.", field=field)
+            raise InputError(fault, field=field)
     has_kick_off = well.kick_off_m is not None if isinstance(well, Well) else well.HasField("kick_off_m")
     if well.sidetrack and not has_kick_off:
         message = f"A sidetrack leaves {well.sidetrack} at some depth. Add one, like `kick_off: 1200 m`."
