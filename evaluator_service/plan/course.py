@@ -179,7 +179,7 @@ class CourseChoices:
         x, y, _ = min(
             (self._grid.centre_m(cell) for cell in cells), key=lambda centre: abs(centre[2] - depth_m)
         )
-        point = self._grid.map_axes.to_map(np.array([complex(x, y)]))[0]
+        point = self._grid.map_axes.to_map(complex(x, y))
         return sections.section(
             (point.real, point.imag, depth_m),
             values["azimuth_degrees"],

@@ -82,7 +82,7 @@ class PlatformChoices:
         if not (well.path or well.wellhead):
             return self._column(well.cells[0][:2])
         x, y = well.wellhead or trajectory_of(well, self._grid).approach[0][:2]
-        return complex(self._grid.map_axes.to_grid(np.array([complex(x, y)]))[0])
+        return self._grid.map_axes.to_grid(complex(x, y))
 
     def _turned(self, points: Sequence[complex]) -> Points:
         """With bearing 0 toward smaller j and 90 degrees toward larger i, however the grid is turned."""

@@ -19,7 +19,7 @@ from fieldplan.v1 import problem_pb2
 def above(column: Column, grid: Grid, layer: int = 1) -> tuple[float, float]:
     """The map's point over a cell's centre."""
     x, y, _ = grid.centre_m((*column, layer))
-    point = complex(grid.map_axes.to_map(np.array([complex(x, y)]))[0])
+    point = grid.map_axes.to_map(complex(x, y))
     return round(point.real, 3), round(point.imag, 3)
 
 

@@ -1,6 +1,5 @@
 """From vectors to plans, on the tiny deck: 8 × 6 × 3 cells of 100 × 150 m, with column (6, 5) inactive."""
 
-
 import pytest
 
 from tests.evaluator.planning import one
