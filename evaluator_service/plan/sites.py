@@ -15,12 +15,12 @@ from evaluator_service.grid import Grid
 from evaluator_service.plan.completions import (
     Cells,
     horizontal_cells,
-    horizontal_row,
     moved_cells,
     vertical_cells,
 )
 from evaluator_service.plan.course import LONGEST_M
 from evaluator_service.plan.regions import check_span, columns_in, map_points
+from evaluator_service.plan.rows import horizontal_row
 from evaluator_service.plan.surface import Surface
 from evaluator_service.plan.variables import bounds_of, check_number
 from fieldplan.errors import InputError

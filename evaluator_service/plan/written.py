@@ -10,12 +10,13 @@ from itertools import pairwise
 from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of
-from evaluator_service.plan.completions import Cells, moved_cells, row_fault
+from evaluator_service.plan.completions import Cells, moved_cells
 from evaluator_service.plan.controls import forecast_span
 from evaluator_service.plan.coordinates import FARTHEST_M
 from evaluator_service.plan.course import check_junction, check_path, check_points
 from evaluator_service.plan.kinship import check_kinship, takes_limits
 from evaluator_service.plan.names import check_name
+from evaluator_service.plan.rows import row_fault
 from evaluator_service.plan.surface import mother_wellhead
 from evaluator_service.plan.timing import check_reschedulable
 from fieldplan.errors import InputError

@@ -619,7 +619,7 @@ class Course(_message.Message):
 
     @_builtins.property
     def inclination_degrees(self) -> Global___Number:
-        """Its angle from straight down. Not set: from 0 to 90."""
+        """Its angle from straight down. Not set: from 0 to 90, or for a lateral the section's."""
 
     @_builtins.property
     def build_degrees(self) -> Global___Number:

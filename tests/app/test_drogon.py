@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from evaluator_service.simulators import embedded
+from tests.app.test_manual import blocks
 from tests.commands import fieldplan
 from tests.deck.cases import Output
 
@@ -31,6 +32,22 @@ def test_the_infill_study_passes_its_check_as_written(drogon, flow):
     ):
         assert words in done.err
     assert "Screening waits" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("index", "variables"),
+    [(0, 1), (1, 6 + 1), (2, 2 * 3), (3, 2 + 3), (4, 6 * 5)],
+    ids=["order", "selection", "rates", "swapping", "trajectories"],
+)
+def test_each_study_of_the_manual_is_short_and_passes_its_check(
+    drogon, tmp_path, monkeypatch, index, variables
+):
+    monkeypatch.setenv("FIELDPLAN_SIMULATOR", "embedded")
+    study = blocks("docs/drogon-studies.md", "yaml")[index]
+    assert len(study.splitlines()) <= 30
+    (tmp_path / "study.yaml").write_text(study.replace("realization-0", str(drogon / "realization-0")))
+    result = fieldplan("check", tmp_path / "study.yaml", "--json").json
+    assert (len(result["variables"]), result["screening"]) == (variables, True)
 
 
 def test_a_plan_from_the_restart_is_worth_what_its_deck_gives_alone(drogon, tmp_path):

@@ -41,6 +41,18 @@ def test_the_study_with_most_keys_has_a_feasible_baseline(tmp_path):
     )
 
 
+@pytest.mark.parametrize("index", [1, 2], ids=["deviated", "dates"])
+def test_the_wells_of_the_manual_can_be_drilled(tmp_path, index):
+    fieldplan("init", "--example", "offshore", tmp_path)
+    study = (
+        "model: {deck: OFFSHORE.DATA}\neconomics: {preset: offshore}\n"
+        + blocks("docs/study-file.md", "yaml")[index]
+    )
+    (tmp_path / "study.yaml").write_text(study)
+    result = fieldplan("evaluate", tmp_path / "study.yaml", "--json").json
+    assert result["warnings"] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

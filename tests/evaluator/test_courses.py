@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from evaluator_service.grid import MapAxes
+from evaluator_service.map_axes import MapAxes
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.plan.spacing import distance_m
@@ -160,7 +160,7 @@ def test_spacing_is_measured_in_space(planner):
         return planner(f"wells: [{over}, {under}]\nconstraints: {{spacing: {spacing} m}}")
 
     assert len(crossing(25).plan([]).wells) == 2
-    with pytest.raises(InputError, match="B at .* is closer to A"):
+    with pytest.raises(InputError, match=r"B at .* is closer to A"):
         crossing(26)
 
 
