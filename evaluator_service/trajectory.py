@@ -37,6 +37,7 @@ class Trajectory:
     drilled_length_m: float
     """All the new hole: for a sidetrack, only that below the kick-off."""
     reach_m: float
+    """On the map, from the wellhead to the farthest completed point."""
     dogleg_degrees_per_30m: float
     """The sharpest bend."""
     fault: str
@@ -139,7 +140,7 @@ def _trajectory(
         junctions_m=tuple(heel_m + along_m for along_m in junctions_m),
         completed_length_m=completed_m,
         drilled_length_m=heel_m + completed_m - kick_off_m * surface.is_sidetrack,
-        reach_m=max(math.hypot(at[0] - x, at[1] - y) for at in chain(approach.points, section, *laterals)),
+        reach_m=max(math.hypot(at[0] - x, at[1] - y) for at in chain(section, *laterals)),
         dogleg_degrees_per_30m=max(needed, sharpest[0]),
         fault="" if limit is None else _fault(surface, limit, heel[2], needed, sharpest),
     )

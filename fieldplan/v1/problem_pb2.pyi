@@ -829,7 +829,7 @@ class WellDecisions(_message.Message):
     from_platform: _builtins.bool
     """At the platform."""
     reach_m: _builtins.float
-    """The greatest distance on the map from its wellhead to any point of it."""
+    """The greatest distance on the map from its wellhead to any completed point."""
     kick_off_m: _builtins.float
     """As in a plan's Well."""
     dogleg_degrees_per_30m: _builtins.float

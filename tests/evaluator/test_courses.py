@@ -128,7 +128,7 @@ def test_a_lateral_bends_away_within_the_dogleg_limit(planner):
     assert branch[0] == approx((400, 375, 2020))
     assert branch[-1] == approx((400 + radius, 375 + radius + 300 - radius * math.pi / 2, 2020), abs=4)
     assert well.completed_length_m == approx(500, abs=0.1)
-    assert {cell[1] for cell in well.cells} == {3, 4, 5}
+    assert well.cells[-1] == (6, 4, 2)
 
 
 def test_the_measured_depth_is_that_of_a_build_from_the_wellhead(planner):

@@ -11,13 +11,13 @@ TWO = "wells:\n- {name: 'N{n}', count: 2, role: producer, control: {bhp: 60 bar}
 @pytest.mark.parametrize(
     ("orientation", "cells"),
     [
-        (0, [(4, 3), (4, 2)]),
+        (0, [(4, 3), (4, 2), (4, 1)]),
         (1, [(4, 3), (5, 2)]),
-        (2, [(4, 3), (5, 3), (6, 3)]),
+        (2, [(4, 3), (5, 3), (6, 3), (7, 3)]),
         (3, [(4, 3), (5, 4)]),
-        (4, [(4, 3), (4, 4)]),
+        (4, [(4, 3), (4, 4), (4, 5)]),
         (5, [(4, 3), (3, 4)]),
-        (6, [(4, 3), (3, 3), (2, 3)]),
+        (6, [(4, 3), (3, 3), (2, 3), (1, 3)]),
         (7, [(4, 3), (3, 2)]),
     ],
 )
@@ -27,6 +27,7 @@ def test_a_horizontal_well_has_a_real_length_in_eight_orientations(planner, orie
     )
     (well,) = made.plan([]).wells
     assert (well.cells, well.orientation) == (tuple((i, j, 2) for i, j in cells), orientation)
+    assert well.completed_length_m == pytest.approx(320, rel=1e-3)
 
 
 @pytest.mark.parametrize(
