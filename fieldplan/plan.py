@@ -113,6 +113,10 @@ class Well:
     shut_ins: tuple[ShutIn, ...] = ()
     conversion_day: float | None = None
 
+    @property
+    def sets_lift(self) -> bool:
+        return self.lift_table is not None or any(each.thp_bar is not None for each in self.controls)
+
 
 @dataclass(frozen=True)
 class Platform:

@@ -15,6 +15,7 @@ from evaluator_service.audit.findings import Findings
 from evaluator_service.audit.flows import Flows
 from evaluator_service.audit.intent import Intent, read_intents
 from evaluator_service.audit.remarks import Remarks, read_remarks
+from evaluator_service.audit.tubing import TubingHeads
 from evaluator_service.audit.wells import WellAudit
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
@@ -118,7 +119,7 @@ def _check_floors(intents: Iterable[Intent], facts: Facts, warnings: Findings) -
             period.role is Role.PRODUCER
             and period.deck
             and period.deck.bhp < 1.1 * ATMOSPHERE_BAR
-            and not period.deck.lift
+            and not period.deck.thp
             and max(period.start, facts.forecast_day) < min(period.end, facts.timeline.end_day)
             and period.start not in observed
             and not period.deck.is_observed
@@ -141,12 +142,16 @@ def _check_wells(
             warnings.add("The run was not checked against its plan: {}.", "its summary has no well vectors")
         return
     stopping = [cap for cap in GroupRules(facts).caps if not (cap.limit or cap.fraction)]
+    heads, lifted = TubingHeads(flows, facts), {well.name: well for well in plan.wells if well.sets_lift}
     for intent in intents:
         shut, paused = remarks.shut.get(intent.name, []), np.zeros(len(flows.ends), bool)
         for cap in stopping:
             if any((each.role is Role.PRODUCER) == (cap.role == arrays.PRODUCER) for each in intent.periods):
                 paused |= flows.within(cap.from_day, cap.to_day)
-        WellAudit(intent, flows, shut, paused, facts.runspec.date_of, broken, warnings).check()
+        audited = WellAudit(intent, flows, shut, paused, facts.runspec.date_of, broken, warnings)
+        audited.check()
+        if intent.name in lifted:
+            audited.check_thp(heads.pressures(lifted[intent.name], intent.periods), lifted[intent.name].role)
     if not any(flows.flowing(name, Role.PRODUCER).any() for name in flows.wells):
         warnings.add("{}", "No well produces anything in the forecast.")
 

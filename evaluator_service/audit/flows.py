@@ -35,7 +35,8 @@ _MOST_ROWS, _MOST_WELL_ROWS = 121, 30_000
 def _vectors(facts: Facts) -> list[str]:
     streams = [name[1:3] for name in TOTALS if _PHASES[name[1]] in facts.runspec.phases]
     kinds = ("W{}R", "W{}T", *(["G{}T"] if facts.schedule.group_entries else []))
-    return ["WBHP", *(kind.format(stream) for kind in kinds for stream in streams)]
+    heads = ["WTHP"] * bool(facts.reading.find("VFPPROD") or facts.reading.find("VFPINJ"))
+    return ["WBHP", *heads, *(kind.format(stream) for kind in kinds for stream in streams)]
 
 
 def ask_for_flows(facts: Facts) -> Edit:
@@ -64,6 +65,9 @@ class Flows:
     def within(self, first_day: float, last_day: float) -> Steps:
         middles = self.ends - self.lengths / 2
         return (first_day <= middles) & (middles < last_day)
+
+    def has(self, vector: str, name: str) -> bool:
+        return name in self._run.vectors.get(vector, {})
 
     def series(self, vector: str, name: str) -> Series:
         """Zeros for a vector that the run lacks, as it does those of an absent phase."""

@@ -9,9 +9,11 @@ from math import inf, nan
 
 from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.likeness import Likeness
 from evaluator_service.deck.limits import Limits
 from evaluator_service.deck.lives import WellLife, read_life, timed
 from evaluator_service.deck.shutdowns import find_shutdowns
+from evaluator_service.deck.timeline import in_force
 from evaluator_service.deck.timing import timing_of
 from evaluator_service.deck.wells import status_of
 from evaluator_service.screening.scope import find_replayed_wells
@@ -29,7 +31,7 @@ class Period:
     end: float
     role: Role
     own: Limits
-    """The plan's limits. A pressure that it does not give is NaN."""
+    """The plan's limits. A BHP that it does not give is NaN, and a THP zero."""
     deck: Limits | None
     """The deck's limits, with the plan's in place of those that it sets. None where only a run can tell them."""
 
@@ -70,7 +72,14 @@ def _of_new_well(well: Well, facts: Facts) -> Intent:
         if (start := spans[-1][0]) < last < inf:
             spans[-1:] = [(start, first)] * (start < first) + [(last, inf)]
     timing = timing_of(well, facts)
-    life = timed(WellLife(tuple((*span, Limits.none(well.role)) for span in spans), ()), timing)
+    likeness = Likeness.of(well, facts)
+    copied = (likeness and likeness.limits) or {0.0: {}}
+    opened = [
+        (first, last, Limits.none(well.role).with_targets(in_force(copied, first), facts.runspec.units))
+        for start, end in spans
+        for first, last in pairwise([start, *(day for day in copied if start < day < end), end])
+    ]
+    life = timed(WellLife(tuple(opened), ()), timing)
     periods = [each for period in life.periods for each in _under(well, *period, facts)]
     is_retested = facts.reading.find("WTEST") or facts.schedule.actions
     reopening = None if is_retested else tuple(start for start, _ in spans[1:])
@@ -112,9 +121,9 @@ def _under(well: Well, start: float, end: float, deck: Limits, facts: Facts) -> 
     controls = sorted(well.controls, key=lambda control: control.from_day)
     days = [max(facts.timeline.snap(control.from_day), facts.forecast_day) for control in controls]
     for first, last in pairwise([start, *sorted({day for day in days if start < day < end}), end]):
-        in_force = [control for control, day in zip(controls, days, strict=True) if day <= first]
-        both = Limits.none(well.role) if in_force and deck.role is not well.role else deck
+        given = [control for control, day in zip(controls, days, strict=True) if day <= first]
+        both = Limits.none(well.role) if given and deck.role is not well.role else deck
         own = _no_limits(both.role)
-        for control in in_force:
+        for control in given:
             own, both = own.under(control), both.under(control)
         yield Period(first, last, both.role, own, both)

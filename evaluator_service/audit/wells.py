@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evaluator_service.audit.breaches import amount, find_breach, rate_noise
+from evaluator_service.audit.breaches import Breach, amount, find_breach, rate_noise
 from evaluator_service.audit.findings import Findings
 from evaluator_service.audit.flows import Flows, Steps
 from evaluator_service.audit.intent import Intent, Period
 from evaluator_service.audit.remarks import ECONOMIC, UNCONVERGED
 from evaluator_service.deck.limits import Limits
 from fieldplan.plan import Role
+from fieldplan.profile import Series
 from fieldplan.units import ATMOSPHERE_BAR
 
 _RATES = {
@@ -46,6 +47,21 @@ class WellAudit:
         self._check_stays_shut(flowing)
         self._check_open(flowing)
         self._check_pressure()
+
+    def check_thp(self, pressures: Series, role: Role) -> None:
+        """`pressures` are NaN in the steps that cannot be judged."""
+        flows, limits = self.flows, np.full(len(pressures), np.nan)
+        for period in self.intent.periods:
+            limits[self._steps(period)] = period.own.thp or np.nan
+        steps, unit = flows.flowing(self.intent.name, role) & np.isfinite(pressures), flows.units.pressure
+        if breach := find_breach(flows, pressures, limits, steps, unit, 0.0, is_floor=role is Role.PRODUCER):
+            self.broken.add("{}", self._words("thp", breach), breach.share)
+
+    def _words(self, limit: str, breach: Breach) -> str:
+        return (
+            f"{self.intent.name}'s {limit} passes its limit of {breach.limit} "
+            f"from {self.date_of(breach.first_day)}, and reaches {breach.worst}"
+        )
 
     def _steps(self, period: Period) -> Steps:
         return self.flows.within(period.start, period.end)
@@ -81,11 +97,7 @@ class WellAudit:
             is_floor = not is_rate and role is Role.PRODUCER
             noise = rate_noise(gas=name == "gas") if is_rate else 0.0
             if breach := find_breach(flows, values, limits, flowing, unit, noise, is_floor=is_floor):
-                words = (
-                    f"{well}'s {name}{' rate' * is_rate} passes its limit of {breach.limit} "
-                    f"from {self.date_of(breach.first_day)}, and reaches {breach.worst}"
-                )
-                yield name, (breach.share, words)
+                yield name, (breach.share, self._words(name + " rate" * is_rate, breach))
 
     def _check_closed(self, flowing: Steps) -> None:
         intent, shut_in = self.intent, np.zeros(len(flowing), bool)

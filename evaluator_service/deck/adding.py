@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from evaluator_service.deck.completions import connections_text
-from evaluator_service.deck.controls import OwnControls, limits_by_day, preferred_phase
+from evaluator_service.deck.controls import OwnControls, limits_by_day, overlaid, preferred_phase
 from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.joining import Tie
+from evaluator_service.deck.later_limits import TUBING, group_closers, refusal_of_first_thp
+from evaluator_service.deck.likeness import Likeness
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.segment_edits import SegmentWriter
-from evaluator_service.deck.standings import blank
+from evaluator_service.deck.standings import NO_LIFT, blank
 from evaluator_service.deck.timing import require_forecast
-from evaluator_service.deck.tying import TieWriter
+from evaluator_service.deck.tying import TieWriter, has_own_lift
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
@@ -36,20 +39,40 @@ def new_well_texts(
     day = facts.timeline.snap(well.open_day)
     require_forecast(well, day, facts)
     by_day = limits_by_day(well, day, facts)
-    if day not in by_day:
-        raise InputError(f"{well.name} has no limit when it opens. Give it a rate, a bhp or both.")
+    ties, likeness = tying.neighbours.ties(well, grid), Likeness.of(well, facts)
+    if has_own_lift(well):
+        by_day = overlaid({since: {**tie.limits, **tie.lift} for since, tie in ties.items()}, by_day)
+    if not by_day.get(day, {}).keys() - TUBING:
+        lack = (
+            f", and {facts.wells[likeness.name].name} has none to copy for a {well.role}" if likeness else ""
+        )
+        raise InputError(f"{well.name} has no limit when it opens{lack}. Give it a rate, a bhp or both.")
     i, j, _ = well.cells[0]
     tubing, datum = segments.of_new_well(well)
     head = blank("WELSPECS").changed(
         {1: well.name, 3: i, 4: j, 5: datum, 6: preferred_phase(well.role, facts)}
     )
-    ties = tying.neighbours.ties(well, grid)
+    if likeness:
+        head = likeness.head(head, grid)
     (_, defining), *later = tying.of_new_well(well, head, ties)
     text = f"-- Fieldplan adds {well.name}.\n{defining}"
     text += connections_text(well, grid, facts.runspec.units) + tubing
     is_tested = any("WTEST" in tie.settings for tie in ties.values())
-    controls = OwnControls(well.name, well.role, by_day, facts, formulas, is_tested=is_tested)
-    return [(day, text), *later, *controls.texts(lift=ties[day].lift), *_shutdown_texts(well.name, ties)]
+    status_on = partial(_status_for_record, well, ties, facts)
+    controls = OwnControls(well.name, well.role, by_day, facts, formulas, status_on, is_tested=is_tested)
+    lift = NO_LIFT if has_own_lift(well) else ties[day].lift
+    return [(day, text), *later, *controls.texts(lift=lift), *_shutdown_texts(well.name, ties)]
+
+
+def _status_for_record(well: Well, ties: Mapping[float, Tie], facts: Facts, day: float) -> str:
+    """That of a later control record. Where it is like a well whose lift changes, it is reopened as that is."""
+    earlier = {since: tie for since, tie in ties.items() if since < day}
+    if well.sets_lift and "THP" in ties[day].lift and "THP" not in earlier[max(earlier)].lift:
+        causes = [each for tie in earlier.values() for key, each in tie.settings.items() if "ECON" in key]
+        groups = {each for since, tie in earlier.items() for each in facts.groups.ancestry(tie.group, since)}
+        for cause in [*causes, *group_closers(groups, well.role, day, facts)][:1]:
+            raise refusal_of_first_thp(well.name, day, cause)
+    return "SHUT" if ties[day].shutdown else "OPEN"
 
 
 def _shutdown_texts(name: str, ties: Mapping[float, Tie]) -> Iterator[tuple[float, str]]:

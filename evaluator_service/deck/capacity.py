@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 from evaluator_service.deck.edits import Edit, Item, keyword_text, lone_record_text, rewrite
 from evaluator_service.deck.exemptions import GROUP_RATE_ITEMS, Exemption, find_exemptions
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.old_flow import OLD_FLOW
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.wells import is_control, status_of
 from fieldplan.deck.records import Record, as_number, readable
@@ -20,12 +20,11 @@ _MODE, _PROCEDURE = 2, 7
 _OWN_PROCEDURES = (11, 12, 13)
 _SHORT_STEP_DAYS = 1 / 128
 _MOST_LISTED = 5
-_OLD_FLOW = re.compile(r"OPM Flow 20(1\d|2[0-2])\b")
 
 
 def limit_field(plan: Plan, facts: Facts) -> tuple[list[Edit], list[tuple[float, str]]]:
     """Edits of the deck's own limits, of which the lower holds, and the texts to add, each with its day."""
-    capacities = _capacities(plan, facts)
+    capacities = planned_capacities(plan, facts)
     if not capacities:
         return [], []
     if not all(0 < value < float("inf") for value in capacities.values()):
@@ -71,11 +70,11 @@ def review_capacity(plan: Plan, facts: Facts, simulator: str) -> tuple[list[str]
 
     Raises InputError as `limit_field` does, and where it would crash the simulator of this version.
     """
-    if not _capacities(plan, facts):
+    if not planned_capacities(plan, facts):
         return [], []
     limit_field(plan, facts)
     exemptions = list(find_exemptions(plan, facts))
-    if _OLD_FLOW.match(simulator):
+    if OLD_FLOW.match(simulator):
         _spare_old_flow(exemptions, facts, simulator)
     lifted = _listed([str(each) for each in exemptions if not each.kept_for])
     notes = [f"The capacity cuts back {lifted} too, though the deck says NO to group control there."]
@@ -84,7 +83,7 @@ def review_capacity(plan: Plan, facts: Facts, simulator: str) -> tuple[list[str]
     return notes * bool(lifted), warnings * bool(obstacles)
 
 
-def _capacities(plan: Plan, facts: Facts) -> dict[str, float]:
+def planned_capacities(plan: Plan, facts: Facts) -> dict[str, float]:
     if not (platform := plan.platform):
         return {}
     given = {"ORAT": platform.oil_capacity_m3_per_day, "LRAT": platform.liquid_capacity_m3_per_day}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
@@ -10,10 +11,20 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.edits import Item, keyword_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
-from evaluator_service.deck.later_limits import LIMIT_ITEMS, Change, LaterLimits, Limits, no_limit, retest
+from evaluator_service.deck.later_limits import (
+    LIMIT_ITEMS,
+    TUBING,
+    Change,
+    LaterLimits,
+    Limits,
+    no_limit,
+    retest,
+)
+from evaluator_service.deck.lift_tables import LiftTables
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.standings import LIFT_ITEMS, NO_LIFT, Lift
+from evaluator_service.deck.standings import NO_LIFT, Lift
+from evaluator_service.deck.timeline import in_force
 from evaluator_service.deck.wells import is_control, role_of, status_of
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, Well
@@ -22,7 +33,7 @@ PHASES = {Role.PRODUCER: "OIL", Role.WATER_INJECTOR: "WATER", Role.GAS_INJECTOR:
 
 
 def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Limits]:
-    """All the limits that hold from each day on which one changes, in order of time."""
+    """The rates and the BHP that hold from each day on which one changes, in order of time."""
     units = facts.runspec.units
     is_gas = well.role is Role.GAS_INJECTOR
     by_day: dict[float, Limits] = {}
@@ -33,12 +44,13 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
             "LRAT": control.liquid_rate_m3_per_day,
             "GRAT" if is_gas else "WRAT": control.rate_m3_per_day,
             "BHP": control.bhp_bar,
+            "THP": control.thp_bar,
         }
         day = max(facts.timeline.snap(control.from_day), first_day)
         for name, value in given.items():
             if value is None:
                 continue
-            if name not in LIMIT_ITEMS[well.role]:
+            if name not in LIMIT_ITEMS[well.role] or (name == "WRAT" and well.role is Role.PRODUCER):
                 fitting = "oil_rate or liquid_rate" if well.role is Role.PRODUCER else "rate"
                 raise InputError(f"{well.name} is a {well.role}, and has another role's rate. Use {fitting}.")
             if name == "ORAT" and "oil" not in facts.runspec.phases:
@@ -48,9 +60,16 @@ def limits_by_day(well: Well, first_day: float, facts: Facts) -> dict[float, Lim
                     f"{well.name}'s limits from day {day:g} would never apply: the deck ends on day "
                     f"{facts.timeline.end_day:g}. Use an earlier date, or lengthen the schedule with `forecast.until`."
                 )
-            unit = units.pressure if name == "BHP" else units.rate(gas=is_gas)
-            limits = by_day[day] = limits | {name: value / unit.size}
+            if name != "THP":
+                unit = units.pressure if name == "BHP" else units.rate(gas=is_gas)
+                limits = by_day[day] = limits | {name: value / unit.size}
     return by_day
+
+
+def overlaid(*layers: Mapping[float, Mapping[str, float]]) -> dict[float, Limits]:
+    """Each has all its limits from each of its days. Where several have one limit, the last holds."""
+    days = sorted({day for layer in layers for day in layer})
+    return {day: {k: v for layer in layers for k, v in _in_force(layer, day).items()} for day in days}
 
 
 class OwnControls:
@@ -63,19 +82,26 @@ class OwnControls:
         by_day: dict[float, Limits],
         facts: Facts,
         formulas: Formulas,
+        status_on: Callable[[float], str],
         *,
         is_tested: bool = False,
     ) -> None:
-        """`by_day` starts on the record's day. A well `is_tested` if it shares a WTEST, which no retest may replace."""
+        """`by_day` starts on the record's day. A well `is_tested` if it shares a WTEST, which no retest may replace.
+
+        What no formula can change takes a further record, with the status that `status_on` gives for its day.
+        """
         self._name, self._role = name, role
         (self.day, first), *_ = by_day.items()
+        end = next((day for day, limits in by_day.items() if _tubing(limits) != _tubing(first)), inf)
+        rest = {day: limits for day, limits in by_day.items() if day >= end}
+        by_day = _filled({day: limits for day, limits in by_day.items() if day < end}, role, facts)
         later = {day: limits for day, limits in _changes(by_day).items() if day > self.day}
         varying = {
             limit: first[limit] if limit in first else no_limit(limit, role, self.day, facts)
             for limits in later.values()
             for limit in limits
         }
-        self._mode = next(limit for limit in LIMIT_ITEMS[role] if limit in first)
+        self._mode = next(limit for limit in LIMIT_ITEMS[role] if limit in first and limit not in TUBING)
         self._values: dict[str, Item] = {**first, **{limit: formulas.name(name, limit) for limit in varying}}
         self.first_values = varying
         """Of the formulas, which must be assigned before the record."""
@@ -89,6 +115,9 @@ class OwnControls:
             if day in later
         ]
         self._declaration = formulas.assignment(name, varying, self.day)
+        if rest:
+            following = OwnControls(name, role, rest, facts, formulas, status_on, is_tested=is_tested)
+            self.assignments += following.texts(status_on(end))
 
     def record(self, status: str, lift: Lift) -> tuple[str, list[Item]]:
         """The keyword and the items that put the well under these limits alone."""
@@ -96,15 +125,29 @@ class OwnControls:
         if role is Role.PRODUCER:
             keyword, row = "WCONPROD", [self._name, status, mode]
         else:
-            keyword, row = "WCONINJE", [self._name, PHASES[role], status, "BHP" if mode == "BHP" else "RATE"]
+            mode = "RATE" if mode in ("WRAT", "GRAT") else mode
+            keyword, row = "WCONINJE", [self._name, PHASES[role], status, mode]
         by_item = {LIMIT_ITEMS[role][limit]: value for limit, value in self._values.items()}
-        by_item |= {LIFT_ITEMS[name]: value for name, value in lift.items()}
+        by_item |= {LIMIT_ITEMS[role][name]: value for name, value in lift.items()}
         return keyword, [*row, *(by_item.get(item) for item in range(len(row) + 1, max(by_item) + 1))]
 
     def texts(self, status: str = "OPEN", lift: Lift = NO_LIFT) -> list[tuple[float, str]]:
         """The record and the assignments, each with its day."""
         keyword, row = self.record(status, lift)
         return [(self.day, self._declaration + keyword_text(keyword, [row])), *self.assignments]
+
+
+def _tubing(limits: Limits) -> tuple[object, ...]:
+    return "THP" in limits, *map(limits.get, TUBING)
+
+
+def _filled(by_day: dict[float, Limits], role: Role, facts: Facts) -> dict[float, Limits]:
+    """A limit that ends gets the value that means none."""
+    filled, last = {}, Limits()
+    for day, limits in by_day.items():
+        ended = {name: no_limit(name, role, day, facts) for name in last if name not in limits}
+        filled[day] = last = ended | limits
+    return filled
 
 
 def _changes(by_day: dict[float, Limits]) -> dict[float, Limits]:
@@ -119,7 +162,7 @@ def _changes(by_day: dict[float, Limits]) -> dict[float, Limits]:
 def revise_controls(
     revision: Revision, well: Well, facts: Facts, formulas: Formulas, lifts: dict[float, Lift]
 ) -> None:
-    """`lifts` has the lift table that the well takes in a new role, from each day on."""
+    """`lifts` has the lift table that the well has by the plan, and its THP, from each day on."""
     end_day = facts.timeline.end_day
     if facts.wells[revision.name].open_day >= end_day and any(c.from_day >= end_day for c in well.controls):
         raise revision.refusal(
@@ -127,17 +170,38 @@ def revise_controls(
         )
     by_day = limits_by_day(well, facts.forecast_day, facts)
     old_role = facts.wells[revision.name].role
+    if well.sets_lift and well.role is old_role:
+        planned = ("THP", *["VFP"] * (well.lift_table is not None))
+        by_day = overlaid(by_day, _picked(lifts, planned))
+        lifts = _picked(lifts, TUBING)
+    elif well.sets_lift:
+        by_day, lifts = overlaid(by_day, lifts), {}
     if well.role is not old_role and not by_day:
         raise revision.refusal(f"is a {old_role} in the deck. Give it a rate or a bhp to be a {well.role}.")
     if not by_day:
         return
     hold_limits(revision, well.role, by_day, facts, formulas, lifts)
+    if well.sets_lift:
+        _require_tables_ahead(revision, well, facts)
     if stays_shut(revision, min(by_day), facts):
         last = [entry.record for entry in revision.entries if status_of(entry.record)][-1]
         raise revision.refusal(
             f"stays shut from day {min(by_day):g} on ({last}), so its limits would do nothing. "
             "Open it in the deck, or by naming it under `forecast.wells`."
         )
+
+
+def _picked(lifts: Mapping[float, Lift], names: tuple[str, ...]) -> dict[float, Lift]:
+    picked = {day: {name: lift[name] for name in names if name in lift} for day, lift in lifts.items()}
+    return {day: lift for day, lift in picked.items() if lift}
+
+
+def _require_tables_ahead(revision: Revision, well: Well, facts: Facts) -> None:
+    tables = LiftTables(well.role, facts)
+    for entry in filter(is_control, revision.changes):
+        for record in revision.records(entry):
+            if role_of(record) is well.role and (number := record.literal(LIMIT_ITEMS[well.role]["VFP"])):
+                tables.require_ahead(well.name, number, entry)
 
 
 def hold_limits(
@@ -167,7 +231,7 @@ def hold_limits(
             f"has no WCONPROD or WCONINJE in this deck by day {min(by_day):g} to put limits in. Add one."
         )
     if role is old_role:
-        _override(revision, role, by_day, facts, formulas)
+        _override(revision, role, by_day, facts, formulas, lifts or {})
     else:
         _convert(revision, role, by_day, facts, formulas, lifts or {})
 
@@ -179,8 +243,8 @@ def stays_shut(revision: Revision, day: float, facts: Facts) -> bool:
     ) and revision.name not in facts.openers
 
 
-def _in_force(by_day: dict[float, Limits], day: float) -> Limits:
-    return next((limits for start, limits in reversed(by_day.items()) if start <= day), {})
+def _in_force(by_day: Mapping[float, Mapping[str, float]], day: float) -> Limits:
+    return dict(in_force(by_day, day)) if min(by_day, default=inf) <= day else {}
 
 
 def _limits_for(revision: Revision, entry: Entry, by_day: dict[float, Limits]) -> Limits:
@@ -193,9 +257,15 @@ def _limits_for(revision: Revision, entry: Entry, by_day: dict[float, Limits]) -
 
 
 def _override(
-    revision: Revision, role: Role, by_day: dict[float, Limits], facts: Facts, formulas: Formulas
+    revision: Revision,
+    role: Role,
+    by_day: dict[float, Limits],
+    facts: Facts,
+    formulas: Formulas,
+    lifts: dict[float, Lift],
 ) -> None:
-    current = role
+    """`lifts` has the well's own table, for the records that take a THP and name none."""
+    current, later = role, LaterLimits(revision, role, facts, formulas)
     ever_given = by_day[max(by_day)]
     for entry in revision.entries:
         record = entry.record
@@ -205,6 +275,9 @@ def _override(
                 _require_prediction_follows(revision, entry)
             elif entry.keyword in keywords.PREDICTION and current is role:
                 limits = _limits_for(revision, entry, by_day)
+                table = _in_force(lifts, entry.day).get("VFP")
+                if "THP" in limits and table and not record.literal(LIMIT_ITEMS[role]["VFP"]):
+                    limits.setdefault("VFP", table)
                 revision.set(entry, {LIMIT_ITEMS[role][name]: value for name, value in limits.items()})
         elif entry.keyword in keywords.TARGETS and (current is role or entry.action):
             name = record.word(2)
@@ -225,13 +298,17 @@ def _override(
                 "Change its limits on another date."
             )
         if control.keyword in keywords.PREDICTION:
-            changes.append(Change(day, limits, control, status))
+            changes.append(Change(day, limits, control, status, _in_force(lifts, day).get("VFP")))
         elif control not in taken_over:
             taken_over.add(control)
             _require_known_status(revision, day)
-            own = OwnControls(revision.name, role, _spell(revision, by_day, day), facts, formulas)
+            spell = {
+                since: (_in_force(lifts, since) if "THP" in each else {}) | each
+                for since, each in _spell(revision, by_day, day).items()
+            }
+            own = OwnControls(revision.name, role, spell, facts, formulas, later.status_for_record)
             revision.additions += own.texts(status)
-    LaterLimits(revision, role, facts, formulas).write(changes)
+    later.write(changes)
 
 
 def _spell(revision: Revision, by_day: dict[float, Limits], first_day: float) -> dict[float, Limits]:
@@ -266,7 +343,7 @@ def _convert(
     lifts: dict[float, Lift],
 ) -> None:
     """Each control record of the old role gives way to one of the new, on the same day."""
-    first_day = min(by_day)
+    first_day, status_on = min(by_day), LaterLimits(revision, role, facts, formulas).status_for_record
     assignments: dict[float, list[tuple[float, str]]] = {}
     for entry in revision.entries:
         record = entry.record
@@ -283,7 +360,9 @@ def _convert(
                 f"cannot change its role: an action controls it ({record}). Keep its role."
             )
         elif is_control(entry):
-            own = OwnControls(revision.name, role, _spell(revision, by_day, entry.day), facts, formulas)
+            own = OwnControls(
+                revision.name, role, _spell(revision, by_day, entry.day), facts, formulas, status_on
+            )
             formulas.assign_before(entry, revision.name, own.first_values)
             assignments[entry.day] = own.assignments
             lift = next((each for day, each in lifts.items() if day < entry.day), NO_LIFT)
@@ -301,7 +380,9 @@ def _convert(
     revision.additions += [dated for texts in assignments.values() for dated in texts]
     state = revision.state(first_day)
     if state.control and first_day not in assignments:
-        own = OwnControls(revision.name, role, _spell(revision, by_day, first_day), facts, formulas)
+        own = OwnControls(
+            revision.name, role, _spell(revision, by_day, first_day), facts, formulas, status_on
+        )
         revision.additions += own.texts(
             state.status, next((e for day, e in lifts.items() if day <= first_day), NO_LIFT)
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterator, Mapping
+from math import inf
 
 from evaluator_service.deck.actions import check_editable
 from evaluator_service.deck.controls import hold_limits, stays_shut
@@ -18,9 +19,13 @@ from evaluator_service.deck.last_state import (
     last_states,
     until_forecast,
 )
+from evaluator_service.deck.lift_tables import LiftTables
 from evaluator_service.deck.revision import Revision
+from evaluator_service.deck.standings import Lift
+from evaluator_service.deck.stated_limits import stated_limits
 from evaluator_service.deck.wells import is_control, status_of
 from evaluator_service.deck.wildcards import record_edits
+from fieldplan.deck.records import Record
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Role
 from fieldplan.units import Unit
@@ -34,6 +39,7 @@ _FIELDS = {
     "water_rate_m3_per_day": ("WRAT", set(), {Role.WATER_INJECTOR}),
     "gas_rate_m3_per_day": ("GRAT", {"gas"}, {Role.PRODUCER, Role.GAS_INJECTOR}),
     "bhp_bar": ("BHP", set(), set(Role)),
+    "thp_bar": ("THP", set(), set(Role)),
 }
 _KEYS = {
     "ORAT": "oil_rate",
@@ -97,13 +103,13 @@ class ForecastWells:
             if well.role not in roles:
                 raise InputError(
                     f"This limit does not suit {well.name}, a {well.role}. A producer takes `oil_rate`, "
-                    "`liquid_rate`, `gas_rate` and `bhp`; an injector takes `bhp` and a `rate` in units of its "
-                    "own fluid.",
+                    "`liquid_rate`, `gas_rate`, `bhp` and `thp`; an injector takes `bhp`, `thp` and a `rate` in "
+                    "units of its own fluid.",
                     field=field,
                 )
             if missing := phases - self._facts.runspec.phases:
                 raise InputError(f"The deck has no {min(missing)}. Give another limit.", field=field)
-            if not 0 <= value < 1e30 or (limit == "BHP" and not value):
+            if not 0 <= value < 1e30 or (limit in PRESSURES and not value):
                 raise InputError(
                     "A rate must be zero or more, and a pressure above zero. Correct it.", field=field
                 )
@@ -114,9 +120,11 @@ class ForecastWells:
         """Puts a well with a history under prediction controls. Returns whether it flows."""
         is_producer = state.role is Role.PRODUCER
         limits = dict(state.limits)
+        if "THP" in given and not state.lift.get("VFP"):
+            raise self._lacking_table(name, state.role, state.control)
         if "BHP" in given:
             limits.pop("THP", None)
-        limits |= {key if is_producer or key == "BHP" else "RATE": limit for key, limit in given.items()}
+        limits |= {key if is_producer or key in PRESSURES else "RATE": limit for key, limit in given.items()}
         status = state.status
         if _shuts(given):
             status = "SHUT"
@@ -141,7 +149,17 @@ class ForecastWells:
         facts, well = self._facts, self._facts.wells[name]
         revision, day = Revision(name, facts), facts.forecast_day
         by_day = {day: {key: limit.value for key, limit in given.items()}}
-        hold_limits(revision, well.role, by_day, facts, self._formulas)
+        stated = stated_limits(name, well.role, facts) if "THP" in given else {}
+        lifts: dict[float, Lift] = {
+            since: {"VFP": table}
+            for since, each in stated.items()
+            if isinstance(table := each.get("VFP"), float)
+        }
+        if "THP" in given:
+            controls = [each.control for each in (revision.state(day), *facts.states(name)) if each.control]
+            if controls and min(lifts, default=inf) > max(day, controls[0].day):
+                raise self._lacking_table(name, well.role, controls[0].record)
+        hold_limits(revision, well.role, by_day, facts, self._formulas, lifts)
         for entry in revision.changes:
             check_editable(facts, entry)
         self._revisions.append(revision)
@@ -159,6 +177,15 @@ class ForecastWells:
             verb = "was shut, and is opened under"
         self.notes.append(
             f"{well.name} {verb} the deck's controls, but for {self._listed(given, well.role)}."
+        )
+
+    def _lacking_table(self, name: str, role: Role, control: Record) -> InputError:
+        facts = self._facts
+        return InputError(
+            f"{facts.wells[name].name} has no lift table in {control}. Name one there, or list the well under the "
+            "study's `wells`, with `thp` and `lift_table` in its `control`. "
+            f"{LiftTables(role, facts).named(facts.forecast_day)}",
+            field="thp_bar",
         )
 
     def _require_connections(self, name: str) -> None:

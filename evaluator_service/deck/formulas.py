@@ -13,6 +13,7 @@ from math import inf
 
 from evaluator_service.deck.edits import Edit, after_name, before, record_text, rewrite
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.last_state import PRESSURES
 from evaluator_service.deck.output import cut_out
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.schedule import Entry
@@ -50,8 +51,8 @@ class Formulas:
         self._declarations: list[Edit] = []
         self._for_moved: list[tuple[float, str]] = []
         """The declarations for records that the plan writes on another day."""
-        self._first_pressures: dict[str, tuple[float, float]] = {}
-        """For each well, the first day on which its pressure's quantity is assigned, and the value."""
+        self._first_pressures: dict[tuple[str, str], tuple[float, float]] = {}
+        """For each well's pressures, the first day on which the quantity is assigned, and the value."""
         self._free = self._free_names()
 
     @cached_property
@@ -76,14 +77,15 @@ class Formulas:
         if not uses or not all(since <= day and mark in text for since, text in uses):
             return False
         self._names[well, limit] = name
-        if limit == "BHP":
-            self._first_pressures[well] = -inf, 0.0
+        if limit in PRESSURES:
+            self._first_pressures[well, limit] = -inf, 0.0
         return True
 
     def assignment(self, well: str, limits: Mapping[str, float], day: float) -> str:
         """The text for that day. Empty if there are no limits."""
-        if "BHP" in limits and day < self._first_pressures.get(well, (inf,))[0]:
-            self._first_pressures[well] = day, limits["BHP"]
+        for limit in (each for each in PRESSURES if each in limits):
+            if day < self._first_pressures.get((well, limit), (inf,))[0]:
+                self._first_pressures[well, limit] = day, limits[limit]
         return self._text(well, limits)
 
     def early_texts(self) -> list[tuple[float, str]]:
@@ -94,7 +96,9 @@ class Formulas:
         """
         start = self._facts.forecast_day
         firsts = self._first_pressures.items()
-        texts = [(start, self._text(well, {"BHP": value})) for well, (day, value) in firsts if day > start]
+        texts = [
+            (start, self._text(well, {limit: value})) for (well, limit), (day, value) in firsts if day > start
+        ]
         return texts + self._for_moved
 
     def _text(self, well: str, limits: Mapping[str, float]) -> str:

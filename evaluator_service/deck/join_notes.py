@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
+from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.joining import Neighbours, Tie, limits_role
+from evaluator_service.deck.last_state import PRESSURES
+from evaluator_service.deck.later_limits import TUBING
+from evaluator_service.deck.likeness import Likeness
 from evaluator_service.deck.schedule import Entry, matches
-from evaluator_service.deck.standings import is_shared, uptime_of
-from evaluator_service.deck.wells import status_of
+from evaluator_service.deck.standings import POLICY_KEYWORDS, is_shared, uptime_of
+from evaluator_service.deck.wells import is_control, status_of
 from evaluator_service.deck.wildcards import capturing_entries
 from evaluator_service.grid import Grid
 from fieldplan.deck.records import readable
@@ -24,6 +29,14 @@ _RULES = {
     "WTEST": "retests",
     "WGRUPCON": "guide rate",
 }
+_COPIED = (
+    keywords.HISTORY
+    | keywords.PREDICTION
+    | keywords.TARGETS
+    | keywords.SEGMENTS
+    | {*_RULES, "WELSPECS", "COMPDAT", "WELOPEN", "WEFAC", "COMPORD", "COMPLUMP", "WRFTPLT"}
+)
+"""What a well takes from the one that it is like, or has no use for."""
 
 
 def join_notes(
@@ -38,7 +51,8 @@ def join_notes(
             story = f"no plan is valid here. {error.mistakes[0].message}"
         else:
             unfixed = [f"`{key}`" for key in ("group", "uptime") if getattr(well, key) is None]
-            if story and may_move and unfixed and neighbours.differ(well.role):
+            is_led = bool(well.like or well.sidetrack)
+            if story and may_move and unfixed and not is_led and neighbours.differ(well.role):
                 story += f" {_ELSEWHERE} To fix that, give {' and '.join(unfixed)}."
         if story:
             names.setdefault((well.role, story), []).append(well.name)
@@ -62,6 +76,8 @@ def _story(well: Well, ties: Mapping[float, Tie], facts: Facts, neighbours: Neig
     if (more := len(spells) - _MOST_CHANGES - 1) > 0:
         story += f" Later changes: {more}."
     if well.name not in facts.spellings:
+        if likeness := Likeness.of(well, facts):
+            story += _copied(well, likeness, facts)
         story += "".join(_unfollowed(well, ties, facts)) + _escaped(well, ties, facts)
     return story
 
@@ -83,14 +99,48 @@ def _describe(well: Well, tie: Tie, day: float, facts: Facts) -> str:
     elif well.name not in facts.spellings:
         parts.append("no downtime of its own")
     parts += [f"the {_RULES[name]} of {each}" for name, each in tie.settings.items() if name in _RULES]
-    if tie.lift:
+    if "VFP" in tie.lift:
         node = None if tie.is_nested else facts.groups.node(tie.group, day)
         parts.append(f"lift table {tie.lift['VFP']:g}" + f" into the network ({node})" * bool(node))
+        if node and any(control.thp_bar is not None for control in well.controls):
+            parts.append("the network's pressure in place of its `thp`")
     if tie.is_nested and well.role is Role.PRODUCER and any(facts.groups.node(each, day) for each in line):
         parts.append("no back pressure from the network")
     is_beside = tie.neighbour and well.name not in facts.spellings
-    beside = f" beside {facts.wells[tie.neighbour].name}" if is_beside else ""
+    beside = ""
+    if is_beside:
+        beside = f" {'like' if well.like or well.sidetrack else 'beside'} {facts.wells[tie.neighbour].name}"
     return f"{group}{beside}, with {', '.join(parts[:-1])}{' and ' * (len(parts) > 1)}{parts[-1]}"
+
+
+def _copied(well: Well, likeness: Likeness, facts: Facts) -> str:
+    """The limits that it takes from the well that it is like, and what else of that well's it leaves."""
+    model, units = facts.wells[likeness.name], facts.runspec.units
+    if not likeness.shares_role:
+        return f" {model.name} is a {model.role.replace('_', ' ')}, so it copies only its group and downtime."
+    by_day = {
+        day: {key: value for key, value in limits.items() if key not in TUBING}
+        for day, limits in likeness.limits.items()
+    }
+    first = next(iter(by_day.values()), {})
+    words = f" {model.name} has only observed rates, so it copies no limit."
+    if first:
+        sizes = {key: units.pressure if key in PRESSURES else units.rate(gas=key == "GRAT") for key in first}
+        listed = ", ".join(
+            f"{key} {value:.8g} {'at reservoir conditions' if key == 'RESV' else sizes[key].name}"
+            for key, value in first.items()
+        )
+        changes = sum(old != new for old, new in pairwise(by_day.values()))
+        words = f" It copies {model.name}'s limits: {listed}"
+        words += f", and their later changes ({changes})" * bool(changes)
+        words += ". Its own `control` replaces those that it gives." if well.controls else "."
+    left = {
+        entry.keyword + " in an action" * bool(entry.action): entry.record
+        for entry in reversed(facts.schedule.by_well[likeness.name])
+        if (entry.action and (is_control(entry) or entry.keyword in (*keywords.TARGETS, *POLICY_KEYWORDS)))
+        or not (entry.keyword in _COPIED or entry.keyword.startswith("WSEG"))
+    }
+    return words + f" It does not copy {_listed([str(each) for each in left.values()])}." * bool(left)
 
 
 def _named(entries: Iterable[Entry], groups: list[str]) -> list[str]:

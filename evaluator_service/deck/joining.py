@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import inf
@@ -12,10 +12,14 @@ import numpy as np
 
 from evaluator_service.deck.controls import PHASES
 from evaluator_service.deck.facts import Facts
+from evaluator_service.deck.lift_tables import LiftTables
+from evaluator_service.deck.lifting import Lifting, open_thp
+from evaluator_service.deck.likeness import Likeness
 from evaluator_service.deck.lives import read_standings
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.shutdowns import Shutdown, find_shutdowns
 from evaluator_service.deck.standings import (
+    LIFT_ITEMS,
     POLICIES,
     Lift,
     Settings,
@@ -31,7 +35,6 @@ from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Cell, Role, Well
-from fieldplan.units import ATMOSPHERE_BAR
 
 _STAND_INS = {
     Role.PRODUCER: (Role.WATER_INJECTOR, Role.GAS_INJECTOR),
@@ -50,13 +53,15 @@ class Tie:
     """The deck's well of its kind that it follows, if there is one."""
     settings: Settings
     lift: Lift = field(default_factory=dict)
-    """Empty away from a network. A well keeps the first that it gets, as it keeps its tubing."""
+    """By the plan, the well that it is like, or a network. It keeps the first that it borrows for a network."""
     shutdown: Record | None = None
     """What has shut the whole field for a while, and this well with it."""
+    limits: Mapping[str, float] = field(default_factory=dict)
+    """The rates and the BHP of the well that it is like, in the deck's units. The plan's own come on top."""
 
 
 class Neighbours:
-    """A well follows the nearest of the deck's wells that flows in its role that day.
+    """A well follows the nearest of the deck's wells that flows in its role that day, or the one that it is like.
 
     The deck's wells count as the deck has them, whatever the plan does to them. So a site always brings the same
     limits, and a search cannot free one well by moving another.
@@ -92,11 +97,12 @@ class Neighbours:
     def ties(self, well: Well, grid: Grid | None) -> dict[float, Tie]:
         """From each day on which they may change. One of the deck's wells has none unless the plan changes them.
 
-        Raises InputError for a group that the deck lacks, or a network that the well cannot join.
+        Raises InputError for a group that the deck lacks, a well that cannot be copied, or a lift that cannot work.
         """
         facts = self._facts
         name = facts.spellings.get(well.name)
-        is_given = well.group is not None or well.uptime is not None
+        likeness = Likeness.of(well, facts)
+        is_given = well.group is not None or well.uptime is not None or well.sets_lift
         if name is not None and facts.wells[name].role is well.role and not is_given:
             return {}
         check_uptime(well.uptime)
@@ -105,6 +111,8 @@ class Neighbours:
         if name is None:
             first_day = lift_day = facts.timeline.snap(well.open_day)
             tie_on = partial(self._of_new_well, well, given, kin, self._stand_ins(well, kin, grid))
+            if likeness:
+                tie_on = partial(self._of_like_well, well, given, likeness)
         else:
             first_day = max(
                 facts.forecast_day, timing_of(well, facts).moved(facts.schedule.defined_days[name])
@@ -113,16 +121,36 @@ class Neighbours:
             first_day = first_day if is_given else role_day
             lift_day = inf if facts.wells[name].role is well.role else role_day
             tie_on = partial(self._of_deck_well, well, name, given, kin)
-        days = sorted({first_day, _role_day(well, facts), *self._change_days})
+        copied = likeness.limits if likeness else {}
+        lifting = Lifting(well, facts, copied, first_day if lift_day == inf else lift_day)
+        # A copy that the plan leaves in its model's group and with its table is as much on a network as that is.
+        is_twin = likeness and likeness.shares_role and given is None and well.lift_table is None
+        days = {first_day, _role_day(well, facts), *self._change_days, *lifting.days}
+        days |= likeness.days if likeness else set()
         ties: dict[float, Tie] = {}
-        lift: Lift = {}
-        for day in (each for each in days if first_day <= each < facts.timeline.end_day):
+        borrowed: Lift = {}
+        for day in (each for each in sorted(days) if first_day <= each < facts.timeline.end_day):
             tie, seen = tie_on(day)
+            is_lifted = well.role is Role.PRODUCER and not is_twin
             is_due = day == lift_day or (day > lift_day and facts.groups.node(tie.group, day))
-            if well.role is Role.PRODUCER and is_due:
-                lift = lift or self._lift(well, tie, seen, kin, day)
-            ties[day] = replace(tie, lift=lift)
+            if is_lifted and is_due and not lifting.has_table(day):
+                borrowed = borrowed or self._lift(well, tie, seen, kin, day)
+            is_on_node = self._may_hide_network or (not tie.is_nested and facts.groups.node(tie.group, day))
+            needs_thp = is_lifted and bool(is_on_node) and bool(likeness or well.sets_lift)
+            limits = in_force(copied, day) if copied else {}
+            ties[day] = replace(
+                tie,
+                lift=lifting.on(day, borrowed, needs_thp=needs_thp),
+                limits={key: value for key, value in limits.items() if key not in LIFT_ITEMS},
+            )
+        lifting.require_use()
         return ties
+
+    def _of_like_well(
+        self, well: Well, given: str | None, likeness: Likeness, day: float
+    ) -> tuple[Tie, Standing | None]:
+        group = given or likeness.state(day).standing.group
+        return self._new_tie(well, group, likeness.name, likeness.settings(day), day), None
 
     def _of_new_well(
         self, well: Well, given: str | None, kin: list[str], stand_ins: tuple[Role, list[str]], day: float
@@ -133,10 +161,16 @@ class Neighbours:
             stand_in = self._nearest(*stand_ins, day)[1]
             group = stand_in.group if stand_in else "FIELD"
         settings = self._settings(well.role, neighbour, kin, group, day)
+        return self._new_tie(well, group, neighbour, settings, day), seen
+
+    def _new_tie(self, well: Well, group: str, neighbour: str, settings: Settings, day: float) -> Tie:
+        if "WECON" in settings and any(map(settings["WECON"].token, (8, 9))):
+            # Ending the run and opening a follow-on well are left to the wells that the deck meant.
+            settings = {**settings, "WECON": settings["WECON"].changed({8: None, 9: None})}
         shutdown = next((s.record for s in self.shutdowns[well.role] if s.start <= day < s.end < inf), None)
         if well.uptime is not None:
             settings, shutdown = with_uptime(settings, well.uptime), None
-        return Tie(group, self._needs_nesting(group, day), neighbour, settings, shutdown=shutdown), seen
+        return Tie(group, self._needs_nesting(group, day), neighbour, settings, shutdown=shutdown)
 
     def _of_deck_well(
         self, well: Well, name: str, given: str | None, kin: list[str], day: float
@@ -144,6 +178,7 @@ class Neighbours:
         """In another role it leaves its group only for one that limits that role where its own does not."""
         facts, timing = self._facts, timing_of(well, self._facts)
         own = self.standing(name, max(day, timing.deck_day) if day >= timing.open_day else day)
+        has_lift = well.sets_lift or own.lift.keys() >= {"VFP", "THP"}
         group, neighbour, seen = given or own.group, "", None
         if facts.wells[name].role is not well.role and day >= _role_day(well, facts):
             neighbour, seen = self._neighbour(well.role, kin, given, day)
@@ -154,7 +189,7 @@ class Neighbours:
                 and self._limiting(theirs, well.role, day) - self._limiting(group, well.role, day)
             ):
                 group = theirs
-        elif group != own.group and own.role is Role.PRODUCER and not own.lift.keys() >= {"VFP", "THP"}:
+        elif group != own.group and own.role is Role.PRODUCER and not has_lift:
             self._require_no_node(well, group, day, "it lacks a lift table or a THP")
         settings = {} if well.uptime is None else with_uptime({}, well.uptime)
         return Tie(group, group != own.group and self._needs_nesting(group, day), neighbour, settings), seen
@@ -281,9 +316,6 @@ class Neighbours:
             given = {entry.keyword: entry.record for entry in self._for_all if entry.day <= day}
             given |= now.settings if now.role is Role.NONE else {}
         settings = {keyword: given[keyword] for keyword in ("WEFAC", *POLICIES[role]) if keyword in given}
-        if "WECON" in settings and any(map(settings["WECON"].token, (8, 9))):
-            # Ending the run and opening a follow-on well are left to the wells that the deck meant.
-            settings["WECON"] = settings["WECON"].changed({8: None, 9: None})
         # Guide rates only mean something beside each other. A well outside group control is no example to follow.
         for name in kin:
             peer = self.standing(name, day)
@@ -294,33 +326,32 @@ class Neighbours:
     def _lift(self, well: Well, tie: Tie, seen: Standing | None, kin: Sequence[str], day: float) -> Lift:
         """`seen` is how its neighbour stands."""
         facts, group = self._facts, tie.group
-        may_be_hidden = facts.restart and not facts.restart.skips and facts.reading.find("NETWORK", "RUNSPEC")
-        if not may_be_hidden and not any(map(facts.groups.node, facts.groups.ancestry(group, day))):
+        if not self._may_hide_network and not any(map(facts.groups.node, facts.groups.ancestry(group, day))):
             return {}
         lifts = [seen.lift] if seen and seen.lift.get("THP") else []
         if facts.groups.node(group, day):
             others = [self.standing(name, day).lift for name in (*filter(None, [tie.neighbour]), *kin)]
-            # The network overrides the THP, but Flow 2022.10 leaves a well that has none outside it.
-            lifts += [{"THP": ATMOSPHERE_BAR / facts.runspec.units.pressure.size, **each} for each in others]
+            lifts += [{"THP": open_thp(facts), **each} for each in others]
         for lift in lifts:
-            if lift.get("VFP") and self._table_days.get(lift["VFP"], 0.0) <= day:
+            if lift.get("VFP") and self._tables.days.get(lift["VFP"], 0.0) <= day:
                 return lift
         self._require_no_node(well, group, day, "no producer of the deck has a lift table to lend it then")
         return {}
 
     @cached_property
-    def _table_days(self) -> dict[float | None, float]:
-        tables = reversed(self._facts.reading.find("VFPPROD", "SCHEDULE"))
-        return {
-            each.records[0].literal(1): self._facts.schedule.days[each] for each in tables if each.records
-        }
+    def _may_hide_network(self) -> bool:
+        restart = self._facts.restart
+        return bool(restart and not restart.skips and self._facts.reading.find("NETWORK", "RUNSPEC"))
+
+    @cached_property
+    def _tables(self) -> LiftTables:
+        return LiftTables(Role.PRODUCER, self._facts)
 
     def _require_no_node(self, well: Well, group: str, day: float, lack: str) -> None:
         if node := self._facts.groups.node(group, day):
             raise InputError(
                 f"{well.name} would flow into the network ({node}) on {self._facts.runspec.date_of(day)}, but "
-                f"{lack}. Give the deck's producers a VFP table and a THP in WCONPROD, or give {well.name} a "
-                "`group` outside the network."
+                f"{lack}. {self._tables.remedy(day)} Or give {well.name} a `group` outside the network."
             )
 
 

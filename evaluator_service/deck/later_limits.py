@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from math import isclose
 from typing import NamedTuple
 
@@ -10,22 +10,27 @@ from evaluator_service.deck import well_keywords as keywords
 from evaluator_service.deck.edits import Item, keyword_text, lone_record_text
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
+from evaluator_service.deck.last_state import PRESSURES
 from evaluator_service.deck.limits import INJECTOR_BHP_BAR
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry, matches
+from evaluator_service.deck.standings import LIFT_ITEMS
 from evaluator_service.deck.wells import status_of
 from fieldplan.deck.keywords import names
-from fieldplan.deck.records import Record
+from fieldplan.deck.records import Record, readable
+from fieldplan.errors import InputError
 from fieldplan.plan import Role
 from fieldplan.units import ATMOSPHERE_BAR, UnitSystem
 
-_INJECTION_RATE = 5
+_INJECTOR_ITEMS = {"RESV": 6, "BHP": 7, "THP": 8, "VFP": 9}
 LIMIT_ITEMS = {
-    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "GRAT": 6, "BHP": 9},
-    Role.WATER_INJECTOR: {"WRAT": _INJECTION_RATE, "BHP": 7},
-    Role.GAS_INJECTOR: {"GRAT": _INJECTION_RATE, "BHP": 7},
+    Role.PRODUCER: {"ORAT": 4, "LRAT": 7, "GRAT": 6, "WRAT": 5, "RESV": 8, "BHP": 9, **LIFT_ITEMS},
+    Role.WATER_INJECTOR: {"WRAT": 5, **_INJECTOR_ITEMS},
+    Role.GAS_INJECTOR: {"GRAT": 5, **_INJECTOR_ITEMS},
 }
 """Of WCONPROD and WCONINJE."""
+TUBING = ("VFP", "LIFT")
+"""These stand among the limits, but are none, and no formula can stand for them."""
 _ANY_RATE = 1e15
 _TARGET_VALUE = 3
 _AT_ONCE = 0.001
@@ -44,10 +49,12 @@ class Change(NamedTuple):
     limits: Limits
     control: Entry
     status: str
+    table: float | None = None
+    """The lift table that the well has, which that record may leave out."""
 
 
 def no_limit(name: str, role: Role, day: float, facts: Facts) -> float:
-    """What a control record of that day means by leaving a limit out."""
+    """What a control record of that day means by leaving a limit out. No number says that of a THP."""
     if name != "BHP":
         return _ANY_RATE
     is_producer = role is Role.PRODUCER
@@ -66,14 +73,31 @@ def retest(well: str, role: Role, day: float, old: Limits, new: Limits, facts: F
     Simulators shut such a well for good. The test is of physical causes alone, and gives way to the deck's own.
     """
     is_eased = any(
-        value < old[name] if name == "BHP" and role is Role.PRODUCER else value > old[name]
+        value < old[name] if name in PRESSURES and role is Role.PRODUCER else value > old[name]
         for name, value in new.items()
-        if name in old and not isclose(value, old[name], rel_tol=1e-6)
+        if name in old and name not in TUBING and not isclose(value, old[name], rel_tol=1e-6)
     )
     entries = facts.schedule.by_well.get(well, ())
     if not is_eased or any(entry.keyword == "WTEST" and entry.day <= day for entry in entries):
         return ""
     return keyword_text("WTEST", [[well, _AT_ONCE, "P", 1]])
+
+
+def group_closers(groups: Collection[str], role: Role, day: float, facts: Facts) -> Iterator[Record]:
+    """The records under which the simulator may have closed a well below these groups by a day."""
+    for keyword in ("GECON", "GECONT", "GCONSALE", "GCONPROD") if role is Role.PRODUCER else ():
+        for statement in facts.reading.find(keyword, "SCHEDULE"):
+            for record in statement.records if facts.schedule.days[statement] < day else ():
+                closes = keyword != "GCONPROD" or any(record.word(i) in _WORKOVERS for i in (7, 11, 12, 13))
+                if closes and any(matches(record.text(1), group) for group in groups):
+                    yield record
+
+
+def refusal_of_first_thp(well: str, day: float, cause: Record) -> InputError:
+    return InputError(
+        f"{readable(well)} cannot take its first THP limit on day {day:g}: that needs a new control record, which "
+        f"could undo what {cause} has done to it. Give it a `thp` from the start too, however loose."
+    )
 
 
 class LaterLimits:
@@ -94,7 +118,7 @@ class LaterLimits:
             assigned, rest, old = Limits(), Limits(), Limits()
             for name, value in change.limits.items():
                 setter = self._setter(change, name)
-                if setter.day == change.day:
+                if setter.day == change.day or (name in TUBING and self._value(setter, name) == value):
                     continue
                 if (earlier := in_force.get(name, self._value(setter, name))) is not None:
                     old[name] = earlier
@@ -114,6 +138,12 @@ class LaterLimits:
         for change in anew:
             limits = given[change.control] = given.get(change.control, {}) | change.limits
             self._add(change.day, self._given_anew(change._replace(limits=limits)))
+
+    def status_for_record(self, day: float) -> str:
+        """That of a control record which brings the well's first THP. Raises InputError if it is not known."""
+        for cause in [*self._closers(day), *self._acting(day)][:1]:
+            raise refusal_of_first_thp(self._revision.name, day, cause)
+        return self._revision.state(day).status
 
     def _add(self, day: float, text: str) -> None:
         self._revision.additions += [(day, text)] * bool(text)
@@ -142,6 +172,8 @@ class LaterLimits:
     def _value(self, setter: Entry, name: str) -> float | None:
         """None where the record gives no plain number."""
         record, item = self._revised(setter)[0], self._item(setter, name)
+        if name in LIFT_ITEMS and not record.literal(item):
+            return None
         if setter.keyword in keywords.PREDICTION and not record.token(item):
             return no_limit(name, self._role, setter.day, self._facts)
         return None if setter.keyword in ("WTMULT", "WTADD") else record.literal(item)
@@ -157,6 +189,7 @@ class LaterLimits:
         is_past = max(setter.day, self._restart_day) < self._facts.forecast_day
         if (
             value is None
+            or name in TUBING
             or (is_past and not any(self._closers(change.day)) and not any(self._acting(change.day)))
             or ((is_skipped or not is_control) and not self._takes_target(change.control, name))
         ):
@@ -174,7 +207,10 @@ class LaterLimits:
 
     def _takes_target(self, control: Entry, name: str) -> bool:
         """Flow's WELTARG cannot give an injector a first rate, and reads other first values in metric units."""
-        if self._revised(control)[0].token(LIMIT_ITEMS[self._role][name]):
+        record, item = self._revised(control)[0], LIMIT_ITEMS[self._role][name]
+        if name in LIFT_ITEMS:
+            return bool(record.token(item)) and record.literal(item) != 0
+        if record.token(item):
             return True
         if self._role is not Role.PRODUCER and name != "BHP":
             return False
@@ -183,6 +219,8 @@ class LaterLimits:
     def _given_anew(self, change: Change) -> str:
         takes_targets = all(self._takes_target(change.control, name) for name in change.limits)
         for cause in [*self._closers(change.day), *(() if takes_targets else self._acting(change.day))][:1]:
+            if "THP" in change.limits and not self._takes_target(change.control, "THP"):
+                raise refusal_of_first_thp(self._revision.name, change.day, cause)
             name = next(iter(change.limits))
             raise self._revision.refusal(
                 f"cannot take a new {name} limit on day {change.day:g}: that could undo what {cause} has done "
@@ -197,6 +235,9 @@ class LaterLimits:
         """The control record again, with these limits and the targets set since."""
         control = change.control
         items: dict[int, Item] = {LIMIT_ITEMS[self._role][name]: v for name, v in change.limits.items()}
+        table_item = LIMIT_ITEMS[self._role]["VFP"]
+        if "THP" in change.limits and not self._revised(control)[0].literal(table_item):
+            items.setdefault(table_item, change.table)
         items[keywords.STATUS_ITEMS[control.keyword]] = change.status
         records = [self._revised(control)[0].changed(items)]
         records += [
@@ -207,17 +248,9 @@ class LaterLimits:
 
     def _closers(self, day: float) -> Iterator[Record]:
         """The records under which the simulator may have closed the well by a day."""
-        schedule = self._facts.schedule
         yield from (e.record for e in self._revision.entries if e.keyword in _ECONOMIC_LIMITS and e.day < day)
         groups = self._facts.groups.ever_above(self._revision.name)
-        for keyword in ("GECON", "GECONT", "GCONSALE", "GCONPROD") if self._role is Role.PRODUCER else ():
-            for statement in self._facts.reading.find(keyword, "SCHEDULE"):
-                for record in statement.records if schedule.days[statement] < day else ():
-                    closes = keyword != "GCONPROD" or any(
-                        record.word(i) in _WORKOVERS for i in (7, 11, 12, 13)
-                    )
-                    if closes and any(matches(record.text(1), group) for group in groups):
-                        yield record
+        yield from group_closers(groups, self._role, day, self._facts)
 
     def _acting(self, day: float) -> Iterator[Record]:
         """The records by which an action may have changed the well's status or targets by a day."""

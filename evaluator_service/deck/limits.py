@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -74,6 +75,7 @@ class Limits(NamedTuple):
             "liquid": control.liquid_rate_m3_per_day,
             "gas" if self.role is Role.GAS_INJECTOR else "water": control.rate_m3_per_day,
             "bhp": control.bhp_bar,
+            "thp": control.thp_bar,
         }
         limits, old = {name: value for name, value in given.items() if value is not None}, self
         if limits and self.is_observed:
@@ -82,9 +84,15 @@ class Limits(NamedTuple):
 
     def with_items(self, record: Record, units: UnitSystem, **items: int) -> Limits:
         """Takes each named limit from that item of the record, unless it is a default or a formula."""
+        return self._in_units({name: record.literal(item) for name, item in items.items()}, units)
+
+    def with_targets(self, targets: Mapping[str, float], units: UnitSystem) -> Limits:
+        """Takes limits in the deck's units, by the names that WELTARG has for them."""
+        return self._in_units({TARGETS[name]: value for name, value in targets.items()}, units)
+
+    def _in_units(self, given: Mapping[str, float | None], units: UnitSystem) -> Limits:
         sizes = dict.fromkeys(("bhp", "thp"), units.pressure.size)
         sizes |= {"gas": units.rate(gas=True).size, "lift_table": 1, "lift_quantity": 1}
-        given = {name: record.literal(item) for name, item in items.items()}
         return self.changed(
             {
                 name: value * sizes.get(name, units.rate().size)

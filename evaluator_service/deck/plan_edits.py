@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from evaluator_service.deck.actions import Condition, capturing_conditions, check_editable, narrow
 from evaluator_service.deck.adding import make_room, new_well_texts
 from evaluator_service.deck.advancing import Advance
-from evaluator_service.deck.capacity import limit_field
+from evaluator_service.deck.capacity import limit_field, planned_capacities
 from evaluator_service.deck.completions import traced
 from evaluator_service.deck.connections import picked_cells
 from evaluator_service.deck.controls import PHASES, revise_controls
@@ -39,7 +39,7 @@ class PlanEditor:
         self, plan: Plan, facts: Facts, neighbours: Neighbours, grid: Grid | None, *, lenient: bool
     ) -> None:
         self._facts = facts
-        self._tying = TieWriter(facts, neighbours)
+        self._tying = TieWriter(facts, neighbours, has_capacity=bool(planned_capacities(plan, facts)))
         self._grid = grid
         self._lenient = lenient
         self._formulas = Formulas(facts)

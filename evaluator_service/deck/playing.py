@@ -14,7 +14,14 @@ from evaluator_service.deck.connections import Completions
 from evaluator_service.deck.limits import TARGETS, Cutoff, Limits, read_control, read_cutoff
 from evaluator_service.deck.restart import InheritedWell
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.standings import LIFT_ITEMS, Standing, is_shared, uptime_of, with_uptime
+from evaluator_service.deck.standings import (
+    LIFT_ITEMS,
+    POLICY_KEYWORDS,
+    Standing,
+    is_shared,
+    uptime_of,
+    with_uptime,
+)
 from evaluator_service.deck.wells import Column, completed_cells, is_control, role_of, status_of, with_heads
 from evaluator_service.peaceman import Connection, transmissibility_unit
 from fieldplan.deck.records import Record
@@ -42,6 +49,10 @@ class WellState(NamedTuple):
     """Its role, group, settings and lift."""
     is_started: bool = False
     """Whether it is open and under control, and has had a connection opened."""
+    targets: tuple[Entry, ...] = ()
+    """The records that have changed one of its limits since `control`."""
+    policies: tuple[Record, ...] = ()
+    """Its economic limits and retests, also those that were given to it alone."""
 
 
 def play(entries: Iterable[Entry], units: UnitSystem, inherited: InheritedWell | None) -> Iterator[WellState]:
@@ -67,6 +78,8 @@ class _Player:
         self._units = units
         self._status, self._status_day = "SHUT", 0.0
         self._control: Entry | None = None
+        self._targets: tuple[Entry, ...] = ()
+        self._policies: dict[str, Record] = {}
         self._is_controlled = False
         self._limits: Limits | None = None
         self._cutoff = Cutoff()
@@ -94,7 +107,16 @@ class _Player:
         )
         is_started = is_open and self._is_controlled and self._was_connected
         return WellState(
-            day, self._status, self._control, limits, self._open, self._datum_m, self._standing, is_started
+            day,
+            self._status,
+            self._control,
+            limits,
+            self._open,
+            self._datum_m,
+            self._standing,
+            is_started,
+            self._targets,
+            tuple(self._policies.values()),
         )
 
     def inherit(self, well: InheritedWell) -> None:
@@ -124,6 +146,10 @@ class _Player:
             self._retarget(record)
         elif keyword == "WECON":
             self._cutoff = read_cutoff(record, self._units)
+        if keyword in keywords.TARGETS:
+            self._targets += (entry,)
+        elif keyword in POLICY_KEYWORDS:
+            self._policies[keyword] = record
         if is_shared(entry):
             self._set(record)
 
@@ -136,6 +162,7 @@ class _Player:
     def _put_under(self, control: Entry) -> None:
         record, role = control.record, role_of(control.record)
         self._control, self._is_controlled, self._limits = control, True, read_control(record, self._units)
+        self._targets = ()
         given = {name: record.literal(item) for name, item in _LIFT_ITEMS.get(record.keyword, {}).items()}
         lift = {name: value for name, value in given.items() if value}
         if record.keyword in keywords.HISTORY:

@@ -16,14 +16,14 @@ POLICIES = {
     Role.GAS_INJECTOR: ("WECONINJ", "WTEST"),
 }
 """Economic limits and retests. Given by a wildcard or a list they are the field's rule, and by name one well's."""
-_POLICY_KEYWORDS = {keyword for each in POLICIES.values() for keyword in each}
+POLICY_KEYWORDS = {keyword for each in POLICIES.values() for keyword in each}
 LIFT_ITEMS = {"VFP": 11, "THP": 10, "LIFT": 12}
 """Of WCONPROD."""
 
 Settings = Mapping[str, Record]
 """The record in force, by its keyword: WEFAC, WGRUPCON or one of POLICIES."""
 Lift = Mapping[str, float]
-"""A producer's table and what goes with it, by the names that WELTARG has for them."""
+"""A well's table and what goes with it, by the names that WELTARG has for them."""
 NO_LIFT: Lift = MappingProxyType({})
 
 
@@ -57,5 +57,5 @@ def is_available(settings: Settings) -> bool:
 
 def is_shared(entry: Entry) -> bool:
     """Whether a record sets something that wells beside each other have in common."""
-    is_policy = entry.keyword in _POLICY_KEYWORDS and entry.wells != (entry.pattern,)
+    is_policy = entry.keyword in POLICY_KEYWORDS and entry.wells != (entry.pattern,)
     return is_policy or entry.keyword in ("WEFAC", "WGRUPCON")

@@ -10,7 +10,7 @@ from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.joining import Neighbours, Tie
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
-from evaluator_service.deck.standings import LIFT_ITEMS, Settings, blank
+from evaluator_service.deck.standings import LIFT_ITEMS, Settings, blank, is_available
 from evaluator_service.deck.timeline import in_force
 from evaluator_service.deck.wildcards import group_capturing_entries
 from fieldplan.deck.records import Record
@@ -30,7 +30,8 @@ _UNDOING: dict[str, dict[int, Item]] = {
 class TieWriter:
     """For the wells of one working copy."""
 
-    def __init__(self, facts: Facts, neighbours: Neighbours) -> None:
+    def __init__(self, facts: Facts, neighbours: Neighbours, *, has_capacity: bool) -> None:
+        self._has_capacity = has_capacity
         self._facts, self.neighbours = facts, neighbours
         self.own_groups: dict[tuple[str, bool], str] = {}
         """The groups made for wells whose group holds groups, by that group and by whether they produce."""
@@ -48,10 +49,14 @@ class TieWriter:
             text, home = "", self._home(well, tie)
             if home != group:
                 text = self._entering(head, tie, home, day, leaves=group)
-            text += "".join(_text(record, well.name) for record in _changes(settings, tie.settings))
+            new = tie.settings
+            if self._has_capacity and well.role is Role.PRODUCER and not is_available(new):
+                # A platform's capacity holds every new well.
+                new = {**new, "WGRUPCON": new["WGRUPCON"].changed({2: "YES"})}
+            text += "".join(_text(record, well.name) for record in _changes(settings, new))
             texts += [(day, text)] if text else []
-            group, settings = home, tie.settings
-        return texts + _later_lift(well.name, ties)
+            group, settings = home, new
+        return texts + ([] if has_own_lift(well) else _later_lift(well.name, ties))
 
     def of_deck_well(self, well: Well, revision: Revision, ties: Mapping[float, Tie]) -> None:
         """What the deck says of its group and downtime stays, and the plan's word follows on the same day."""
@@ -83,7 +88,7 @@ class TieWriter:
             if well.uptime is not None and not has_uptime:
                 revision.additions.append((day, _text(tie.settings["WEFAC"], revision.name)))
                 has_uptime = True
-        revision.additions += _later_lift(revision.name, ties)
+        revision.additions += [] if has_own_lift(well) else _later_lift(revision.name, ties)
 
     def _home(self, well: Well, tie: Tie) -> str:
         if not tie.is_nested:
@@ -126,6 +131,11 @@ def _head(revision: Revision, day: float) -> Record:
             # The top segment's depth has become the datum.
             head = head.changed({5: revision.records(entry)[0].number(2)})
     return head
+
+
+def has_own_lift(well: Well) -> bool:
+    """Whether its lift is written among its limits, rather than as that of a network alone."""
+    return well.sets_lift or bool(well.like or well.sidetrack)
 
 
 def _later_lift(name: str, ties: Mapping[float, Tie]) -> list[tuple[float, str]]:

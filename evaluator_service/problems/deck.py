@@ -14,6 +14,7 @@ from evaluator_service.audit import ask_for_flows, audit, foresee_warnings
 from evaluator_service.deck.capacity import review_capacity
 from evaluator_service.deck.join_notes import join_notes
 from evaluator_service.deck.move_notes import move_notes
+from evaluator_service.deck.old_flow import review_lift
 from evaluator_service.deck.output import ask_for_vectors, keep_every_time_step
 from evaluator_service.deck.splicing import rewriting
 from evaluator_service.grid import Grid
@@ -55,6 +56,7 @@ class DeckProblem:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
         sample = baseline[0] if baseline else self._any_plan()
+        review_lift((well for well, _ in self.planner.samples(sample)), self.simulator_version)
         notes += join_notes(self.planner.samples(sample), deck.facts, deck.neighbours, model.grid)
         capacity_notes, warnings = self._review_capacity(sample)
         offer = self.model.screener.offer
@@ -92,6 +94,7 @@ class DeckProblem:
             raise InputError("A deck has no parameters. Remove them.", field="parameters")
         plan = self.planner.complete(written)
         self._deck.check_plan(plan, self.model.grid)
+        review_lift(plan.wells, self.simulator_version)
         self._review_capacity(plan)
         return plan
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import interpn
 
 from evaluator_service.deck.limits import Lift
 from evaluator_service.screening.arrays import Floats, Lifts
@@ -27,6 +30,20 @@ _REACH = 3
 """A curve goes on straight to this many times its last rate."""
 
 
+class _Table(NamedTuple):
+    head: Record
+    axes: list[Floats]
+    """Of the THP, the two ratios, artificial lift and the rate."""
+    pressures: Floats
+
+
+class _Curve(NamedTuple):
+    head: Record
+    axes: list[Floats]
+    """Of the rate and the two ratios, each of two rows or more."""
+    pressures: Floats
+
+
 def find_table(reading: Reading, lift: Lift) -> Sequence[Record] | None:
     """The records of the last table with its number, if that is in black-oil terms."""
     for statement in reversed(reading.find(lift.keyword)):
@@ -37,14 +54,45 @@ def find_table(reading: Reading, lift: Lift) -> Sequence[Record] | None:
     return None
 
 
-def read_lifts(reading: Reading, units: UnitSystem, lifts: Sequence[Lift | None]) -> Lifts:
-    """Each in its own place. The place of None is left empty."""
-    curves = {
-        index: (records[0], *_curve(records, lift, units))
-        for index, lift in enumerate(lifts)
-        if lift and (records := find_table(reading, lift))
-    }
-    count, shape = len(lifts), np.max([(2, 2, 2), *(table.shape for *_, table in curves.values())], axis=0)
+class LiftCurves:
+    """Any number of threads may use one."""
+
+    def __init__(self, reading: Reading, units: UnitSystem) -> None:
+        self._reading, self._units = reading, units
+        self._tables: dict[tuple[str, int], _Table | None] = {}
+        self._curve = lru_cache(1024)(self._cut)
+        self.packed = lru_cache(64)(self._pack)
+        """Each in its own place. The place of None is left empty."""
+
+    def has(self, lift: Lift) -> bool:
+        return self._table(lift) is not None
+
+    def needed_bar(self, lift: Lift, rates: Floats) -> Floats:
+        """At the table's datum, for each row of water, oil and gas in m3 a day."""
+        packed = self.packed((lift,))
+        flow, *ratios = np.einsum("apf,nf->apn", packed.weights[0], rates)
+        axes = [axis[:length] for axis, length in zip(packed.axes[0], packed.lengths[0], strict=True)]
+        places = [flow[0], *(top / (bottom + 1e-12) for top, bottom in ratios)]
+        inside = [place.clip(axis[0], axis[-1]) for place, axis in zip(places, axes, strict=True)]
+        return np.asarray(interpn(axes, packed.pressures[0], np.column_stack(inside)))
+
+    def _table(self, lift: Lift) -> _Table | None:
+        if (key := (lift.keyword, lift.table)) not in self._tables:
+            records = find_table(self._reading, lift)
+            self._tables[key] = _read_table(records) if records else None
+        return self._tables[key]
+
+    def _cut(self, lift: Lift) -> _Curve | None:
+        table = self._table(lift)
+        return table and _curve(table, lift, self._units)
+
+    def _pack(self, lifts: tuple[Lift | None, ...]) -> Lifts:
+        curves = {index: curve for index, lift in enumerate(lifts) if lift and (curve := self._curve(lift))}
+        return _packed(curves, len(lifts), self._units)
+
+
+def _packed(curves: dict[int, _Curve], count: int, units: UnitSystem) -> Lifts:
+    shape = np.max([(2, 2, 2), *(table.shape for *_, table in curves.values())], axis=0)
     packed = Lifts(
         np.zeros((count, 3, 2, 3)),
         np.zeros((count, 3), np.int64),
@@ -66,19 +114,24 @@ def read_lifts(reading: Reading, units: UnitSystem, lifts: Sequence[Lift | None]
     return packed
 
 
-def _curve(records: Sequence[Record], lift: Lift, units: UnitSystem) -> tuple[list[Floats], Floats]:
-    """The axes of rate and the two ratios, each of two rows or more, and the pressures on them."""
-    given = 4 if lift.keyword == "VFPPROD" else 1
+def _read_table(records: Sequence[Record]) -> _Table:
+    given = 4 if records[0].keyword == "VFPPROD" else 1
     rates, *axes = map(numbers, records[1 : given + 2])
-    heads, waters, gases, quantities = axes + [np.zeros(1)] * (4 - given)
-    table = np.zeros((len(heads), len(waters), len(gases), len(quantities), len(rates)))
+    axes += [np.zeros(1)] * (4 - given)
+    pressures = np.zeros((*map(len, axes), len(rates)))
     for row in map(numbers, records[given + 2 :]):
-        table[tuple(row[:given].astype(int) - 1)] = row[given:]
+        pressures[tuple(row[:given].astype(int) - 1)] = row[given:]
+    return _Table(records[0], [*axes, rates], pressures)
+
+
+def _curve(whole: _Table, lift: Lift, units: UnitSystem) -> _Curve:
+    head, (heads, waters, gases, quantities, rates), table = whole
     at_head = _weights(lift.thp_bar / units.pressure.size, heads)
     table = np.einsum("twgar,t,a->rwg", table, at_head, _weights(lift.quantity, quantities))
     beyond = np.tensordot(_weights(_REACH * rates[-1], rates), table, 1)
     table = np.pad([*table, beyond], [(0, 0), (0, 1), (0, 1)], mode="edge")
-    return [np.append(rates, _REACH * rates[-1]), *(np.append(a, a[-1] + 1) for a in (waters, gases))], table
+    axes = [np.append(rates, _REACH * rates[-1]), *(np.append(a, a[-1] + 1) for a in (waters, gases))]
+    return _Curve(head, axes, table)
 
 
 def _weights(value: float, axis: Floats) -> Floats:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluator_service.deck import Deck
-from evaluator_service.deck.limits import Cutoff, read_cutoff
+from evaluator_service.deck.likeness import Likeness
+from evaluator_service.deck.limits import Cutoff, Lift, read_cutoff
 from evaluator_service.deck.lives import WellLife, read_life, timed
 from evaluator_service.deck.timeline import in_force
 from evaluator_service.deck.timing import timing_of
@@ -18,7 +21,7 @@ from evaluator_service.screening import arrays
 from evaluator_service.screening.arrays import Floats, Records, Schedule
 from evaluator_service.screening.groups import Cap, GroupRules, Lines, parted, platform_caps
 from evaluator_service.screening.joining import tied_life
-from evaluator_service.screening.lifts import find_table, read_lifts
+from evaluator_service.screening.lifts import LiftCurves
 from evaluator_service.screening.replay import replayed_life
 from evaluator_service.screening.reservoir import Reservoir
 from evaluator_service.screening.start import Start
@@ -41,7 +44,9 @@ _HISTORY_ROWS = 40
 
 class _PlacedWell(NamedTuple):
     periods: list[tuple[float, ...]]
-    """The fields of arrays.PERIOD, less the well."""
+    """The fields of arrays.PERIOD, less the well and the lift."""
+    lifts: list[Lift | None]
+    """Of each period."""
     connections: list[tuple[float, ...]]
     """From day, to day, block, factor, and depth below the datum."""
     lines: Lines
@@ -80,15 +85,13 @@ class ScreeningModel:
         limits = [each for life in self._lives.values() for *_, each in life.periods]
         shared = [
             read_cutoff(e.record, units)
-            for e in facts.schedule.open_ended
+            for e in dict.fromkeys(chain(facts.schedule.open_ended, *facts.schedule.by_well.values()))
             if e.keyword == "WECON" and not e.action
         ]
         cutoffs = list(dict.fromkeys([Cutoff(), *(each.cutoff for each in limits), *shared]))
-        lifts = [None, *dict.fromkeys(e.lift for e in limits if e.lift and find_table(facts.reading, e.lift))]
         self._cutoffs = np.array([(*each[:-1], _WORKOVERS[each.workover]) for each in cutoffs], arrays.CUTOFF)
-        self._lifts = read_lifts(facts.reading, units, lifts)
+        self._lifts = LiftCurves(facts.reading, units)
         self._cutoff_places = {each: place for place, each in enumerate(cutoffs)}
-        self._lift_places = {each: place for place, each in enumerate(lifts)}
         self._wells = lru_cache(4)(self._replay)
 
     def screen(self, plan: Plan, records: Sequence[WellRecord] = ()) -> Profile:
@@ -155,7 +158,10 @@ class ScreeningModel:
             groups = {day: each for day, each in own.items() if day < first_day} | groups
         else:
             life = timed(new_life(well, self._grid), timing)
-        return self._place(tied_life(life, ties, deck.units), groups)
+        if (likeness := Likeness.of(well, deck.facts)) and life.datum_m is None:
+            datum = likeness.datum(self._grid)
+            life = replace(life, datum_m=datum and datum * deck.units.length.size)
+        return self._place(tied_life(life, well, ties, deck.units), groups)
 
     def _place(self, life: WellLife, groups: dict[float, str]) -> _PlacedWell:
         lines = self._rules.lines(groups)
@@ -168,31 +174,32 @@ class ScreeningModel:
             min((row[3].cell_depth for row in found), default=0.0) if life.datum_m is None else life.datum_m
         )
         periods: list[tuple[float, ...]] = []
+        lifts: list[Lift | None] = []
         for first, last, limits in life.periods:
             rates = limits.water, limits.oil, limits.gas, limits.liquid, limits.volume, limits.bhp
-            rest = (
-                self._cutoff_places.get(limits.cutoff, 0),
-                self._lift_places.get(limits.lift, 0),
-                _ROLES[limits.role],
-            )
+            rest = self._cutoff_places.get(limits.cutoff, 0), _ROLES[limits.role]
             periods += [
                 (start, end, *rates, limits.efficiency * uptime, limits.opened_day, datum, *rest)
                 for start, end, uptime in self._rules.uptimes(lines, first, last)
             ]
+            lift = limits.lift if limits.lift and self._lifts.has(limits.lift) else None
+            lifts += [lift] * (len(periods) - len(lifts))
         connections: list[tuple[float, ...]] = [
             (start, end, place.block, place.factor * multiplier, place.block_depth - datum)
             for start, end, multiplier, place in found
         ]
-        return _PlacedWell(periods, connections, lines)
+        return _PlacedWell(periods, lifts, connections, lines)
 
     def _run(self, past: _Run, wells: Sequence[_PlacedWell], end: float, capacities: list[Cap]) -> _Run:
         """Carries a run on to a later day."""
         start = float(past.days[-1])
         wells = [well for well in wells if well.periods and well.connections]
+        lifts = tuple(dict.fromkeys(chain([None], *(well.lifts for well in wells))))
+        places = {lift: place for place, lift in enumerate(lifts)}
         rows = [
-            (*row[:-1], index, row[-1])
+            (*row[:-1], places[lift], index, row[-1])
             for index, well in enumerate(wells)
-            for row in well.periods
+            for row, lift in zip(well.periods, well.lifts, strict=True)
             if row[1] > start
         ]
         # What may be injected depends on what is produced, so the caps on producers come first.
@@ -221,7 +228,7 @@ class ScreeningModel:
             caps=np.array([cap.row for cap in caps], arrays.CAP),
             members=members.reshape(len(caps), len(wells)),
             cutoffs=self._cutoffs,
-            lifts=self._lifts,
+            lifts=self._lifts.packed(lifts),
         )
         state, amounts = self._reservoir.run(past.state, records, connections, schedule)
         totals = past.totals[-1] + np.cumsum(amounts, axis=0)
