@@ -16,9 +16,9 @@ from optimizer_service.search.genetic.grid import Grid
 from optimizer_service.search.genetic.mutation import creep
 from optimizer_service.search.genetic.polytope import OUT_OF_BOUNDS, reflect
 from optimizer_service.search.moves import Mover, levels, on_grid, random_vector
-from optimizer_service.search.space import Real
+from optimizer_service.search.space import Real, Space, Variable
 from optimizer_service.search_setup import read_space
-from tests.search.driving import drive, space_of
+from tests.search.driving import drive, lattice, space_of
 from tests.search.test_contract import SEARCHES
 
 ANGLE = Real(0, 360, 1, is_periodic=True)
@@ -99,11 +99,11 @@ def test_a_polytope_may_lie_across_the_seam(rule):
 @pytest.mark.parametrize(
     ("name", "count", "has_cheap_level", "budget"),
     [
-        ("auto", 3, False, 40),
-        ("auto", 3, True, 5),
-        ("auto", 21, False, 600),
-        ("local", 3, False, 150),
-        ("hybrid-ga", 3, False, 400),
+        ("auto", 3, False, 25),
+        ("auto", 3, True, 2),
+        ("auto", 21, False, 300),
+        ("local", 3, False, 60),
+        ("hybrid-ga", 3, False, 300),
     ],
 )
 def test_an_optimum_across_the_seam_is_reached_from_the_other_side(name, count, has_cheap_level, budget):
@@ -115,5 +115,18 @@ def test_an_optimum_across_the_seam_is_reached_from_the_other_side(name, count, 
         search = SEARCHES[name](task, {}, np.random.default_rng(seed))
         return drive(search, closeness, budget, cheap=closeness, cost_ratio=30).best.objective
 
-    # No vector on the start's side of the seam is closer than 12.
-    assert np.median([best(seed) for seed in range(3)]) > -6
+    # No vector on the start's side of the seam is closer than 12, and with a plain range these budgets end at 6 or more.
+    assert np.median([best(seed) for seed in range(3)]) > -5
+
+
+def test_a_rough_search_moves_the_site_of_an_oriented_group_before_it_tunes_the_numbers():
+    def far_moves_for_each_nudge(angle, roughness):
+        space = Space([Variable("site", lattice(9, 9), "a"), Variable("angle", angle, "a")])
+        steps = Steps(Geometry(space), np.random.default_rng(0))
+        steps.roughen(roughness)
+        drawn = [steps.draw((0.0, 0.0)) for _ in range(1000)]
+        return drawn.count(Step(0, Kind.JUMP)) / (drawn.count(Step(1, Kind.NUDGE)) + 1)
+
+    plain = far_moves_for_each_nudge(Real(0, 360), 0)
+    assert far_moves_for_each_nudge(ANGLE, 0) == far_moves_for_each_nudge(Real(0, 360), 1) == plain
+    assert far_moves_for_each_nudge(ANGLE, 1) > 20 * plain

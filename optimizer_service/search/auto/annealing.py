@@ -18,6 +18,10 @@ Judge = Callable[[Sequence[Result]], list[Score]]
 _FINALISTS = 96
 _MOST_KEYS = 200_000
 _STALL_TRIES_PER_GROUP = 40
+_HEAT = 0.5
+"""At the start. It falls to 0 as each pick comes due."""
+_FINE_SHARE = 2 / 3
+"""Once no more than this share of the effort is left, the steps grow finer."""
 
 
 class Annealing:
@@ -32,10 +36,11 @@ class Annealing:
         self._finalists: dict[Vector, tuple[Score, Score]] = {}
         """The cheap score of each, and the predicted one."""
 
-    def propose(self, count: int, heat: float) -> list[Vector]:
-        """Fewer, or none, once the space runs out."""
+    def propose(self, count: int, share_left: float) -> list[Vector]:
+        """Fewer, or none, once the space runs out. `share_left` is of the effort up to the next pick."""
         walk, vectors = self._walk, []
-        walk.heat = heat
+        walk.heat = _HEAT * share_left
+        walk.steps.roughen(min(share_left / _FINE_SHARE, 1))
         if walk.tries_since_gain > _STALL_TRIES_PER_GROUP * len(self._geometry.groups) + 40:
             self._leave()
         for _ in range(count):

@@ -43,6 +43,11 @@ class Geometry:
         self.group_of = np.zeros(len(space.variables), dtype=np.intp)
         for group, indices in enumerate(self.groups):
             self.group_of[indices] = group
+        domains = [[space.variables[index].domain for index in indices] for indices in self.groups]
+        self.is_oriented = [
+            any(map(is_periodic, own)) and any(isinstance(each, Site) for each in own) for own in domains
+        ]
+        """For each group, whether it has a site and a periodic number, as a thing with a heading does."""
         self.variable_of_entry = np.repeat(
             np.arange(len(space.variables)), [entries.stop - entries.start for entries in space.slices]
         )

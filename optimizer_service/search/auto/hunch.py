@@ -41,7 +41,8 @@ class Hunches:
         self._weights = np.split(by_column, geometry.group_starts[1:])
 
     def learn(self, group: int, before: Vector, after: Vector, gain: float) -> None:
-        if len(self._weights[group]) <= _MOST_COLUMNS:
+        # What an oriented group's numbers are worth changes with its site, so its past changes mislead.
+        if len(self._weights[group]) <= _MOST_COLUMNS and not self._geometry.is_oriented[group]:
             old, new = self._geometry.places([before, after], self._geometry.groups[group])
             self._changes[group].append((old, new, gain))
 

@@ -24,8 +24,6 @@ _CLEAR_GAIN = 0.2
 """As a share of the standard deviation among random vectors."""
 _HOPELESS_FAILURES = 200
 """So many cheap failures in a row end the annealing."""
-_HEAT = 0.5
-"""At the start. It falls to 0 as each pick comes due."""
 
 
 class Screening:
@@ -97,8 +95,8 @@ class Screening:
             self._annealing.claim(vector)
         if not vectors:
             left = self._effort.allowance - self._effort.spent
-            heat = _HEAT * max(left / self._effort.allowance, 0)
-            vectors = self._annealing.propose(left if 0 < left < _BATCH else _BATCH, heat)
+            share_left = max(left / self._effort.allowance, 0)
+            vectors = self._annealing.propose(left if 0 < left < _BATCH else _BATCH, share_left)
             self._is_used_up = not vectors
         self._batches_out += bool(vectors)
         return list(vectors)

@@ -26,6 +26,9 @@ _NUDGE_POINTS = 8
 _SHIFT_POINTS = 48
 _KIND_MEMORY = 0.998
 _GROUP_MEMORY = 0.97
+_ROUGH_SITE = {Kind.JUMP: 8.0, Kind.SHIFT: 2.0}
+_ROUGH_NUMBER = {Kind.NUDGE: 0.05}
+"""How much more often an oriented group takes each kind of step while the search is rough."""
 
 
 class Step(NamedTuple):
@@ -50,6 +53,8 @@ class Steps:
         self._groups = geometry.group_of[[step.variable for step in shares]]
         # Rows: the tries, and the rewards.
         self._by_kind, self._by_group = np.zeros((2, len(Kind))), np.zeros((2, len(geometry.groups)))
+        self._rough = np.array([self._rough_factor(step) for step in shares])
+        self._roughness = 0.0
         self._cumulative = self._usual.cumsum()
         self._is_stale = False
         self._neighbours = lru_cache(maxsize=4096)(self._find_neighbours)
@@ -57,6 +62,7 @@ class Steps:
     def draw(self, vector: Vector) -> Step:
         if self._is_stale:
             weights = _merit(self._by_kind, 3)[self._kinds] * _merit(self._by_group, 2)[self._groups]
+            weights *= self._rough**self._roughness
             self._cumulative, self._is_stale = (self._usual * weights).cumsum(), False
         for _ in range(50):
             step = self._steps[int(self._cumulative.searchsorted(self._rng.random() * self._cumulative[-1]))]
@@ -72,6 +78,11 @@ class Steps:
         self._by_kind[:, step.kind] += (1, reward)
         self._by_group[:, group] += (1, reward)
         self._is_stale = True
+
+    def roughen(self, roughness: float) -> None:
+        """From 0 to 1. Once its numbers are tuned to one site, an oriented group seldom gains by leaving it."""
+        self._is_stale |= roughness != self._roughness
+        self._roughness = roughness
 
     def moved(self, vector: Vector, changes: int = 1) -> Vector:
         for _ in range(changes):
@@ -107,6 +118,12 @@ class Steps:
                 return {Kind.NUDGE: 2.5, Kind.SHIFT: 1.2, Kind.JUMP: 0.5, **swap}
             case _:
                 return {Kind.NUDGE: 0.8, Kind.SHIFT: 1.0, Kind.JUMP: 0.3}
+
+    def _rough_factor(self, step: Step) -> float:
+        domain = self._space.variables[step.variable].domain
+        if not self._geometry.is_oriented[self._geometry.group_of[step.variable]]:
+            return 1.0
+        return (_ROUGH_SITE if isinstance(domain, Site) else _ROUGH_NUMBER).get(step.kind, 1.0)
 
     def _below(self, count: int) -> int:
         return int(self._rng.random() * count)
