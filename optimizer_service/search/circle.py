@@ -16,7 +16,7 @@ _RADIUS = 0.25
 def on_circle(turns: NDArray[np.float64]) -> NDArray[np.float64]:
     """Two coordinates for each row of a column of shares of the range. The centre is at (0.5, 0.5)."""
     angles = math.tau * turns
-    return 0.5 + _RADIUS * np.hstack([np.cos(angles), np.sin(angles)])
+    return np.hstack([0.5 + _RADIUS * np.cos(angles), 0.5 + _RADIUS * np.sin(angles)])
 
 
 def turn_toward(place: NDArray[np.float64]) -> float:
