@@ -1,11 +1,13 @@
 """The SPE decks. Expected totals are those that come with them, from untouched decks."""
 
+import random
 import re
 import shutil
 
 import pytest
 from pytest import approx
 
+from evaluator_service.deck import Deck
 from fieldplan.plan import Control, Direction, Plan, Role, Well
 from fieldplan.units import BARREL_M3, MSCF_M3, PSI_BAR
 from tests.deck.cases import column, run_flow, upload
@@ -70,3 +72,18 @@ def test_a_new_spe9_well_opens_on_its_day_and_escapes_the_wildcard(shared, flow,
     assert {cell: axis for cell, (axis, _) in output.connections("PRODU27").items()} == dict.fromkeys(
         cells, "X"
     )
+
+
+def test_drogons_wells_open_in_any_order_and_any_may_be_left_out(drogon, fresh):
+    [deck] = upload(drogon / "realization-0/iter-0/eclipse/model/GREENFIELD.DATA", fresh())
+    draw, slots = random.Random(14), [well.open_day for well in deck.wells.values()]
+    for _ in range(6):
+        days = dict(zip(draw.sample(list(deck.wells), draw.randint(4, 6)), slots, strict=False))
+        wells = [
+            Well(name, well.role, open_day=days[name]) if name in days else Well(name, Role.NONE)
+            for name, well in deck.wells.items()
+        ]
+        folder = fresh()
+        path = deck.write_case(Plan(tuple(wells)), None, folder)
+        edited = Deck.open(folder, str(path.relative_to(folder)))
+        assert {n: well.open_day for n, well in edited.wells.items() if well.open_day < deck.end_day} == days

@@ -154,6 +154,22 @@ def test_the_audit_says_that_a_shut_in_revived_a_closed_well(audited):
     assert found["WOPR:P1"][-1] == 0
 
 
+def test_a_retest_opens_no_well_in_a_shut_in(audited):
+    rules = keyword("WECON", "P1 500") + keyword("WTEST", "P1 12 E")
+    text = steps(FIRST + SECOND + CONTROL + rules, keyword("WECON", "P1 0"), "", "")
+    run, found = audited(text, Well("P1", Role.PRODUCER, shut_ins=(ShutIn(10),)))
+    assert found["WOPR:P1"][1:] == [0, 0, 0]
+    assert not any("keeps them shut" in warning for warning in run.warnings)
+
+
+def test_a_producer_that_an_economic_limit_closed_injects_after_its_conversion(audited):
+    text = steps(FIRST + SECOND + CONTROL + keyword("WECON", "P1 500"), "", "", "")
+    limits = (Control(20, rate_m3_per_day=70, bhp_bar=400),)
+    run, found = audited(text, Well("P1", Role.WATER_INJECTOR, controls=limits, conversion_day=20))
+    assert found["WWIR:P1"] == pytest.approx([0, 0, 70, 70], rel=1e-3)
+    assert [warning.split(":")[0] for warning in run.warnings] == ["The simulator shut wells"]
+
+
 def test_a_well_with_a_history_is_converted_and_another_shut_in(audited):
     limits = (Control(90, rate_m3_per_day=70, bhp_bar=400),)
     converted = Well("P1", Role.WATER_INJECTOR, controls=limits, conversion_day=90)
