@@ -15,7 +15,7 @@ from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.timing import Timing
 from evaluator_service.deck.wells import is_control
-from evaluator_service.deck.wildcards import capturing_entries, group_capturing_entries
+from evaluator_service.deck.wildcards import group_capturing_entries
 from fieldplan.deck.includes import Statement
 from fieldplan.deck.keywords import names
 from fieldplan.deck.records import Record
@@ -41,17 +41,14 @@ class Advance:
     def __init__(self, revision: Revision, timing: Timing, facts: Facts) -> None:
         """Raises InputError for what cannot be exact."""
         self._revision, self._timing, self._facts = revision, timing, facts
-        name, day = revision.name, timing.open_day
         moving = [entry for entry in revision.entries if self._is_between(entry.day)]
         self._check_records(moving)
         self._check_multipliers()
         self._check_controls(moving)
-        self.capturing: set[Entry] = set()
+        self.capturing = set(self._wildcards_before())
         """The wildcards that came before the well or its group, and would now cover them."""
         self._branches = self._find_branches(moving)
-        if facts.schedule.defined_days[name] > day:
-            self.capturing.update(e for e in capturing_entries(facts, name, day) if self._came_before(e))
-        self._moved = revision.move(moving, day)
+        self._moved = revision.move(moving, timing.open_day)
 
     def finish(self) -> list[Edit]:
         """Puts the moved records, as they are by now, ahead of the revision's additions. Returns further edits."""
@@ -86,9 +83,13 @@ class Advance:
             each for each in self._facts.reading.find(keyword, "SCHEDULE") if self._is_between(days[each])
         ]
 
-    def _came_before(self, entry: Entry) -> bool:
-        covered = dict(self._facts.schedule.list_entries).get(entry, {"": entry.wells})
-        return not any(self._revision.name in wells for wells in covered.values())
+    def _wildcards_before(self) -> Iterator[Entry]:
+        schedule, name = self._facts.schedule, self._revision.name
+        plain = ((entry, {entry.pattern: entry.wells}) for entry in schedule.open_ended)
+        for entry, covered in (*plain, *schedule.list_entries):
+            would_cover = (matches(pattern, name) and name not in wells for pattern, wells in covered.items())
+            if self._is_between(entry.day) and not entry.action and any(would_cover):
+                yield entry
 
     def _check_records(self, moving: list[Entry]) -> None:
         for entry in moving:

@@ -192,6 +192,17 @@ def late(before="", after="", control=CONTROL, first=""):
     return steps(FIRST + first, "", before, SECOND + control + after, "")
 
 
+def test_an_earlier_well_stays_out_of_a_list_and_under_an_action(audited):
+    watching = action(keyword("WELOPEN", "'P*' SHUT"))
+    listing, shutting = keyword("WLIST", "'*L' NEW 'P*'"), keyword("WELOPEN", "'*L' SHUT")
+    control = keyword("WCONPROD", "P2 OPEN ORAT 30 4* 50")
+    _, found = audited(steps(FIRST + watching, "", listing, SECOND + control, shutting, ""), p2(open_day=10))
+    # With P1 shut by the list, the field's rate falls below 50 and the action shuts P2.
+    assert found["WOPR:P1"] == pytest.approx([100, 100, 100, 100, 0, 0])
+    assert found["WOPR:P2"][:4] == pytest.approx([0, 30, 30, 30])
+    assert found["FOPT"][4] > found["FOPT"][3] and found["WOPR:P2"][-1] == 0
+
+
 GROUP_LIMIT = keyword("GCONPROD", "FIELD ORAT 150")
 TABLE = lift_table(1)
 WAITING = FIRST + SECOND + swap(CONTROL, "OPEN", "SHUT")
