@@ -140,6 +140,15 @@ def test_wells_are_shut_throughout_their_shut_ins(audited):
         assert found[key] == pytest.approx(expected, rel=1e-3), key
 
 
+def test_a_new_well_flows_only_outside_both_its_shut_ins_and_the_fields_shutdown(audited):
+    down, up = (keyword("WELOPEN", f"'*' {status}") for status in ("SHUT", "OPEN"))
+    through = new_producer("P8", ((1, 6, 1),), shut_ins=(ShutIn(20, 40),))
+    run, found = audited(steps(FIRST, down, "", up, ""), new_producer(shut_ins=(ShutIn(0, 20),)), through)
+    assert (run.warnings, run.violation) == ((), 0)
+    assert found["WOPR:P9"] == pytest.approx([0, 0, 0, 40, 40])
+    assert found["WOPR:P8"] == pytest.approx([40, 0, 0, 0, 40])
+
+
 def test_the_audit_sees_a_well_that_flows_while_it_should_be_shut(audited):
     run, _ = audited(PLAIN, Well("P1", Role.PRODUCER, shut_ins=(ShutIn(10, 20),)), p2(open_day=20), ran=PLAIN)
     assert run.warnings == (
