@@ -9,6 +9,7 @@ from evaluator_service.deck.timing import why_not_rescheduled
 from fieldplan.plan import Control, Plan, Platform, Role, ShutIn, Well
 from tests.deck.cases import GRID, HEAD, HISTORY, PLAIN, STEP, Output, column, line_of, new_producer, swap
 from tests.deck.forecasts import MONTHS, PAST, PREDICTED, forecast
+from tests.deck.segmented import ROCKY
 from tests.screening.mature_field import keyword, lift_table
 from tests.simulators.conftest import real  # noqa: F401
 
@@ -110,6 +111,21 @@ def test_another_opening_runs_as_if_typed(audited, text, wells, typed):
     assert any(expected["WOPR:P2"] + expected["WWIR:P2"])
     for key in ("FOPT", "FWIT", "WOPR:P1", "WOPR:P2", "WWIR:P2"):
         assert found[key] == pytest.approx(expected[key], rel=2e-3), key
+
+
+@pytest.mark.parametrize(
+    ("segments", "cells"),
+    [(SEGMENTS, column(4, 4, (1, 2))), ("", column(4, 4))],
+    ids=["shifted", "given segments"],
+)
+def test_the_segments_of_a_moved_well_open_earlier_with_it(real, open_deck, fresh, segments, cells):  # noqa: F811
+    well, totals = SECOND + segments + CONTROL, []
+    for text in (steps(FIRST, "", "", well), steps(FIRST, well, "", "")):
+        deck, plan = open_deck(text), Plan((p2(cells, open_day=10, has_segments=True),))
+        case = deck.write_case(plan, ROCKY, fresh(), inert_gas=real.needs_inert_gas)
+        assert case.read_text().count("WELSEGS") == 1
+        totals.append(real.simulate(case, deck.end_day, threading.Event()).oil_produced[-1])
+    assert totals[0] == pytest.approx(totals[1], rel=1e-6) and totals[0] > 4100
 
 
 def test_an_earlier_group_escapes_a_wildcard_and_a_capacity_holds_its_well(audited):
