@@ -28,7 +28,7 @@ from scipy.stats import spearmanr
 from economics_service.appraisal import value
 from economics_service.messages_in import case_from_proto, terms_from_proto
 from evaluator_service.model_cache import ModelCache
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.simulators import Host

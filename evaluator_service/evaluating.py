@@ -15,7 +15,7 @@ import structlog
 from evaluator_service.audit import AuditedProfile
 from evaluator_service.licences import Licences
 from evaluator_service.plan.constraints import violation
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.preparation import Preparation
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem, ScreenedProblem

@@ -16,7 +16,7 @@ import structlog
 from evaluator_service.evaluating import Order
 from evaluator_service.field_map import draw
 from evaluator_service.model_cache import ModelCache
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.problems.catalogue import Catalogue
 from evaluator_service.problems.contract import Problem
 from evaluator_service.problems.deck import DeckProblem

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from evaluator_service.audit import find_released_fault
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.problems.contract import Problem
 from evaluator_service.problems.deck import DeckProblem
 from fieldplan.errors import InputError

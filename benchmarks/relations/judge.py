@@ -19,7 +19,7 @@ from benchmarks.relations.generator import generate
 from benchmarks.relations.relations import RELATIONS, Pair, Run
 from benchmarks.relations.reservoir import Quantity
 from benchmarks.relations.schedule import DAYS
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.problems.deck import DeckProblem
 from evaluator_service.problems.deck_model import DeckModel
 from evaluator_service.simulators import Host, SimulationFailed, Simulator, kinds

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -54,4 +55,4 @@ def _gap_m(points: Points, grid: Grid) -> float:
         max(part(points).min() - part(columns).max(), part(columns).min() - part(points).max(), 0.0)
         for part in (np.real, np.imag)
     )
-    return float(np.hypot(*gaps))
+    return math.hypot(*gaps)

@@ -21,7 +21,8 @@ from evaluator_service.grid import Grid
 from evaluator_service.histories import history_note
 from evaluator_service.input_hash import hash_deck
 from evaluator_service.plan.identity import plan_key
-from evaluator_service.plan.planner import NoValidPlanError, Planner
+from evaluator_service.plan.no_plan import NoValidPlanError
+from evaluator_service.plan.planner import Planner
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.problems.deck_model import DeckModel

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 
 from evaluator_service.input_hash import hash_files
 from evaluator_service.plan.identity import plan_key
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.parameters import ParameterChoices
-from evaluator_service.plan.planner import NoValidPlanError
 from evaluator_service.plan.variables import Variables, Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.simulators import SimulationFailed, Simulator

@@ -59,7 +59,7 @@ def _or_never(value: object, handler: ValidatorFunctionWrapHandler) -> object:
 def _word_or(word: str, other: Any) -> Any:
     """One word, or else a value of another type, whose mistakes are then the only ones that are told."""
     return Annotated[
-        Annotated[Word[Literal[word]], Tag("word")] | Annotated[other, Tag("other")],  # type: ignore[valid-type]
+        Annotated[Word[Literal[word]], Tag("word")] | Annotated[other, Tag("other")],  # type: ignore[misc, valid-type]
         Discriminator(lambda value: "word" if str(value).strip().lower() == word else "other"),
     ]
 

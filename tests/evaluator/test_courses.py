@@ -12,7 +12,7 @@ from pytest import approx
 
 from evaluator_service.map_axes import MapAxes
 from evaluator_service.plan.identity import plan_key
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.spacing import distance_m
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction, Plan

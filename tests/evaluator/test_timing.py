@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from evaluator_service.plan.planner import NoValidPlanError
+from evaluator_service.plan.no_plan import NoValidPlanError
 from fieldplan.errors import InputError
 from fieldplan.plan import Control, Plan, Role
 from optimizer_service.search.moves import random_vector
