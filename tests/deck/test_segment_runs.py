@@ -277,7 +277,7 @@ def test_drogons_a4_flows_when_it_is_moved_copied_and_redrawn(drogon, tmp_path):
     areas = [
         record[3] for record in rows_of((case.parent / "../include/schedule/A4.sch").read_text(), "WSEGVALV")
     ]
-    # The deck's 21 valves come to 4,379.1 mm² on 1,328.67 m.
+    # The deck's 21 valves come to 4,478.8 mm² on 1,328.67 m.
     assert sum(areas) == pytest.approx(
-        4379.1e-6 / 1328.67 * (math.dist(*path) + math.dist(*lateral)), rel=0.02
+        4478.8e-6 / 1328.67 * (math.dist(*path) + math.dist(*lateral)), rel=0.02
     )
