@@ -35,7 +35,8 @@ def _lines(well: Well, trajectory: Trajectory, unit: Unit) -> Iterator[str]:
     yield f"# Map coordinates, with all lengths in {unit.name}. Depths count from the grid's depth 0."
     yield f"# The completed section starts at MD {length(trajectory.heel_m)}."
     if well.sidetrack:
-        yield f"# Down to MD {length(well.kick_off_m or 0)} this is the mother bore, taken to be vertical."
+        mother_m = trajectory.heel_m + trajectory.completed_length_m - trajectory.drilled_length_m
+        yield f"# Down to MD {length(mother_m)} this is the mother bore, taken to be vertical."
     elif well.wellhead is None:
         yield "# The plan gives no wellhead, so this one is placed to suit the heel."
     for number, bore in enumerate(_bores(trajectory), 1):

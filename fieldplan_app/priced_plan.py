@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from fieldplan.client import Client
-from fieldplan.plan import Plan
+from fieldplan.plan import Plan, Well
 from fieldplan.plan_file import PlanFormat
 from fieldplan.profile import TOTALS, Profile, units_from_proto
 from fieldplan.v1 import economics_pb2, evaluator_pb2, optimizer_pb2, outcome_pb2
@@ -91,9 +91,18 @@ class PricedPlan:
         for well, written in zip(self.plan.wells, data.setdefault("wells", []), strict=True):
             if well.cells:
                 written |= {"direction": well.direction.value, "orientation": well.orientation}
+                written |= {
+                    "measured_depth": self._length(well, well.measured_depth_m),
+                    "completed_length": self._length(well, well.completed_length_m),
+                }
             if well.cells and self.plan.platform:
                 written["flowline_length_m"] = well.flowline_length_m
         indicators = {key: value for key, value in appraisal_json(appraisal).items() if key != "periods"}
         feasible = {"feasible": not self.violation_reason, "violation": self.violation_reason or None}
         indicators["warnings"] = self.warnings
         return {"npv": appraisal.npv, "totals": self.totals, **data, **feasible, **indicators}
+
+    def _length(self, well: Well, metres: float) -> str | None:
+        """A plan that an earlier release stored has no lengths."""
+        unit = self.format.system.length
+        return f"{metres / unit.size:.1f} {unit.name}" if well.completed_length_m else None

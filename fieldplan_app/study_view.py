@@ -8,11 +8,12 @@ from typing import Any
 import click
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 
 from fieldplan.study.economics.free_length import leaves_length_free
 from fieldplan.v1 import evaluator_pb2, optimizer_pb2, space_pb2
 from fieldplan.wording import LENGTH_IS_FREE
+from fieldplan_app.drilling_table import REMARKS, drilling_table, heel_and_toe
 from fieldplan_app.priced_plan import PricedPlan
 
 
@@ -127,7 +128,7 @@ def print_plan(priced: PricedPlan) -> None:
             limits = "; ".join(
                 ", ".join(map(" ".join, control.items())) for control in data.get("controls", ())
             )
-            heel, toe = (" ".join(map(str, well.cells[end])) for end in (0, -1))
+            heel, toe = heel_and_toe(well, " ")
             table.add_row(
                 well.name,
                 well.role,
@@ -138,6 +139,7 @@ def print_plan(priced: PricedPlan) -> None:
                 limits or "as in the deck",
             )
         console.print(table)
+        _print_drilling(priced, console)
     if plan.platform:
         click.echo(
             "Platform: "
@@ -147,3 +149,13 @@ def print_plan(priced: PricedPlan) -> None:
         system = priced.profiles[0].units
         units = {vector: (system.gas if vector[1] == "G" else system.liquid).name for vector in totals}
         click.echo("  ".join(f"{vector} {total:,.0f} {units[vector]}" for vector, total in totals.items()))
+
+
+def _print_drilling(priced: PricedPlan, console: Console) -> None:
+    headings, rows = drilling_table(priced.plan, priced.format)
+    columns = (Column(each, justify="left" if each in ("Well", REMARKS) else "right") for each in headings)
+    table = Table(*columns, box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*row)
+    if rows:
+        console.print(table)

@@ -192,6 +192,7 @@ class MapPlan(_message.Message):
     WELLS_FIELD_NUMBER: _builtins.int
     PLATFORM_FIELD_NUMBER: _builtins.int
     ANCHORS_FIELD_NUMBER: _builtins.int
+    SECTIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___MapWell]:
         """The plan's drilled wells, then the deck's other wells."""
@@ -204,16 +205,23 @@ class MapPlan(_message.Message):
     def anchors(self) -> Global___MapPoints:
         """The far end of each of the platform's anchor lines."""
 
+    @_builtins.property
+    def sections(self) -> _containers.RepeatedCompositeFieldContainer[Global___WellSection]:
+        """Sections along up to 8 of the wells that it drills and that are not vertical, those with a path first.
+        A map has room for about 16, and the last plan gets its own first.
+        """
+
     def __init__(
         self,
         *,
         wells: _abc.Iterable[Global___MapWell] | None = ...,
         platform: Global___MapPoints | None = ...,
         anchors: Global___MapPoints | None = ...,
+        sections: _abc.Iterable[Global___WellSection] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["anchors", b"anchors", "platform", b"platform"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["anchors", b"anchors", "platform", b"platform", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["anchors", b"anchors", "platform", b"platform", "sections", b"sections", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -230,6 +238,8 @@ class MapWell(_message.Message):
     PATH_FIELD_NUMBER: _builtins.int
     FLOWLINE_FIELD_NUMBER: _builtins.int
     IS_EXISTING_FIELD_NUMBER: _builtins.int
+    APPROACH_FIELD_NUMBER: _builtins.int
+    LATERALS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The name in the deck."""
     role: _plan_pb2.Role.ValueType
@@ -238,11 +248,21 @@ class MapWell(_message.Message):
     """Whether it is one of the deck's wells that the plan leaves alone."""
     @_builtins.property
     def path(self) -> Global___MapPoints:
-        """The centres of up to 8 of its cells, from heel to toe. A well down one column has only its heel."""
+        """Up to 16 points of its path, or else the centres of up to 8 of its cells, from heel to toe.
+        A well down one column has only its heel.
+        """
 
     @_builtins.property
     def flowline(self) -> Global___MapPoints:
         """Its flowline's route, from the platform. Not set if it has none."""
+
+    @_builtins.property
+    def approach(self) -> Global___MapPoints:
+        """Up to 16 points from its wellhead to its heel. Not set if it has neither a path nor a wellhead."""
+
+    @_builtins.property
+    def laterals(self) -> _containers.RepeatedCompositeFieldContainer[Global___MapPoints]:
+        """Up to 16 points of each lateral, from its junction."""
 
     def __init__(
         self,
@@ -252,11 +272,126 @@ class MapWell(_message.Message):
         path: Global___MapPoints | None = ...,
         flowline: Global___MapPoints | None = ...,
         is_existing: _builtins.bool = ...,
+        approach: Global___MapPoints | None = ...,
+        laterals: _abc.Iterable[Global___MapPoints] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["flowline", b"flowline", "path", b"path"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["approach", b"approach", "flowline", b"flowline", "path", b"path"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flowline", b"flowline", "is_existing", b"is_existing", "name", b"name", "path", b"path", "role", b"role"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["approach", b"approach", "flowline", b"flowline", "is_existing", b"is_existing", "laterals", b"laterals", "name", b"name", "path", b"path", "role", b"role"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___MapWell: _TypeAlias = MapWell  # noqa: Y015
+
+@_typing.final
+class WellSection(_message.Message):
+    """A vertical section that follows a well's main bore, and runs straight on past its ends.
+    Distances are measured on the map along that bore, from the heel, and are negative before it.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WELL_NAME_FIELD_NUMBER: _builtins.int
+    APPROACH_FIELD_NUMBER: _builtins.int
+    COMPLETED_FIELD_NUMBER: _builtins.int
+    LATERALS_FIELD_NUMBER: _builtins.int
+    FROM_M_FIELD_NUMBER: _builtins.int
+    TO_M_FIELD_NUMBER: _builtins.int
+    TOP_M_FIELD_NUMBER: _builtins.int
+    BOTTOM_M_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    PERMEABILITY_MD_FIELD_NUMBER: _builtins.int
+    OIL_WATER_CONTACT_M_FIELD_NUMBER: _builtins.int
+    GAS_OIL_CONTACT_M_FIELD_NUMBER: _builtins.int
+    well_name: _builtins.str
+    """The well."""
+    from_m: _builtins.float
+    """The distance at which the picture of the rock starts."""
+    to_m: _builtins.float
+    """The distance at which it ends."""
+    top_m: _builtins.float
+    """The depth of its top."""
+    bottom_m: _builtins.float
+    """The depth of its bottom."""
+    columns: _builtins.int
+    """The number of values in each of its rows."""
+    oil_water_contact_m: _builtins.float
+    """The depth of EQUIL's oil-water contact at the heel, if there is one."""
+    gas_oil_contact_m: _builtins.float
+    """That of its gas-oil contact."""
+    @_builtins.property
+    def approach(self) -> Global___SectionLine:
+        """From the wellhead to the heel."""
+
+    @_builtins.property
+    def completed(self) -> Global___SectionLine:
+        """From the heel to the toe."""
+
+    @_builtins.property
+    def laterals(self) -> _containers.RepeatedCompositeFieldContainer[Global___SectionLine]:
+        """Each lateral, turned about its junction into the section."""
+
+    @_builtins.property
+    def permeability_md(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """PERMX at evenly spaced points, row by row from the top. NaN where there is no active cell."""
+
+    def __init__(
+        self,
+        *,
+        well_name: _builtins.str = ...,
+        approach: Global___SectionLine | None = ...,
+        completed: Global___SectionLine | None = ...,
+        laterals: _abc.Iterable[Global___SectionLine] | None = ...,
+        from_m: _builtins.float = ...,
+        to_m: _builtins.float = ...,
+        top_m: _builtins.float = ...,
+        bottom_m: _builtins.float = ...,
+        columns: _builtins.int = ...,
+        permeability_md: _abc.Iterable[_builtins.float] | None = ...,
+        oil_water_contact_m: _builtins.float | None = ...,
+        gas_oil_contact_m: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gas_oil_contact_m", b"_gas_oil_contact_m", "_oil_water_contact_m", b"_oil_water_contact_m", "approach", b"approach", "completed", b"completed", "gas_oil_contact_m", b"gas_oil_contact_m", "oil_water_contact_m", b"oil_water_contact_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gas_oil_contact_m", b"_gas_oil_contact_m", "_oil_water_contact_m", b"_oil_water_contact_m", "approach", b"approach", "bottom_m", b"bottom_m", "columns", b"columns", "completed", b"completed", "from_m", b"from_m", "gas_oil_contact_m", b"gas_oil_contact_m", "laterals", b"laterals", "oil_water_contact_m", b"oil_water_contact_m", "permeability_md", b"permeability_md", "to_m", b"to_m", "top_m", b"top_m", "well_name", b"well_name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gas_oil_contact_m: _TypeAlias = _typing.Literal["gas_oil_contact_m"]  # noqa: Y015
+    _WhichOneofArgType__gas_oil_contact_m: _TypeAlias = _typing.Literal["_gas_oil_contact_m", b"_gas_oil_contact_m"]  # noqa: Y015
+    _WhichOneofReturnType__oil_water_contact_m: _TypeAlias = _typing.Literal["oil_water_contact_m"]  # noqa: Y015
+    _WhichOneofArgType__oil_water_contact_m: _TypeAlias = _typing.Literal["_oil_water_contact_m", b"_oil_water_contact_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gas_oil_contact_m) -> _WhichOneofReturnType__gas_oil_contact_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__oil_water_contact_m) -> _WhichOneofReturnType__oil_water_contact_m | None: ...
+
+Global___WellSection: _TypeAlias = WellSection  # noqa: Y015
+
+@_typing.final
+class SectionLine(_message.Message):
+    """Points in a section, in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DISTANCE_M_FIELD_NUMBER: _builtins.int
+    DEPTH_M_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def distance_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each one's distance from the heel."""
+
+    @_builtins.property
+    def depth_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each one's true vertical depth."""
+
+    def __init__(
+        self,
+        *,
+        distance_m: _abc.Iterable[_builtins.float] | None = ...,
+        depth_m: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth_m", b"depth_m", "distance_m", b"distance_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SectionLine: _TypeAlias = SectionLine  # noqa: Y015

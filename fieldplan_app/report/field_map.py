@@ -6,11 +6,7 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 from markupsafe import Markup
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fieldplan.plan import Role
 from fieldplan.profile import Series, units_from_proto
@@ -20,9 +16,9 @@ from fieldplan_app.report.canvas import INK, WIDTH_IN, as_svg, new_axes, set_tic
 from fieldplan_app.report.map_labels import label_points
 from fieldplan_app.report.plans import ROLES, changes
 from fieldplan_app.report.production import ROLE_COLOURS
+from fieldplan_app.report.rock_colours import NO_ROCK, ROCK, colour_bar, rock_scale
 from fieldplan_app.report.subject import Subject
 
-_ROCK = ListedColormap(colormaps["YlOrBr"](np.linspace(0.08, 0.55, 64)))
 _FAULT, _REGION, _FLOWLINE, _CHANGED = "#2a1a12", "#7a3fa0", "#4d5a66", "#e6007e"
 _MARKERS = {Role.PRODUCER: ("o", "dot"), Role.WATER_INJECTOR: ("v", "down"), Role.GAS_INJECTOR: ("^", "up")}
 _LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.9, 0.16, 0.54
@@ -47,7 +43,7 @@ def region_letters(field: pb.FieldMap) -> dict[str, str]:
 
 def map_section(subject: Subject, field: pb.FieldMap) -> Section:
     """`field` has a plan for each of the subject's cases."""
-    lead = "A well is drawn at its heel, with a tail if it is horizontal."
+    lead = "A well is drawn at its heel, with a tail along its completed section."
     changed: set[str] = set()
     if subject.best and subject.baseline:
         pairs = zip(subject.best.plan.wells, subject.baseline.plan.wells, strict=True)
@@ -67,7 +63,10 @@ def map_section(subject: Subject, field: pb.FieldMap) -> Section:
     if field.regions:
         lead += " The table of wells gives each one's region."
     keys = _keys(field, has_changes=bool(changed))
-    return Section("map", _TITLE, lead, charts, keys, sheet.colour_bar(), field.notes)
+    bar = colour_bar(
+        sheet.scale, "Permeability along x, mD: each column's mean", "The map's scale of permeability"
+    )
+    return Section("map", _TITLE, lead, charts, keys, bar, field.notes)
 
 
 def _letter(index: int) -> str:
@@ -80,6 +79,8 @@ def _keys(field: pb.FieldMap, *, has_changes: bool) -> list[Key]:
     others = (
         (any(well.is_existing for well in wells), Key("Hollow: not in the study", INK, "ring")),
         (has_changes, Key("Differs from the baseline", _CHANGED, "ring")),
+        (any(well.HasField("approach") for well in wells), Key("Wellhead", INK, "diamond")),
+        (any(well.HasField("approach") for well in wells), Key("Hole to the heel", INK, "dashes")),
         (field.faults.from_corners, Key("Fault", _FAULT)),
         (field.regions, Key("Region", _REGION, "thin")),
         (field.plans[0].HasField("platform"), Key("Platform", INK, "box")),
@@ -102,14 +103,13 @@ class _Sheet:
         self._rock = np.reshape(field.permeability_md, (field.blocks_along_j, field.blocks_along_i))
         self._mesh = self._corners.reshape(field.blocks_along_j + 1, field.blocks_along_i + 1, 2)
         active = np.isfinite(self._rock)
-        low, high = np.percentile(self._rock[active], [1, 99])
-        if high - low <= 1e-3 * high:
-            low, high = 0.5 * high, 1.5 * high or 1
-        self._norm = LogNorm(low, high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
+        self.scale = rock_scale(self._rock)
 
         padded = np.pad(active, 1)
         live = self._mesh[padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]]
-        shown = np.concatenate([live, *(self._points(plan.anchors) for plan in field.plans)])
+        beyond = [plan.anchors for plan in field.plans]
+        beyond += [well.approach for plan in field.plans for well in plan.wells]
+        shown = np.concatenate([live, *map(self._points, beyond)])
         least, most = shown.min(axis=0), shown.max(axis=0)
         spans, width_in = (most - least) * 1.04, WIDTH_IN - _LEFT_IN - _RIGHT_IN
         self._size_in = np.array([width_in, np.clip(width_in * spans[1] / spans[0], 1.6, 5.8)])
@@ -130,33 +130,19 @@ class _Sheet:
         axes.spines[:].set_visible(True)
         axes.tick_params(labelsize=7.5)
         set_ticks(axes.yaxis, most=round(1.6 * self._size_in[1]))
-        axes.set_facecolor("#f2f5f8")
+        axes.set_facecolor(NO_ROCK)
         axes.set_xlim(*self._limits[:, 0])
         axes.set_ylim(*self._limits[:: -1 if self._is_y_down else 1, 1])
         axes.pcolormesh(
-            *self._mesh.transpose(2, 0, 1), self._rock, cmap=_ROCK, norm=self._norm, rasterized=True
+            *self._mesh.transpose(2, 0, 1), self._rock, cmap=ROCK, norm=self.scale, rasterized=True
         )
         self._edges(axes, [region.outline for region in self._field.regions], _REGION, 0.8)
         self._edges(axes, [self._field.faults], _FAULT, 1.7)
+        self._approaches(axes, plan)
         self._platform(axes, plan)
         self._wells(axes, plan, changed)
         self._labels(axes, plan)
         return as_svg(axes, description)
-
-    def colour_bar(self) -> Markup:
-        axes = Figure(figsize=(WIDTH_IN, 0.56)).add_axes((0.06, 0.72, 0.88, 0.2))
-        steps = np.asarray(self._norm.inverse(np.linspace(0, 1, _ROCK.N + 1)))
-        axes.pcolormesh(steps, [0, 1], [np.arange(_ROCK.N)], cmap=_ROCK, rasterized=True)
-        set_ticks(axes.xaxis)
-        if isinstance(self._norm, LogNorm):
-            axes.set_xscale("log")
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if steps[-1] < 1e3 * steps[0] else (1,)))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-            axes.xaxis.set_minor_locator(NullLocator())
-        axes.set_yticks([])
-        axes.spines[:].set_visible(False)
-        axes.set_xlabel("Permeability along x, mD: each column's mean", labelpad=2)
-        return as_svg(axes, "The map's scale of permeability")
 
     def _points(self, points: pb.MapPoints) -> Series:
         return np.asarray(np.column_stack([points.x_m, points.y_m]) / self._unit.size)
@@ -186,6 +172,14 @@ class _Sheet:
             axes.plot(*np.vstack([site, anchor]).T, color=INK, linewidth=0.9, linestyle=":")
         axes.plot(*site.T, marker="s", markersize=7.5, color=INK, markeredgecolor="white")
 
+    def _approaches(self, axes: Axes, plan: pb.MapPlan) -> None:
+        """Dashed over white, to stand out from faults."""
+        if approaches := [well.approach for well in plan.wells if well.HasField("approach")]:
+            axes.plot(*self._lines(approaches), color="white", linewidth=1.9)
+            axes.plot(*self._lines(approaches), color=INK, linewidth=0.8, dashes=(3, 2))
+            wellheads = np.array([self._points(each)[0] for each in approaches])
+            axes.plot(*wellheads.T, linestyle="", marker="D", ms=5, color=INK, mec="white", mew=0.9)
+
     def _wells(self, axes: Axes, plan: pb.MapPlan, changed: Container[str]) -> None:
         def mark(
             wells: Sequence[pb.MapWell], marker: str, size: float, face: str, edge: str, width: float
@@ -201,6 +195,8 @@ class _Sheet:
             )
             if tails := [well.path for well in wells if len(well.path.x_m) > 1]:
                 axes.plot(*self._lines(tails), color=colour, linewidth=2.2, solid_capstyle="round")
+            if laterals := [lateral for well in wells for lateral in well.laterals]:
+                axes.plot(*self._lines(laterals), color=colour, linewidth=1.4, solid_capstyle="round")
             mark([well for well in wells if not well.is_existing], marker, 6, colour, "white", 0.5)
             mark([well for well in wells if well.is_existing], marker, 5, "white", colour, 1.1)
         mark([well for well in plan.wells if well.name in changed], "o", 9.5, "none", _CHANGED, 0.9)
@@ -211,5 +207,7 @@ class _Sheet:
             border = self._corners[list(region.outline.from_corners)]
             labels.append((_letter(index), border[border[:, 0].argmin()], _REGION, 10.0))
         labels += [(well.name, self._points(well.path)[0], INK, 6.5) for well in plan.wells]
-        obstacles = [self._points(points) for points in (plan.platform, *(well.path for well in plan.wells))]
+        obstacles = [self._points(plan.platform)]
+        for well in plan.wells:
+            obstacles += [self._points(well.approach)[:1], *map(self._points, (well.path, *well.laterals))]
         label_points(axes, labels, np.concatenate(obstacles))

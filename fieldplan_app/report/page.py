@@ -24,6 +24,7 @@ from fieldplan_app.report.risk import risk_section
 from fieldplan_app.report.search import search_section
 from fieldplan_app.report.subject import Subject
 from fieldplan_app.report.value import value_section
+from fieldplan_app.report.well_sections import paths_section
 from fieldplan_app.report.wells import wells_section
 
 
@@ -37,9 +38,9 @@ def render_report(
     subject = Subject(study, best, baseline)
     history = History.of(study, client.trials(study.id))
     with report_style():
-        field, regions = _field(subject, client)
+        drawings, regions = _field(subject, client)
         sections = [
-            field,
+            *drawings,
             value_section(subject, client),
             production_section(subject),
             search_section(subject, history, client),
@@ -64,13 +65,13 @@ def render_report(
     )
 
 
-def _field(subject: Subject, client: Client) -> tuple[Section | None, dict[str, str]]:
-    """The map, and the letter on it of each well's region."""
+def _field(subject: Subject, client: Client) -> tuple[list[Section | None], dict[str, str]]:
+    """The map and the wells' sections, and the map's letter for each well's region."""
     study = subject.study
     if not subject.cases or study.spec.problem.model.WhichOneof("kind") != "deck":
-        return None, {}
+        return [], {}
     try:
         field = client.field_map(study.id, [case.trial.id for case in subject.cases])
     except FieldplanError as error:
-        return missing_map_section(str(error)), {}
-    return map_section(subject, field), region_letters(field)
+        return [missing_map_section(str(error))], {}
+    return [map_section(subject, field), paths_section(subject, field)], region_letters(field)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fieldplan.plan import ParameterValue, Plan, Role, Well
+from fieldplan.plan import ParameterValue, Plan, Point, Role, Well
+from fieldplan.properties import PROPERTIES
+from fieldplan.units import Unit
 from fieldplan.wording import some
+from fieldplan_app.drilling_table import REMARKS, drilling_table, heel_and_toe
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.report.amounts import NOT_DEFINED, number
 from fieldplan_app.report.blocks import Section, Table
@@ -28,8 +32,10 @@ def changes(well: Well, other: Well) -> list[str]:
         return ["role"] if well.role is not other.role else []
 
     def shape(of: Well) -> object:
+        if of.path:
+            return [[_offset(point, of.path[0]) for point in path] for path in (of.path, *of.laterals)]
         i, j, _ = of.cells[0]
-        return [(cell[0] - i, cell[1] - j, cell[2]) for cell in of.cells], of.diameter_m, of.skin
+        return [(cell[0] - i, cell[1] - j, cell[2]) for cell in of.cells], of.direction, of.orientation
 
     def limits(of: Well) -> object:
         return [
@@ -39,13 +45,25 @@ def changes(well: Well, other: Well) -> list[str]:
 
     differs = {
         "role": well.role is not other.role,
-        "place": well.cells[0][:2] != other.cells[0][:2],
+        "place": well.path[0] != other.path[0]
+        if well.path and other.path
+        else well.cells[0][:2] != other.cells[0][:2],
         "completion": shape(well) != shape(other),
         "limits": limits(well) != limits(other),
-        "group": well.group != other.group,
+        "wellhead": well.wellhead != other.wellhead,
         "timing": (well.drilling_start_day, well.open_day) != (other.drilling_start_day, other.open_day),
+        "rig": well.rig != other.rig,
+        "conversion": well.conversion_day != other.conversion_day,
+        "shut-ins": well.shut_ins != other.shut_ins,
     }
-    return [word for word, is_different in differs.items() if is_different]
+    words = [word for word, is_different in differs.items() if is_different]
+    words += [each.aspect for each in PROPERTIES if getattr(well, each.field) != getattr(other, each.field)]
+    return list(dict.fromkeys(words))
+
+
+def _offset(point: Point, origin: Point) -> list[float]:
+    """To the millimetre, since a path that is only moved keeps its shape but for rounding."""
+    return [round(at - start, 3) for at, start in zip(point, origin, strict=True)]
 
 
 def differences(plan: Plan, best: Plan) -> str:
@@ -79,6 +97,8 @@ def plan_section(subject: Subject, regions: Mapping[str, str]) -> Section | None
     if shown.priced.plan.parameters:
         return Section("plan", title, blocks=[_parameters(subject)])
     blocks = [_wells(shown.priced, subject.baseline if subject.best else None, regions)]
+    if (drilling := _drilling(shown.priced)).rows:
+        blocks.append(drilling)
     if shown.priced.plan.platform:
         blocks.append(_platform(subject))
     return Section("plan", title, blocks=blocks) if shown.priced.plan.wells else None
@@ -115,10 +135,11 @@ def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str
     for well, data in zip(plan.wells, priced.format.data(plan)["wells"], strict=True):
         row = {"Well": well.name, "Role": ROLES[well.role], "Region": regions.get(well.name, "")}
         if well.cells:
+            heel, toe = heel_and_toe(well, ", ")
             row |= {
                 "Shape": well.direction.value,
-                "Heel i, j, k": ", ".join(map(str, well.cells[0])),
-                "Toe i, j, k": ", ".join(map(str, well.cells[-1])),
+                "Heel i, j, k": heel,
+                "Toe i, j, k": toe,
                 "Opens": data["opens"][:10],
                 "Limits": "; ".join(map(_limits, data.get("controls", ()))) or "as in the deck",
                 flowline: number(well.flowline_length_m / length.size) if plan.platform else "",
@@ -126,8 +147,7 @@ def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str
         if well.name in before:
             old = before[well.name]
             row["Changed"] = ", ".join(
-                "moved from ({},\N{NO-BREAK SPACE}{})".format(*old.cells[0]) if change == "place" else change
-                for change in changes(well, old)
+                _move(well, old, length) if change == "place" else change for change in changes(well, old)
             )
         rows.append(row)
     every = [
@@ -157,13 +177,41 @@ def _wells(priced: PricedPlan, baseline: PricedPlan | None, regions: Mapping[str
     )
 
 
+def _move(well: Well, old: Well, unit: Unit) -> str:
+    if well.cells[0][:2] != old.cells[0][:2]:
+        return "moved from ({},\N{NO-BREAK SPACE}{})".format(*old.cells[0])
+    return f"heel moved {math.dist(well.path[0], old.path[0]) / unit.size:,.1f}\N{NO-BREAK SPACE}{unit.name}"
+
+
+def _drilling(priced: PricedPlan) -> Table:
+    headings, rows = drilling_table(priced.plan, priced.format)
+    wells = priced.plan.drilled_wells
+    captions = {
+        "Measured depth is all the hole that is drilled: with laterals, and for a sidetrack from its kick-off.": any(
+            well.laterals or well.sidetrack for well in wells
+        ),
+        "Angles are at the heel.": any(well.path for well in wells),
+    }
+    return Table(
+        "Drilling",
+        headings,
+        rows,
+        numbers={index for index, heading in enumerate(headings) if index and heading != REMARKS},
+        prose={index for index, heading in enumerate(headings) if heading == REMARKS},
+        is_wide=len(headings) > 4 or REMARKS in headings,
+        caption=" ".join(text for text, applies in captions.items() if applies),
+    )
+
+
 def _limits(control: Mapping[str, str]) -> str:
     parts = []
     for key, text in control.items():
         if key == "from":
             parts.append(f"from {text[:10]}")
         else:
-            parts.append(f"{'BHP' if key == 'bhp' else key.removesuffix('_rate')} {_quantity(text)}")
+            parts.append(
+                f"{key.upper() if key in ('bhp', 'thp') else key.removesuffix('_rate')} {_quantity(text)}"
+            )
     return ", ".join(parts)
 
 

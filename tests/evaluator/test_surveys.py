@@ -37,10 +37,12 @@ def test_each_bore_runs_from_the_wellhead_to_its_toe(tmp_path):
         laterals=(((1200, 0, 2000), (1440, 70, 2000)),),
         wellhead=(0.0, 0.0),
         kick_off_m=400,
+        sidetrack="OLD",
     )
     write_surveys(Plan((well,)), GRID, METRE, tmp_path)
 
     bores = read_wells(tmp_path / "surveys/P.dev")
+    assert "# Down to MD 400.000 this is the mother bore" in (tmp_path / "surveys/P.dev").read_text()
     radius = 1800 / math.pi
     heel = 400 + 900 + math.hypot(1000 - radius, 1600 - radius)
     assert list(bores) == ["P", "P Y2"]
@@ -83,3 +85,6 @@ def test_a_deck_in_feet_on_a_map_in_metres_with_a_folder_of_the_same_name(tmp_pa
     assert rows[[0, -1]] == pytest.approx(
         np.array([[9625, 20450, 0, 0], [9625, 20450, 2028, 2028]]), abs=0.01
     )
+    [well] = printed["best"]["wells"]
+    lengths = [well[key].split() for key in ("measured_depth", "completed_length")]
+    assert [(float(number), unit) for number, unit in lengths] == [(2028, "ft"), (20, "ft")]

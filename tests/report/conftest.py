@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.deck.cases import write_files
+from tests.deck.cases import swap, write_files
 from tests.report import studies
 
 
@@ -25,6 +25,16 @@ def deck_run(tmp_path_factory, flow):
         "TIGHT.INC": "PERMX\n  144*5 /\n",
     }
     return run(tmp_path_factory.mktemp("deck"), files)
+
+
+@pytest.fixture(scope="session")
+def path_run(tmp_path_factory, flow):
+    files = {
+        "study.yaml": studies.PATH_STUDY,
+        "TINY.DATA": swap(studies.DECK, "2000 250 2100", "2000 250 2035"),
+        "ROCK.INC": studies.PERMEABILITY,
+    }
+    return run(tmp_path_factory.mktemp("path"), files)
 
 
 @pytest.fixture(scope="session")

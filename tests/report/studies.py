@@ -69,6 +69,25 @@ economics:
 search: {{budget: 6, seed: 1, screening_effort: 0}}
 """
 
+# DEV runs north along the middle of row 2, from the middle of column 2.
+PATH_STUDY = """model: {deck: TINY.DATA}
+wells:
+  - name: DEV
+    role: producer
+    direction: deviated
+    path: [[499775 m, 6700150 m, 2017 m], [499775 m, 6700650 m, 2017 m]]
+    laterals: [{path: [[499775 m, 6700250 m, 2017 m], [499655 m, 6700410 m, 2017 m]]}]
+    wellhead: [499775 m, 6699000 m]
+    kick_off: 500 m
+    control: {oil_rate: 100 sm3/d, bhp: 100 bar}
+  - name: INJ
+    role: water_injector
+    region: {cells: [[8, 6]]}
+    control: {rate: 100 sm3/d, bhp: 400 bar}
+economics: {prices: {oil: 60 USD/bbl}}
+search: {budget: 1, screening_effort: 0}
+"""
+
 FUNCTION_STUDY = """name: shubert
 model: {function: shubert}
 search: {budget: 40, seed: 1}

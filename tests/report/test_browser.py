@@ -41,6 +41,7 @@ def browser():
         ("deck_run", 1280, "screen"),
         ("deck_run", 360, "screen"),
         ("deck_run", A4_TEXT_WIDTH_PX, "print"),
+        ("path_run", 360, "screen"),
         ("template_run", 360, "screen"),
         ("function_run", 1280, "screen"),
     ],

@@ -153,7 +153,10 @@ def test_with_no_simulator_only_the_map_is_missing(deck_run, tmp_path):
     fieldplan("report", out, "--simulators", tmp_path / "host.yaml")
     page = Page(out / "report.html")
     assert "The map could not be drawn." in page.text
-    assert page.charts == [chart for chart in deck_run.page.charts if "map" not in chart.lower()]
+    of_the_grid = ("map", "section")
+    assert page.charts == [
+        each for each in deck_run.page.charts if not any(map(each.lower().count, of_the_grid))
+    ]
 
 
 def test_a_report_that_fails_costs_no_result_and_leaves_no_old_numbers(function_run, tmp_path, monkeypatch):
