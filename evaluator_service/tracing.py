@@ -14,8 +14,8 @@ import numpy as np
 from evaluator_service.corner_points import CornerPoints, Floats, cross, unit
 from fieldplan.plan import Cell
 
-_NUDGE_M = np.array([1.3247e-4, 0.7549e-4, 2e-4])
-"""Takes a path out of any face, edge or corner that it lies in, by more than single precision blurs a depth."""
+_NUDGE_M = np.array([0.6623e-6, 0.3775e-6, 1e-6])
+"""Takes a path out of any face, edge or corner that it lies in, to the deeper side."""
 _SEGMENTS_AT_ONCE = 16
 _FACES = ((0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5))
 _VERTICES = np.vstack([np.eye(8), [np.eye(8)[list(face)].mean(axis=0) for face in _FACES]])
@@ -33,10 +33,11 @@ class Crossing(NamedTuple):
 
 def trace(points_m: Floats, geometry: CornerPoints) -> list[Crossing]:
     """Each stretch of the path in one cell, active or not, in order."""
+    points = _leveled(points_m, geometry.unit_m) + _NUDGE_M
     found = sorted(
         (cell, first + entry, first + end)
-        for first in range(0, len(points_m) - 1, _SEGMENTS_AT_ONCE)
-        for cell, entry, end in _pieces(points_m[first : first + _SEGMENTS_AT_ONCE + 1] + _NUDGE_M, geometry)
+        for first in range(0, len(points) - 1, _SEGMENTS_AT_ONCE)
+        for cell, entry, end in _pieces(points[first : first + _SEGMENTS_AT_ONCE + 1], geometry)
     )
     joined: list[Crossing] = []
     for cell, entry, end in found:
@@ -44,6 +45,16 @@ def trace(points_m: Floats, geometry: CornerPoints) -> list[Crossing]:
             entry = joined.pop().entry
         joined.append(Crossing(entry, end, cell))
     return sorted(joined)
+
+
+def _leveled(points_m: Floats, unit_m: float) -> Floats:
+    """A level stretch is rounded as the grid's depths are, so that one typed as a layer's top lies in that."""
+    points = points_m.copy()
+    starts = np.flatnonzero(points[1:, 2] == points[:-1, 2])
+    points[starts, 2] = points[starts + 1, 2] = np.float64(unit_m) * (points[starts, 2] / unit_m).astype(
+        np.float32
+    )
+    return points
 
 
 def _pieces(points: Floats, geometry: CornerPoints) -> Iterator[tuple[Cell, float, float]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from evaluator_service.deck.connections import Completions, in_steps
 from evaluator_service.deck.facts import Facts
-from evaluator_service.deck.productivity import productivity_ratio
+from evaluator_service.deck.productivity import path_ratio, productivity_ratio
 from evaluator_service.deck.reshaping import picks_by_place
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.well_keywords import DEVICES
@@ -76,19 +76,26 @@ def _workovers(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def _productivity_notes(records: Records, units: UnitSystem, grid: Grid, realization: str) -> Iterator[str]:
-    ratios = {
-        name: productivity_ratio(given, grid.rock) if grid.rock else None
-        for name, entries in records.items()
-        if (given := _first_given(entries, units))
-    }
+    rock = grid.rock
+    given = {name: found for name, entries in records.items() if (found := _first_given(entries, units))}
+    ratios = {name: productivity_ratio(found, rock) if rock else None for name, found in given.items()}
+    on_paths = [
+        f"{name} {ratio:.3g}"
+        for name, found in given.items()
+        if rock and (ratio := path_ratio(found, rock)) and f"{ratio:.3g}" != f"{ratios[name]:.3g}"
+    ]
     if known := [f"{name} {ratio:.3g}" for name, ratio in ratios.items() if ratio is not None]:
         whose = f" These are the ratios of {realization}, and each realization keeps its own." * bool(
             realization
         )
+        redrawn = (
+            " Where the deck's Kh shows that the bore crosses only a part of its cells, a deviated path is "
+            f"spared that, and has: {', '.join(on_paths)}."
+        ) * bool(on_paths)
         yield (
             "The deck gives its own connection factors. As multiples of what the simulator would compute, they "
             f"are: {', '.join(known)}. A well that is moved or recompleted keeps its ratio, so that plans compare "
-            f"like with like. A new well has a ratio of 1.{whose}"
+            f"like with like. A new well has a ratio of 1.{redrawn}{whose}"
         )
     if unknown := [name for name, ratio in ratios.items() if ratio is None]:
         yield (

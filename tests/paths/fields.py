@@ -14,6 +14,12 @@ from fieldplan.plan import Control, Direction, Role, Well
 from tests.deck.cases import HEAD, STEP, swap, write_files
 
 NX, NY, NZ = 8, 6, 6
+TURNED = "MAPAXES\n 455400 5930800 456000 5930000 456800 5930600 /\n"
+"""The grid's x runs along (0.8, 0.6) on the map."""
+
+
+def on_turned_map(x, y, depth):
+    return 456000 + 0.8 * x - 0.6 * y, 5930000 + 0.6 * x + 0.8 * y, depth
 
 
 def corner_points(top, lean=0.0, skew=0.0, thickness=5.0):
@@ -35,7 +41,7 @@ def faulted(x, y, i):
 
 
 def grid_of(coord, zcorn, inactive=(), **fields):
-    """Without a simulator, and so without rock. The pillars must be upright."""
+    """Without a simulator, and so without rock. The centres are those of upright pillars."""
     active = np.ones((NX, NY, NZ), bool)
     for cell in inactive:
         active[tuple(np.subtract(cell, 1))] = False

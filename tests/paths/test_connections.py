@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from evaluator_service.deck.lives import life_of
+from evaluator_service.deck.move_notes import move_notes
 from evaluator_service.passages import passages_of
 from evaluator_service.screening.wells import new_life, revised_life
 from evaluator_service.simulators import Host
@@ -16,12 +17,20 @@ from fieldplan.errors import InputError
 from fieldplan.plan import Plan
 from tests.deck.cases import GRID, PLAIN, STEP
 from tests.deck.relocating import bench, lone_well, p1, peaceman, real  # noqa: F401
-from tests.paths.fields import corner_points, deck_text, deviated, faulted, length_of, opened, random_path
+from tests.paths.fields import (
+    TURNED,
+    corner_points,
+    deck_text,
+    deviated,
+    faulted,
+    length_of,
+    on_turned_map,
+    opened,
+    random_path,
+)
 
 # ruff: noqa: F811
 
-TURNED = "MAPAXES\n 455400 5930800 456000 5930000 456800 5930600 /\n"
-"""The grid's x runs along (0.8, 0.6) on the map."""
 GRIDS = {
     "boxes": (corner_points(lambda x, y, i: 2000 + 0 * x), "METRIC", ""),
     "faulted": (corner_points(faulted, lean=0.3, skew=20), "METRIC", ""),
@@ -64,12 +73,9 @@ def test_random_paths_have_the_cells_and_the_factors_of_comptraj(shape, tmp_path
     deck, grid = opened(text, Host.load().simulator("embedded"), tmp_path)
     random, wells = np.random.default_rng(14), []
     for n in range(60):
-        x, y, depth = (
-            grid.centres_m[random.integers(1, 7), random.integers(1, 5), random.integers(6)] / unit_m
-        )
-        place = complex(x, y) + complex(*random.uniform(-40, 40, 2))
-        place = 456000 + 5930000j + place * (0.8 + 0.6j) if more else place
-        heel = np.array([place.real, place.imag, depth + random.uniform(-12, 2)]) * unit_m
+        centre = grid.centres_m[random.integers(1, 7), random.integers(1, 5), random.integers(6)] / unit_m
+        heel = centre + np.append(random.uniform(-40, 40, 2), random.uniform(-12, 2))
+        heel = on_turned_map(*heel) if more else heel * unit_m
         path = random_path(random, heel, random.uniform(150, 600) * unit_m, (0, 80) if n % 3 else (80, 92))
         wells.append(deviated(path, f"W{n}", diameter_m=0.2 * unit_m, skin=n % 4 - 1.0))
     wells = [well for well in wells if passages_of(well, grid)]
@@ -145,6 +151,8 @@ def test_a_path_does_not_inherit_that_the_decks_bore_crossed_only_a_part_of_its_
     text = lone_well(f"P1 2 2 1 1 OPEN 1* {kh_share * peaceman((2, 2, 1))} 0.2 {kh_share * 200 * 10}")
     found = bench.factors(text, deviated(SLANT, "P1", controls=()))
     assert found == approx({(5, 2, 1): ratio * slant_factor()}, rel=1e-4)
+    [note] = move_notes(bench.write(text)[0].facts, ["P1"], bench.grid, "")
+    assert note.endswith("is spared that, and has: P1 1." if kh_share < 1 else "has a ratio of 1.")
 
 
 def test_a_path_through_the_decks_own_cells_is_no_mere_shift(bench):

@@ -39,6 +39,24 @@ def test_a_path_in_a_face_or_through_corners_is_in_one_cell_at_a_time():
     assert cells_of(((0, 0, 2000), (300, 450, 2015)), (), GRID) == ((1, 1, 1), (2, 2, 2), (3, 3, 3))
 
 
+@pytest.mark.parametrize("top", [2000.1, 2000.2, 2000.3, 2000.4])
+def test_a_level_path_at_the_top_of_a_layer_lies_in_it_whatever_single_precision_makes_of_that(top):
+    grid = grid_of(*corner_points(lambda x, y, i: top + 0 * x))
+    assert cells_of(((10, 10, top), (90, 10, top)), (), grid) == ((1, 1, 1),)
+
+
+def test_a_grid_whose_j_runs_south_gives_the_same_passages():
+    coord, zcorn = corner_points(faulted, lean=0.3, skew=20)
+    path = np.array([(80, 100, 2004), (700, 600, 2050)])
+    expected = passages_of(deviated(map(tuple, path)), grid_of(coord, zcorn))
+    found = passages_of(deviated(map(tuple, path * (1, -1, 1))), grid_of(coord * (1, -1, 1), zcorn))
+    assert len(expected) > 10
+    assert [p.cell for p in found] == [p.cell for p in expected]
+    assert np.array([p.lengths_m for p in found]) == approx(
+        np.array([p.lengths_m for p in expected]), abs=1e-3
+    )
+
+
 @pytest.mark.parametrize(
     "path",
     [
