@@ -38,13 +38,14 @@ class TubingHeads:
         for period in (each for each in periods if each.own.thp):
             steps, limit = flows.within(period.start, period.end), period.own.thp / size
             pressures[steps] = np.where(is_repeated, np.nan, reported)[steps]
-            lift = self._lift(well, period)
-            for since in np.unique(last_true[steps & is_repeated & (last_true >= 0)]) if lift else ():
-                assert lift
-                at_reported = self._excess(well, lift._replace(thp_bar=reported[since] * size))
+            repeated = np.unique(last_true[steps & is_repeated & (last_true >= 0)])
+            if not repeated.size or not (lift := self._lift(well, period)):
+                continue
+            at_limit = self._excess(well, lift)
+            for since in repeated:
+                at_reported = self._excess(well, lift._replace(thp_bar=float(reported[since]) * size))
                 # The head between the table's datum and the well's, which changes with what flows.
                 head = at_reported[since]
-                at_limit = self._excess(well, lift)
                 is_clear = steps & (last_true == since) & is_repeated
                 is_clear &= abs(at_reported - at_limit) > 2 * abs(head)
                 is_held = abs(at_limit - head) < abs(at_reported - head)
@@ -55,15 +56,8 @@ class TubingHeads:
         if period.deck is None or any(map(self._facts.reading.find, _CHANGING_THE_CURVE)):
             return None
         lift = period.deck._replace(lift_table=well.lift_table or period.deck.lift_table).lift
-        is_redefined = (
-            lift
-            and sum(
-                bool(each.records) and each.records[0].literal(1) == lift.table
-                for each in self._facts.reading.find(lift.keyword)
-            )
-            > 1
-        )
-        return lift if lift and not is_redefined and self._curves.has(lift) else None
+        is_defined_once = lift and len(self._facts.lift_tables.get((lift.keyword, lift.table), ())) == 1
+        return lift if lift and is_defined_once and self._curves.has(lift) else None
 
     def _excess(self, well: Well, lift: Lift) -> Series:
         """By how many bar the BHP lies above what the table asks for."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from evaluator_service.deck.group_tree import GroupTree
 from evaluator_service.deck.playing import WellState, play
@@ -64,6 +65,16 @@ class Facts:
     def _describe(self, name: str) -> DeckWell:
         starts = (state.day for state in self.play(name, self.schedule.by_well[name]) if state.is_started)
         return describe_well(name, self.schedule, self.runspec, self.restart, self.forecast_day, starts)
+
+    @cached_property
+    def lift_tables(self) -> dict[tuple[str, float], list[Statement]]:
+        """The definitions of each, by its keyword and its number. Large tables are slow to read."""
+        found: dict[tuple[str, float], list[Statement]] = {}
+        for keyword in ("VFPPROD", "VFPINJ"):
+            for statement in self.reading.find(keyword, "SCHEDULE"):
+                for head in statement.records[:1]:
+                    found.setdefault((keyword, head.literal(1) or 0.0), []).append(statement)
+        return found
 
     def require_time(self) -> None:
         if self.timeline.end_day <= (self.restart.day if self.restart else 0):

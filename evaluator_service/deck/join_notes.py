@@ -127,7 +127,7 @@ def _copied(well: Well, likeness: Likeness, facts: Facts) -> str:
     if first:
         sizes = {key: units.pressure if key in PRESSURES else units.rate(gas=key == "GRAT") for key in first}
         listed = ", ".join(
-            f"{key} {value:.8g} {'at reservoir conditions' if key == 'RESV' else sizes[key].name}"
+            f"{key} {value:.7g} {'at reservoir conditions' if key == 'RESV' else sizes[key].name}"
             for key, value in first.items()
         )
         changes = sum(old != new for old, new in pairwise(by_day.values()))

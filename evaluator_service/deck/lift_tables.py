@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from math import inf
 
 from evaluator_service.deck.facts import Facts
@@ -20,12 +21,18 @@ class LiftTables:
     def __init__(self, role: Role, facts: Facts) -> None:
         self._facts = facts
         self.keyword = "VFPPROD" if role is Role.PRODUCER else "VFPINJ"
-        self._first: dict[float, Statement] = {}
-        for statement in facts.reading.find(self.keyword, "SCHEDULE"):
-            if statement.records and (number := statement.records[0].literal(1)):
-                self._first.setdefault(number, statement)
-        self.days = {number: facts.schedule.days[each] for number, each in self._first.items()}
+
+    @cached_property
+    def _first(self) -> dict[float, Statement]:
+        tables = self._facts.lift_tables.items()
+        return {
+            number: first for (keyword, number), (first, *_) in tables if keyword == self.keyword and number
+        }
+
+    @cached_property
+    def days(self) -> dict[float, float]:
         """From which each is defined."""
+        return {number: self._facts.schedule.days[each] for number, each in self._first.items()}
 
     def named(self, day: float) -> str:
         """A sentence that names the tables which a well could have on a day."""

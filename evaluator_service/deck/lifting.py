@@ -70,8 +70,7 @@ class Lifting:
         if well.lift_table is not None:
             # Without a THP, a table does nothing.
             lift = {**lift, "VFP": float(well.lift_table)} if self._is_in_use else {}
-        is_defined = self._tables.days.get(lift.get("VFP", 0), inf) <= day
-        if is_defined or not lift or lift == borrowed:
+        if not lift or lift == borrowed or self._tables.days.get(lift.get("VFP", 0), inf) <= day:
             return lift
         if day < self._opening or (well.lift_table is None and "THP" not in lift):
             return {}

@@ -70,14 +70,16 @@ class SegmentWriter:
     def of_new_well(self, well: Well) -> tuple[str, float | None]:
         """The keywords that follow its COMPDAT, and the depth of its top segment if it has one."""
         facts = self._facts
-        like = facts.spellings.get(well.like or "")
+        like = facts.spellings.get(well.like or well.sidetrack or "")
         model = facts.schedule.by_well[like] if like and facts.wells[like].has_segments else None
         _check_tubing(well, has_segments=well.has_segments or bool(model))
         if not (well.has_segments or model) or not (grid := self._grid_for(well)):
             return "", None
         diameter, devices = (well.diameter_m or DEFAULT_DIAMETER_M) / self._unit_m, list[Record]()
         if model:
-            with _refusing(f"{well.name} cannot have segments like {well.like}'s", "Leave out `like`."):
+            with _refusing(
+                f"{well.name} cannot have segments like {well.like or well.sidetrack}'s", "Leave out `like`."
+            ):
                 drawing, devices = self._draw_like(well, model, diameter, grid)
         else:
             design = plain_design(well.name, self._usual_datum(well, grid), diameter, self._unit_m)

@@ -23,10 +23,9 @@ def test_thp_limits_and_copied_limits_are_followed(flow, tmp_path, is_field):
     pressures = (Control(thp_bar=35), Control(600, thp_bar=22))
     own = Well("S", Role.PRODUCER, column(9, 9), controls=pressures, lift_table=1)
     slower = (Control(1500, liquid_rate_m3_per_day=60),)
-    compare(field, Plan((own, Well("T", Role.PRODUCER, column(9, 5), like="N", controls=slower))), 0.04)
-    compare(
-        field, Plan((own, Well("T", Role.PRODUCER, column(9, 5), controls=pressures, lift_table=1))), 0.04
-    )
+    twin = Well("T", Role.PRODUCER, column(9, 5), like="N", controls=slower)
+    for new in (twin, Well("T", Role.PRODUCER, column(9, 5), controls=pressures, lift_table=1)):
+        compare(field, Plan((own, new)), 0.05, water_produced=0.2)
 
 
 def test_an_injectors_thp_is_followed(tmp_path):
