@@ -57,7 +57,7 @@ def _stays(decisions: problem_pb2.WellDecisions, well: DeckWell) -> bool:
 
 
 def _check_existing(name: str, decisions: problem_pb2.WellDecisions) -> None:
-    given = given_fields(decisions) - ({"region"} if decisions.region.stays else set())
+    given = given_fields(decisions) - {"proposed", "region" if decisions.region.stays else ""}
     for proposal in decisions.proposed:
         given |= {
             "proposed"

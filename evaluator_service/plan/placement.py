@@ -109,7 +109,7 @@ class Placement:
         # The search starts from the section that is most like a path, or like the deck's own well.
         if self._course and (proposal.course.path or (well.cells and not well.path)):
             line = section_of(well, self._grid)
-            self._course.write(line, self.heel(vector), layers, vector)
+            self._course.write(line, self.heel(vector), self._layers.read(vector) or layers, vector)
             if self._length and not proposal.HasField("length_m"):
                 self._length.write(vector, aim_of(line)[2])
         return well
@@ -136,9 +136,11 @@ class Placement:
         if proposal.HasField("layers"):
             check_span(proposal.layers, self._grid.shape[2], "layers", "layers")
             layers = tuple(range(proposal.layers.first, proposal.layers.last + 1))
-        layers = proposed(self._layers, layers, vector, in_deck=in_deck)
-        self._layers.write(vector, layers or self._sites.usual_layers)
         direction = self._proposed_direction(proposal)
+        # The layers of a well that can only be deviated are its heel's zone, and no completion for the deck's shape.
+        if layers or direction or self._sites.directions != [Direction.DEVIATED]:
+            layers = proposed(self._layers, layers, vector, in_deck=in_deck)
+        self._layers.write(vector, layers or self._sites.usual_layers)
         self._direction.write(vector, direction or (self._in_deck.direction if self._in_deck else None))
         turned, is_long = (
             proposal.HasField("orientation"),

@@ -31,6 +31,9 @@ from fieldplan.errors import InputError, within
 from fieldplan.plan import Direction, Plan, Platform, Role, Well
 from fieldplan.v1 import problem_pb2
 
+_DAY_ZERO = 1e-6
+"""For a deck's well that is brought forward to the start, since an opening of 0 means the deck's own."""
+
 
 class Planner:
     """Checks a problem's decisions when it is made, and raises InputError for any mistake in them."""
@@ -267,6 +270,9 @@ class Planner:
         if self._drilling:
             earliest = {well.name: self._wells[well.name].timing.earliest_start(well) for well in wells}
             wells = self._drilling.schedule(wells, earliest, vector)
+        for index, (choices, well) in enumerate(zip(self._wells.values(), wells, strict=True)):
+            if well.cells and not well.open_day and choices.in_deck and choices.in_deck.open_day:
+                wells[index] = replace(well, open_day=_DAY_ZERO)
         if fault := sidetrack_fault(wells):
             raise NoValidPlanError(fault)
         wells = with_mothers_shut(wells)

@@ -50,7 +50,8 @@ class DeckProblem:
         self._check_well_once = lru_cache(4096)(self._check_well)
         baseline = self.planner.baseline()
         notes = [*model.notes, *deck.notes, *self.planner.notes]
-        notes += move_notes(deck.facts, self.planner.sites_by_well, model.grid, self._first_of_several)
+        changed = [well.name for _, well in self.planner.wells_with_fields if well.moves or well.recompletes]
+        notes += move_notes(deck.facts, changed, model.grid, self._first_of_several)
         if baseline:
             self._check_as_study(baseline[0], problem)
         else:

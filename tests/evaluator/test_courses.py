@@ -92,7 +92,7 @@ def test_a_proposal_in_numbers_is_one_of_the_searchs_plans(planner):
 
 
 def test_a_searched_well_of_the_deck_is_the_baseline_as_the_deck_has_it(planner):
-    made = planner("wells: [{name: P1, direction: deviated, length: {min: 10 m, max: 99 m}}]")
+    made = planner("wells: [{name: P1, layers: 1-2, direction: deviated, length: {min: 10 m, max: 99 m}}]")
     plan, vector = made.baseline()
     assert (plan.wells[0].cells, plan.wells[0].path) == (((2, 2, 1), (2, 2, 2), (2, 2, 3)), ())
     assert made.plan(vector).wells[0].cells == plan.wells[0].cells
