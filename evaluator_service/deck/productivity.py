@@ -69,9 +69,13 @@ def carry_over(
     if rock and any(each.is_given for each in old.values()):
         ratio_of = path_ratio if well.path else productivity_ratio
         ratio = ratio_of(old.values(), rock) or 1.0
+        ratios = {
+            models: ratio_of([old[model] for model in models], rock) or ratio
+            for models in {tuple(each.models) for each in successors}
+            if any(old[model].is_given for model in models)
+        }
         for cell, _, models, _ in successors:
-            if (own := rock.of(cell)) and any(old[model].is_given for model in models):
-                shared = ratio_of([old[model] for model in models], rock) or ratio
+            if (own := rock.of(cell)) and (shared := ratios.get(tuple(models))):
                 factor = rounded(max(shared * own.factor(plain[cell]), _LEAST_GROWTH))
                 carried[cell] = own.projected(plain[cell], shared)._replace(factor=factor)
         carried |= _one_for_one(pairs, ratio, rock)

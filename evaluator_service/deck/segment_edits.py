@@ -227,7 +227,7 @@ def _sizes_tubing(well: Well) -> bool:
 def _check_tubing(well: Well, *, has_segments: bool) -> None:
     if _sizes_tubing(well) and not has_segments:
         raise InputError(
-            f"{well.name} has no segments to take a tubing diameter or a roughness. Give it segments."
+            f"{well.name} has no segments to take a tubing diameter or a roughness. Add `segments: true`."
         )
     diameter_m = well.tubing_diameter_m
     if not (diameter_m is None or 0 < diameter_m < math.inf) or not (
