@@ -23,6 +23,7 @@ _FAULT, _REGION, _FLOWLINE, _CHANGED = "#2a1a12", "#7a3fa0", "#4d5a66", "#e6007e
 _MARKERS = {Role.PRODUCER: ("o", "dot"), Role.WATER_INJECTOR: ("v", "down"), Role.GAS_INJECTOR: ("^", "up")}
 _LEFT_IN, _RIGHT_IN, _ABOVE_AND_BELOW_IN = 0.9, 0.16, 0.54
 _MOST_VECTOR_EDGES = 3_000
+_FEW_APPROACHES = 10
 _ALWAYS_RINGED = 5
 """Past this many, rings round most of the wells would hide the map and single out nothing."""
 _TITLE = "The field"
@@ -173,10 +174,11 @@ class _Sheet:
         axes.plot(*site.T, marker="s", markersize=7.5, color=INK, markeredgecolor="white")
 
     def _approaches(self, axes: Axes, plan: pb.MapPlan) -> None:
-        """Dashed over white, to stand out from faults."""
+        """Dashed over white, to stand out from faults, and thinner where many would hide the rock."""
         if approaches := [well.approach for well in plan.wells if well.HasField("approach")]:
-            axes.plot(*self._lines(approaches), color="white", linewidth=1.9)
-            axes.plot(*self._lines(approaches), color=INK, linewidth=0.8, dashes=(3, 2))
+            width = 0.8 if len(approaches) <= _FEW_APPROACHES else 0.4
+            axes.plot(*self._lines(approaches), color="white", linewidth=2.4 * width)
+            axes.plot(*self._lines(approaches), color=INK, linewidth=width, dashes=(4, 2))
             wellheads = np.array([self._points(each)[0] for each in approaches])
             axes.plot(*wellheads.T, linestyle="", marker="D", ms=5, color=INK, mec="white", mew=0.9)
 

@@ -79,12 +79,14 @@ def _draw(section: pb.WellSection, role: Role, scale: Normalize, unit: Unit) -> 
     whole.yaxis.set_label_coords((0.17 - _WHOLE_LEFT_IN) / _WHOLE_WIDTH_IN, 0.5)
     whole.set_ylim(bottom + 0.04 * abs(bottom), min(0, top))
     whole.plot(section.approach.distance_m[0] / unit.size, 0, marker="D", ms=3.5, color=INK, clip_on=False)
-    for axes, ticks in ((whole, 2), (detail, 5)):
+    for axes in (whole, detail):
         _bore(axes, section, ROLE_COLOURS[role], unit)
         axes.grid(visible=False)
         axes.tick_params(labelsize=7.5)
-        set_ticks(axes.xaxis, most=ticks)
+        set_ticks(axes.xaxis)
         set_ticks(axes.yaxis)
+    # There is room for one number, and that of the wellhead says the most.
+    whole.set_xticks([round(section.approach.distance_m[0] / unit.size)])
     return as_svg(detail, f"Section along {section.well_name}")
 
 
