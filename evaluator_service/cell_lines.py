@@ -79,5 +79,5 @@ def line_through(cells: Sequence[Cell], geometry: CornerPoints, lone_step: Step 
 
 
 def _toward(a: Cell, b: Cell) -> Step:
-    i, j, k = ((y > x) - (y < x) for x, y in zip(a, b, strict=True))
+    i, j, k = (max(-1, min(y - x, 1)) for x, y in zip(a, b, strict=True))
     return i, j, k

@@ -26,7 +26,8 @@ class MapAxes:
     """Those in which the deck gives the map's coordinates."""
 
     def to_map(self, points: Places) -> Places:
-        return self.origin + points.real * self.along_x + points.imag * self.along_y
+        placed: Places = self.origin + points.real * self.along_x + points.imag * self.along_y
+        return placed
 
     def to_grid(self, points: Places) -> Places:
         offsets, area = points - self.origin, (self.along_x.conjugate() * self.along_y).imag
