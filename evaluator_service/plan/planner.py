@@ -93,6 +93,18 @@ class Planner:
         """The new wells whose lack of a proposal leaves the study without a baseline."""
         return [name for name, well in zip(self._wells, self._proposed, strict=True) if well is None]
 
+    def short_rows(self, plan: Plan) -> Iterator[str]:
+        """A note for each horizontal well that the end of the active cells makes shorter than the study asks."""
+        unit = self._deck.units.length
+        for well in plan.drilled_wells:
+            asked_m = self._wells[well.name].sites.shortest_m if well.name in self._wells else None
+            is_row = well.direction is Direction.HORIZONTAL and not self._is_as_in_deck(well)
+            if is_row and asked_m and well.completed_length_m < 0.99 * asked_m:
+                lengths = [
+                    f"{each / unit.size:,.0f} {unit.name}" for each in (well.completed_length_m, asked_m)
+                ]
+                yield "{} is completed over {}, short of its {}.".format(well.name, *lengths)
+
     def samples(self, plan: Plan) -> Iterator[tuple[Well, bool]]:
         """Each well in each of its roles, where a plan has it or else at its first site, and whether it has others."""
         planned, vector = {well.name: well for well in plan.drilled_wells}, self.variables.default_vector

@@ -56,6 +56,7 @@ class Sites:
         self.layers: list[tuple[int, ...] | None] = [*given_layers] or [None]
         self.directions: list[Direction | None] = [*map(Direction.from_proto, decisions.directions)] or [None]
         self.orientations, shortest_m = self._horizontal_options(decisions)
+        self.shortest_m = shortest_m
         if (
             in_deck
             and in_deck.direction is Direction.HORIZONTAL

@@ -179,6 +179,7 @@ class DeckProblem:
         notes = [
             *move_notes(facts, unlisted, grid, self._first_of_several),
             *join_notes(placed, facts, neighbours, grid),
+            *self.planner.short_rows(plan),
         ]
         new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
         return replace(profile, notes=(*profile.notes, *(f"In this plan: {each}" for each in new)))

@@ -41,8 +41,8 @@ def test_the_study_with_most_keys_has_a_feasible_baseline(tmp_path):
     )
 
 
-@pytest.mark.parametrize("index", [1, 2], ids=["deviated", "dates"])
-def test_the_wells_of_the_manual_can_be_drilled(tmp_path, index):
+@pytest.mark.parametrize(("index", "names"), [(1, ["D1"]), (2, ["LOC-1A", "LOC-2S", "LOC-2H"])])
+def test_the_wells_of_the_manual_can_be_drilled(tmp_path, index, names):
     fieldplan("init", "--example", "offshore", tmp_path)
     study = (
         "model: {deck: OFFSHORE.DATA}\neconomics: {preset: offshore}\n"
@@ -50,7 +50,7 @@ def test_the_wells_of_the_manual_can_be_drilled(tmp_path, index):
     )
     (tmp_path / "study.yaml").write_text(study)
     result = fieldplan("evaluate", tmp_path / "study.yaml", "--json").json
-    assert result["warnings"] == []
+    assert ([well["name"] for well in result["wells"]], result["violation"]) == (names, None)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -30,6 +30,12 @@ def test_a_horizontal_well_has_a_real_length_in_eight_orientations(planner, orie
     assert well.completed_length_m == pytest.approx(320, rel=1e-3)
 
 
+def test_a_row_that_the_grids_edge_cuts_short_says_so(planner):
+    made = planner(one("region: {i: 5-6, j: 3}, direction: horizontal, orientation: 2, length: 340 m"))
+    notes = [list(made.short_rows(made.plan([site]))) for site in (0, 1)]
+    assert notes == [[], ["N is completed over 300 m, short of its 340 m."]]
+
+
 @pytest.mark.parametrize(
     ("decisions", "sites"),
     [

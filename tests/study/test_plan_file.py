@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 from datetime import date
+from math import inf
 
 import pytest
 from hypothesis import given
@@ -8,20 +9,38 @@ from hypothesis import strategies as st
 
 from evaluator_service.plan.identity import plan_key
 from fieldplan.errors import InputError
-from fieldplan.plan import Control, Plan, Platform, Role, Well
+from fieldplan.plan import Control, Plan, Platform, Role, ShutIn, Well
 from fieldplan.plan_file import PlanFormat
+from fieldplan.properties import PROPERTIES
 from fieldplan.study.document import Document
 from fieldplan.units import UnitSystem
 
 index = st.integers(1, 500)
 amount = st.none() | st.integers(1, 10**6).map(lambda number: number / 8)
 day = st.integers(0, 40_000).map(lambda number: number / 4)
+millimetres = st.integers(0, 9 * 10**9).map(lambda number: number / 1000)
+paths = st.lists(st.tuples(millimetres, millimetres, millimetres), min_size=2, max_size=3).map(tuple)
+SINCE_FORMAT_3 = {
+    "wellhead": (462638.125, 5932453.0),
+    "shut_ins": (ShutIn(40, 50.25), ShutIn(60, inf)),
+    "conversion_day": 0.0,
+    "length_m": 1500.0,
+    "kick_off_m": 0.0,
+    "dogleg_degrees_per_30m": 2.5,
+    "is_existing": True,
+    "like": "A-1",
+    "sidetrack": "7",
+    "lift_table": 2,
+    "has_segments": True,
+    "tubing_diameter_m": 0.125,
+    "roughness_m": 4.5e-5,
+}
 
 
 @st.composite
 def wells(draw):
     role, opens = draw(st.sampled_from([Role.PRODUCER, Role.WATER_INJECTOR, Role.GAS_INJECTOR])), draw(day)
-    change = Control(opens + 1 + draw(day), draw(amount), draw(amount), draw(amount), draw(amount))
+    change = Control(opens + 1 + draw(day), *(draw(amount) for _ in range(5)))
     cells = tuple(draw(st.lists(st.tuples(index, index, index), min_size=1, max_size=3)))
     name = draw(st.text("AB 1\"'\\é=", min_size=1, max_size=8))
     dates = {"drilling_start_day": min(opens, draw(day)), "open_day": opens}
@@ -30,7 +49,10 @@ def wells(draw):
         "group": draw(st.sampled_from([None, "G-1", "7"])),
         "uptime": draw(st.none() | st.integers(1, 1000).map(lambda number: number / 1000)),
     }
-    return Well(name, role, cells, controls=(change,), **sizes, **dates, **ties)
+    later = {key: SINCE_FORMAT_3[key] for key in draw(st.sets(st.sampled_from(sorted(SINCE_FORMAT_3))))}
+    if draw(st.booleans()):
+        cells, later = (), later | {"path": draw(paths), "laterals": tuple(draw(st.lists(paths, max_size=2)))}
+    return Well(name, role, cells, controls=(change,), **sizes, **dates, **ties, **later)
 
 
 plans = st.builds(
@@ -62,8 +84,15 @@ def test_format_1_reads_as_written(tmp_path):
     assert (well.controls[1], plan.platform) == (Control(59, bhp_bar=300), Platform(4, 5))
 
 
-@pytest.mark.parametrize(("ties", "version"), [({}, 1), ({"group": "G"}, 2), ({"uptime": 1.0}, 2)])
-def test_only_a_group_or_an_uptime_changes_a_plans_format_and_its_key(ties, version):
+def test_each_property_is_in_the_cases():
+    assert {each.field for each in PROPERTIES if each.format_version == 3} <= SINCE_FORMAT_3.keys()
+
+
+@pytest.mark.parametrize(
+    ("ties", "version"),
+    [({}, 1), ({"group": "G"}, 2), ({"uptime": 1.0}, 2), *(({k: v}, 3) for k, v in SINCE_FORMAT_3.items())],
+)
+def test_only_a_later_property_changes_a_plans_format_and_its_key(ties, version):
     well = Well("N", Role.PRODUCER, ((5, 3, 1),), skin=2, controls=(Control(0, 40, bhp_bar=60),), open_day=5)
     plan = Plan((replace(well, **ties), Well("P1", Role.NONE)), Platform(1, 1, 130))
     assert json.loads(PlanFormat().text(plan))["format_version"] == version
