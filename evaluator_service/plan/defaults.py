@@ -6,7 +6,7 @@ from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.deck.likeness import completion_like
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of
-from evaluator_service.plan.course import given_path
+from evaluator_service.plan.given_paths import given_path
 from evaluator_service.plan.kinship import check_kinship
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction, Role

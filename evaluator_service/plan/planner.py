@@ -301,8 +301,8 @@ def _settled(well: Well) -> Well:
     """With what follows from its cells and dates. One that is converted before it opens never had the old role."""
     direction, orientation = (Direction.DEVIATED, None) if well.path else shape_of(well.cells)
     converted = well.conversion_day
-    if converted is not None and converted <= well.open_day and not well.is_existing:
-        converted = None
+    if converted is not None and converted <= well.open_day:
+        converted = well.open_day if well.is_existing else None
     return replace(
         well,
         direction=direction,

@@ -18,7 +18,7 @@ from evaluator_service.plan.completions import (
     moved_cells,
     vertical_cells,
 )
-from evaluator_service.plan.course import LONGEST_M
+from evaluator_service.plan.given_paths import LONGEST_M
 from evaluator_service.plan.regions import check_span, columns_in, map_points
 from evaluator_service.plan.rows import horizontal_row
 from evaluator_service.plan.surface import Surface

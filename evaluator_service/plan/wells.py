@@ -8,8 +8,8 @@ from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
 from evaluator_service.plan.controls import ControlChoices
 from evaluator_service.plan.coordinates import could_be_either
-from evaluator_service.plan.course import given_points
 from evaluator_service.plan.defaults import recompletes
+from evaluator_service.plan.given_paths import given_points
 from evaluator_service.plan.kinship import takes_limits
 from evaluator_service.plan.placement import Placement
 from evaluator_service.plan.properties import PropertyChoices

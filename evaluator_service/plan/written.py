@@ -13,7 +13,7 @@ from evaluator_service.passages import cells_of
 from evaluator_service.plan.completions import Cells, moved_cells
 from evaluator_service.plan.controls import forecast_span
 from evaluator_service.plan.coordinates import FARTHEST_M
-from evaluator_service.plan.course import check_junction, check_path, check_points
+from evaluator_service.plan.given_paths import check_junction, check_path, check_points
 from evaluator_service.plan.kinship import check_kinship, takes_limits
 from evaluator_service.plan.names import check_name
 from evaluator_service.plan.rows import row_fault
