@@ -142,14 +142,14 @@ def _trajectory(
         drilled_length_m=heel_m + completed_m - kick_off_m * surface.is_sidetrack,
         reach_m=max(math.hypot(at[0] - x, at[1] - y) for at in chain(section, *laterals)),
         dogleg_degrees_per_30m=max(needed, sharpest[0]),
-        fault="" if limit is None else _fault(surface, limit, heel[2], needed, sharpest),
+        fault=_fault(surface, limit or math.inf, heel[2], needed, sharpest),
     )
 
 
 def _fault(
     surface: _Surface, limit: float, depth_m: float, needed: float, sharpest: tuple[float, str]
 ) -> str:
-    if depth_m < surface.kick_off_m:
+    if surface.kick_off_m and depth_m < surface.kick_off_m:
         return (
             f"has its heel at a depth of {depth_m:,.0f} m, above its kick-off at {surface.kick_off_m:,.0f} m. "
             "Make `kick_off` shallower, or the heel deeper."

@@ -32,7 +32,7 @@ def could_be_either(points: Sequence[complex], grid: Grid) -> bool:
     return bool((np.abs(other - given) > 1).any()) and _gap_m(given, grid) == _gap_m(other, grid) == 0
 
 
-def extent_words(grid: Grid) -> str:
+def extent_words(grid: Grid, *, map_only: bool = False) -> str:
     """Where the grid lies, in both systems if they differ."""
     own = _columns(grid)
     spans = [
@@ -40,7 +40,9 @@ def extent_words(grid: Grid) -> str:
         f"and y from {each.imag.min():.0f} to {each.imag.max():.0f} m"
         for each in (own, grid.map_axes.to_map(own))
     ]
-    return spans[0] if spans[0] == spans[1] else f"{spans[0]}, or on the map {spans[1]}"
+    if spans[0] == spans[1]:
+        return spans[0]
+    return f"{spans[1]} on the map" if map_only else f"{spans[0]}, or on the map {spans[1]}"
 
 
 def _columns(grid: Grid) -> Points:

@@ -96,21 +96,27 @@ class CourseChoices:
                 given = {"azimuth_degrees": _range(0, 360)} | self._checked(course, _OF_LATERAL)
                 self._laterals.append(numbers(f"{name}.lateral{index + 1}_", given))
 
+    @property
+    def is_open(self) -> bool:
+        return any(number.is_open for number in self._section.values())
+
     def read(self, vector: Vector) -> Values:
         return {field: number.read(vector) for field, number in self._section.items()}
 
     def section(self, heel: Column, layers: Sequence[int], length_m: float, values: Values) -> Path:
-        """Empty where the heel's column has no active cell in those layers."""
+        """Empty where the heel's column has no active cell in those layers, or its depth is outside given ones."""
         cells = () if self.path else vertical_cells(heel, layers, self._grid)
         if not cells:
             return self.path
+        top, base = layer_span_m(heel, layers, self._grid) or (0.0, 0.0)
         if "depth_share" in values:
-            top, base = layer_span_m(heel, tuple(layers), self._grid) or (0.0, 0.0)
             # A level well on the very face of its zone would lie in the next one.
             depth_m = top + (base - top) * min(max(values["depth_share"], 0.002), 0.998)
         else:
             depth_m = self._datum_m(values, cells[0]) + values.get("depth_m", 0.0)
             depth_m += values.get("below_goc_m", 0.0) - values.get("above_owc_m", 0.0)
+            if self._decisions.layers and not top - 1e-3 <= depth_m <= base + 1e-3:
+                return ()
         x, y, _ = min(
             (self._grid.centre_m(cell) for cell in cells), key=lambda centre: abs(centre[2] - depth_m)
         )

@@ -89,7 +89,8 @@ def _take_after(model: str, decisions: problem_pb2.WellDecisions, deck: Deck) ->
     layers, diameter_m, skin = completion_like(model, deck.facts)
     if not decisions.roles:
         decisions.roles.append(deck.wells[model].role.to_proto())
-    if not decisions.layers:
+    has_depth = any(map(decisions.course.HasField, ("depth_m", "above_owc_m", "below_goc_m")))  # type: ignore[arg-type]
+    if not (decisions.layers or has_depth):
         decisions.layers.add(first=layers[0], last=layers[1])
     for number, value in ((decisions.diameter_m, diameter_m), (decisions.skin, skin)):
         if not number.ListFields() and value is not None:

@@ -16,6 +16,7 @@ from evaluator_service.plan.variables import Choice, Number, Variables, Vector, 
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Role, Well
 from fieldplan.v1 import problem_pb2
+from fieldplan.wording import some
 
 MAX_RIGS = 100
 """Of those that are listed one by one."""
@@ -38,6 +39,14 @@ class DrillingChoices:
         """`names` are the study's wells that do not exist yet."""
         self._deck = deck
         self.names = _scheduled_names(drilling, names, deck)
+        self.notes = []
+        if not drilling.wells and (
+            kept := [name for name in _to_open(names, deck) if name not in self.names]
+        ):
+            self.notes.append(
+                f"`drilling` schedules the new wells, and the deck's keep their dates: {some(kept, 8)}. "
+                "To schedule these too, list all under `drilling.wells`."
+            )
         dates = problem_pb2.Dates(dates=drilling.start_dates, is_range=drilling.start_is_range)
         self._start_day = date_variable("drilling.start", dates, deck, variables)
         self._fleet = self._read_fleet(drilling)
@@ -127,13 +136,15 @@ class DrillingChoices:
         return first, last
 
 
+def _to_open(names: Sequence[str], deck: Deck) -> list[str]:
+    """Those that the deck opens in the forecast."""
+    return [name for name in names if name in deck.wells and deck.wells[name].open_day >= deck.forecast_day]
+
+
 def _scheduled_names(drilling: problem_pb2.Drilling, names: Sequence[str], deck: Deck) -> list[str]:
     check_listed(drilling.wells, names, "wells", among="that are still to be drilled")
     new = [name for name in names if name not in deck.wells]
-    to_open = [
-        name for name in names if name in deck.wells and deck.wells[name].open_day >= deck.forecast_day
-    ]
-    scheduled = list(drilling.wells) or new or to_open
+    scheduled = list(drilling.wells) or new or _to_open(names, deck)
     if not scheduled:
         raise InputError(
             "Only wells that are still to be drilled are scheduled, and there are none. Remove it."

@@ -61,13 +61,13 @@ def check_points(path: Path, field: str) -> None:
         raise InputError("This point repeats the one before it. Remove it.", field=f"{field}[{index}]")
 
 
-def check_path(path: Path, grid: Grid, field: str) -> None:
+def check_path(path: Path, grid: Grid, field: str, *, map_only: bool = False) -> None:
     check_points(path, field)
     if not cells_of(path, (), grid):
         depths = grid.centres_m[..., 2][grid.active]
         raise InputError(
-            f"The path meets no active cell. Draw it through the grid, which has {extent_words(grid)}, "
-            f"at depths from {depths.min():.0f} to {depths.max():.0f} m.",
+            f"The path meets no active cell. Draw it through the grid, which has "
+            f"{extent_words(grid, map_only=map_only)}, at depths from {depths.min():.0f} to {depths.max():.0f} m.",
             field=field,
         )
 

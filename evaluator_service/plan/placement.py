@@ -172,7 +172,7 @@ class Placement:
             return Direction.HORIZONTAL
         if proposal.HasField("course") or proposal.laterals:
             return Direction.DEVIATED
-        is_searched = self._direction.default is Direction.DEVIATED and not self._any_course.path
+        is_searched = self._course and (self._course.is_open or (self._length and self._length.is_open))
         is_open = self._direction.is_open or (is_searched and not proposal.HasField("length_m"))
         return None if self._in_deck and is_open else self._direction.default
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -66,7 +67,7 @@ class Planner:
                 raise InputError(message, field=f"{field}.from_platform")
             if well.surface.from_platform and self.platform and len(self.platform.columns) == 1:
                 well.surface.wellhead = above(self.platform.columns[0], grid)
-        self._selection = Selection(problem.constraints, self._wells.values())
+        self.selection = Selection(problem.constraints, self._wells.values())
         if problem.constraints.HasField("max_open"):
             with within("constraints.max_open"):
                 self._swapping = Swapping(
@@ -82,7 +83,8 @@ class Planner:
     @property
     def notes(self) -> list[str]:
         """Decisions that are allowed, but may not do what they seem to."""
-        return list(dict.fromkeys(note for well in self._wells.values() for note in well.notes))
+        notes = [note for well in self._wells.values() for note in well.notes]
+        return list(dict.fromkeys([*notes, *(self._drilling.notes if self._drilling else ())]))
 
     @property
     def sites_by_well(self) -> dict[str, Sites]:
@@ -116,13 +118,14 @@ class Planner:
                     well = next((each for each in options if each.cells), other)
                 elif well.role is not role:
                     well = replace(other, cells=well.cells, open_day=well.open_day)
-                yield well, not choices.in_deck and len(choices.sites.columns) > 1
+                if well.cells:
+                    yield well, not choices.in_deck and len(choices.sites.columns) > 1
 
     def plan(self, vector: Vector) -> Plan:
         """Raises NoValidPlanError. A well that does not fit gives way to those listed before it."""
         layout = self._layout(self._wells)
         wished = [choices.read(vector) for choices in self._wells.values()]
-        wells = self._selection.within_limit(wished, self._drilling.queue(vector) if self._drilling else ())
+        wells = self.selection.within_limit(wished, self._drilling.queue(vector) if self._drilling else ())
         for index, (choices, well) in enumerate(zip(self._wells.values(), wells, strict=True)):
             if well.role is Role.NONE:
                 continue
@@ -133,7 +136,11 @@ class Planner:
                     break
                 faults.append(fault)
             else:
-                there = f" There it {faults[0]}." if faults else ""
+                there = (
+                    f" There it {faults[0]}."
+                    if faults
+                    else " Its heel's depth is outside its `layers` there."
+                )
                 raise NoValidPlanError(
                     f"There is no room for {well.name} near {choices.placement.heel(vector)}.{there}"
                 )
@@ -170,7 +177,9 @@ class Planner:
             with within(f"wells[{index}]"):
                 if index >= MAX_WELLS or any(well.name == other.name for other in wells):
                     raise InputError(f"List each well once, and at most {MAX_WELLS:,}.", field="name")
-                checked = check_written_well(well, self._deck, self._grid)
+                checked = check_written_well(
+                    self._at_platform(well, written.platform), self._deck, self._grid
+                )
                 if checked.cells and (fault := self._take(checked, layout)[1]):
                     raise InputError(f"{well.name} {fault}. Move it.", field="path" if well.path else "cells")
                 check_rig(checked, wells)
@@ -193,6 +202,20 @@ class Planner:
         elif self.platform:
             platform = self.platform.locate(wells, self.variables.default_vector)
         return self._finished(wells, platform)
+
+    def _at_platform(self, well: Well, platform: Platform | None) -> Well:
+        """A written well that the study drills from the platform goes with that."""
+        choices = self._wells.get(well.name)
+        if not (choices and choices.surface.from_platform and well.role is not Role.NONE):
+            return well
+        if not platform:
+            raise InputError(f"The study drills {well.name} from the platform. Give the plan its `platform`.")
+        check_column((platform.i, platform.j), self._grid, "")
+        wellhead = above((platform.i, platform.j), self._grid)
+        if well.wellhead and math.dist(well.wellhead, wellhead) > 1:
+            message = f"The study drills {well.name} from the platform, which stands elsewhere. Remove this."
+            raise InputError(message, field="wellhead")
+        return replace(well, wellhead=wellhead)
 
     def _add_wells(self, written: problem_pb2.WellDecisions, field: str) -> None:
         names, deck, grid = expand_names(written), self._deck, self._grid

@@ -11,7 +11,7 @@ from evaluator_service.deck import Deck
 from evaluator_service.plan.controls import forecast_day_of
 from evaluator_service.plan.names import check_listed
 from evaluator_service.plan.timing import shut_for
-from evaluator_service.plan.variables import Choice, Number, Variables, Vector, check_number
+from evaluator_service.plan.variables import Choice, Number, Variables, Vector, bounds_of, check_number
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, ShutIn, Well
 from fieldplan.v1 import problem_pb2
@@ -43,6 +43,9 @@ class Swapping:
                 raise InputError(
                     "The only period lasts to the end. Add `periods: 2` or more.", field="period_days"
                 )
+            if self._first_day + (periods - 1) * min(bounds_of(limit.period_days)) >= deck.end_day:
+                message = "The last period would start after the forecast ends. Use fewer, or shorter ones."
+                raise InputError(message, field="period_days")
             self._lengths = [
                 variables.number(f"period{n}.days", limit.period_days) for n in range(1, periods)
             ]

@@ -19,7 +19,7 @@ from evaluator_service.plan.timing import TimingChoices
 from evaluator_service.plan.variables import Choice, Variables, Vector, proposed
 from fieldplan.deck.records import readable
 from fieldplan.errors import InputError
-from fieldplan.plan import Role, Well
+from fieldplan.plan import Direction, Role, Well
 from fieldplan.v1 import problem_pb2
 
 LEAST_USUAL_SKIN = -6
@@ -104,6 +104,11 @@ class WellChoices:
             **self._properties.propose(proposal, vector, in_deck=in_deck),
         )
         well = self.timing.propose(self.placement.propose(well, proposal, vector), proposal, vector)
+        if self.sites.directions == [Direction.DEVIATED] and well.cells and in_deck:
+            self.notes.append(
+                "In the baseline, a deck's well whose section is searched has the deck's own completion. "
+                "To start from another, give it as `proposed`."
+            )
         return Well(self.name, role) if role is Role.NONE else well
 
     def _cautions(self, decisions: problem_pb2.WellDecisions, deck: Deck, grid: Grid) -> Iterator[str]:
@@ -122,6 +127,13 @@ class WellChoices:
             and could_be_either(points, grid)
         ):
             yield "its x and y are read as the grid's own. If they are the map's, add `coordinates: map`."
+        if (
+            self.in_deck
+            and decisions.HasField("convert")
+            and (opens := self.in_deck.open_day) > deck.forecast_day
+        ):
+            date = deck.facts.runspec.date_of(opens)
+            yield f"if it is converted before it opens ({date} in the deck), it has the new role from its first day."
         flows = self.in_deck is not None and self.in_deck.open_day <= deck.forecast_day
         is_only_run = decisions.controls or decisions.HasField("shut") or decisions.HasField("convert")
         is_placed = self.recompletes or (self.moves and decisions.HasField("region"))

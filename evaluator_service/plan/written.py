@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from evaluator_service.deck import Deck, DeckWell
+from evaluator_service.deck.likeness import completion_like
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of
 from evaluator_service.plan.completions import Cells, moved_cells
@@ -36,6 +37,11 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
     well = _along_path(well, grid) if well.path or well.laterals else _in_cells(well, in_deck, grid)
     if well.wellhead and not math.hypot(*well.wellhead) < FARTHEST_M:
         raise InputError("A coordinate is too large. Check the number and its unit.", field="wellhead")
+    if model := well.like or well.sidetrack:
+        _, diameter_m, skin = completion_like(model, deck.facts)
+        well = replace(
+            well, diameter_m=well.diameter_m or diameter_m, skin=skin if well.skin is None else well.skin
+        )
     if well.sidetrack and not well.wellhead:
         well = replace(well, wellhead=mother_wellhead(well.sidetrack, deck, grid))
 
@@ -79,7 +85,7 @@ def _in_cells(well: Well, in_deck: DeckWell | None, grid: Grid) -> Well:
 
 
 def _along_path(well: Well, grid: Grid) -> Well:
-    check_path(well.path, grid, "path")
+    check_path(well.path, grid, "path", map_only=True)
     if len(well.laterals) > MAX_LATERALS:
         raise InputError(f"A well has at most {MAX_LATERALS} laterals. Remove the rest.", field="laterals")
     for index, lateral in enumerate(well.laterals):

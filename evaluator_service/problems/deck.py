@@ -23,6 +23,7 @@ from evaluator_service.input_hash import hash_deck
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.planner import Planner
+from evaluator_service.plan.remarks import bend_warnings, lost_well_warnings, plan_notes
 from evaluator_service.plan.variables import Vector
 from evaluator_service.problems.contract import Description
 from evaluator_service.problems.deck_model import DeckModel
@@ -57,7 +58,7 @@ class DeckProblem:
         else:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
-        sample = baseline[0] if baseline else self._any_plan()
+        sample = baseline[0] if baseline else self._any_plan(notes)
         review_lift((well for well, _ in self.planner.samples(sample)), self.simulator_version)
         notes += join_notes(self.planner.samples(sample), deck.facts, deck.neighbours, model.grid)
         capacity_notes, warnings = self._review_capacity(sample)
@@ -74,7 +75,11 @@ class DeckProblem:
             forecast_days=(deck.forecast_day, deck.end_day),
             report_days=tuple(deck.facts.timeline.report_days),
             fallback_simulator=model.fallback_simulator,
-            warnings=(*foresee_warnings(sample, deck.facts), *warnings),
+            warnings=(
+                *foresee_warnings(sample, deck.facts),
+                *warnings,
+                *bend_warnings(baseline[0] if baseline else Plan(), model.grid),
+            ),
         )
 
     @property
@@ -104,10 +109,10 @@ class DeckProblem:
         return plan_key(plan, self._deck.wells)
 
     def run(self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event) -> Profile:
-        deck, plan, grid = self.model.case(plan, realization)
-        edits = [*deck.plan_edits(plan, grid), ask_for_flows(deck.facts)]
+        deck, own_plan, grid = self.model.case(plan, realization)
+        edits = [*deck.plan_edits(own_plan, grid), ask_for_flows(deck.facts)]
         profile, case = self.model.histories.simulate(realization, edits, folder, cancelled)
-        return audit(self._noted(profile, plan, realization, grid), case, plan, deck.facts)
+        return audit(self._noted(profile, plan, own_plan, realization, grid), case, own_plan, deck.facts)
 
     def run_for_reference(
         self, plan: Plan, realization: int, folder: Path, cancelled: threading.Event
@@ -121,7 +126,7 @@ class DeckProblem:
         profile, case = self.model.histories.simulate(
             realization, edits, folder, cancelled, grid=not is_screened
         )
-        profile = audit(self._noted(profile, own_plan, realization, grid), case, own_plan, facts)
+        profile = audit(self._noted(profile, plan, own_plan, realization, grid), case, own_plan, facts)
         reference = reference_pb2.Reference()
         if not produces(profile, deck.forecast_day):
             reference.notes.append(
@@ -168,8 +173,13 @@ class DeckProblem:
         if realization == 0:
             write_surveys(plan, self.model.grid, deck.units.length, folder)
 
-    def _noted(self, profile: Profile, plan: Plan, realization: int, grid: Grid) -> Profile:
-        """Adds what the study's notes could not say: they know other sites, and no well that it does not list."""
+    def _noted(self, profile: Profile, planned: Plan, plan: Plan, realization: int, grid: Grid) -> Profile:
+        """Adds what the study's notes could not say: they know other sites, and no well that it does not list.
+
+        `plan` is `planned` as it comes out in this realization.
+        """
+        warnings = *lost_well_warnings(planned, plan), *bend_warnings(planned, self.model.grid)
+        profile = replace(profile, warnings=(*profile.warnings, *warnings))
         if realization:
             return profile
         facts, neighbours, wells = self._deck.facts, self._deck.neighbours, plan.drilled_wells
@@ -179,6 +189,8 @@ class DeckProblem:
         notes = [
             *move_notes(facts, unlisted, grid, self._first_of_several),
             *join_notes(placed, facts, neighbours, grid),
+            *plan_notes(plan, self._deck, grid),
+            *self.planner.selection.notes(plan),
             *self.planner.short_rows(plan),
         ]
         new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
@@ -199,10 +211,13 @@ class DeckProblem:
                 weights = quality.weights(sites.columns, layers, produces=Role.PRODUCER in well.role.options)
                 yield reference_pb2.SiteWeights(variable=place, weights=weights.tolist())
 
-    def _any_plan(self) -> Plan:
+    def _any_plan(self, notes: list[str]) -> Plan:
         try:
             return self.planner.plan(self.planner.variables.default_vector)
-        except NoValidPlanError:
+        except NoValidPlanError as error:
+            notes.append(
+                f"The first option and the middle of each range give no plan, and others may not. {error}"
+            )
             return Plan()
 
     def _review_capacity(self, plan: Plan) -> tuple[list[str], list[str]]:

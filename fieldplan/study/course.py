@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from fieldplan.plan import MAX_LATERALS, MAX_PATH_POINTS, path_to_proto
 from fieldplan.study.decisions import Decision, number_proto
@@ -13,11 +14,21 @@ from fieldplan.study.values import Coordinate, Degrees, Length, point
 from fieldplan.v1 import problem_pb2
 
 _Point = Annotated[tuple[Coordinate, Coordinate, Coordinate], point("x", "y", "depth")]
+_DEGREES: TypeAdapter[float] = TypeAdapter(Degrees)
+
+
+def _through_north(written: object) -> object:
+    """A range of azimuths runs clockwise, so that from 330 to 30 is the same as from -30."""
+    if isinstance(written, dict) and written.keys() == {"min", "max"}:
+        with suppress(ValidationError):
+            first, last = (_DEGREES.validate_python(written[end]) for end in ("min", "max"))
+            return {"min": first - 360 * (first > last), "max": last}
+    return written
 
 
 class _Aim(Section):
     path: Annotated[list[_Point], Field(min_length=2, max_length=MAX_PATH_POINTS)] | None = None
-    azimuth: Decision[Degrees] | None = None
+    azimuth: Annotated[Decision[Degrees], BeforeValidator(_through_north)] | None = None
     inclination: Decision[Degrees] | None = None
 
     def _aim(self) -> problem_pb2.Course:

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from tests.commands import fieldplan, tiny_study
-from tests.deck.cases import HEAD, HISTORY, WELLS, Output, run_flow, swap
+from tests.deck.cases import HEAD, HISTORY, PLAIN, WELLS, Output, run_flow, swap
+from tests.evaluator.planning import one
 
 DEVIATED = """wells:
   - name: N
@@ -83,3 +84,37 @@ def test_a_sidetrack_takes_over_from_its_mother_and_only_it_is_paid_for(flow, tm
     output = Output(tmp_path / "out/best/TINY.DATA")
     assert (output["WOPR:P1"], output["WOPR:S"]) == (approx([80, 80, 100, 0, 0]), approx([0, 0, 0, 0, 100]))
     assert result["best"]["npv"] == approx(100 * (80 * 20 + 100 * 10 + 100 * 10 + 80 * 50) - 7000, rel=1e-4)
+
+
+SHARP = "path: [[350 m, 375 m, 2012 m], [450 m, 375 m, 2012 m], [450 m, 475 m, 2012 m]]"
+SEARCHED = "direction: deviated, length: 50 m, "
+
+
+@pytest.mark.parametrize(
+    ("command", "study", "words"),
+    [
+        ("evaluate", one(SHARP), "Warning: Wells bend more in 30 m than can usually be drilled: N 27°"),
+        ("evaluate", one("path: [[650 m, 75 m, 2025 m], [1650 m, 75 m, 2025 m]]"), "150 of N's 1,000 m"),
+        ("evaluate", one("region: {i: 4, j: 3}, start: 2030-01-20, shut: 2030-01-10"), "shut for good from"),
+        ("evaluate", BOTH + "constraints: {max_drilled: 1}", "It drills 2 wells, and `max_drilled` allows 1"),
+        ("check", one(SEARCHED + "depth: {min: 1800 m, max: 2020 m}"), "give no plan"),
+        (
+            "check",
+            one(SEARCHED + "inclination: 90, kick_off: 1800 m, dogleg: 4 deg"),
+            "has no way from the surface",
+        ),
+    ],
+    ids=["sharp", "outside", "never open", "too many", "too shallow", "no landing"],
+)
+def test_what_would_surprise_is_said(tmp_path, command, study, words):
+    done = fieldplan(command, tiny_study(tmp_path, study))
+    assert (done.status, words in " ".join((done.out + done.err).split())) == (0, True), done.err
+
+
+def test_a_path_that_misses_one_realization_is_a_warning(tmp_path):
+    study = tiny_study(tmp_path, one("path: [[350 m, 375 m, 2008 m], [390 m, 375 m, 2008 m]]"))
+    (tmp_path / "R1.DATA").write_text(PLAIN)
+    (tmp_path / "R2.DATA").write_text(swap(PLAIN, "2004 2006 2008", "2004 2009 2008"))
+    study.write_text(study.read_text().replace("deck: TINY.DATA", "decks: R*.DATA"))
+    (warning,) = fieldplan("evaluate", study, "--json").json["warnings"]
+    assert "R2" in warning and "are paid for and never flow: N" in warning

@@ -83,7 +83,7 @@ def test_a_proposal_in_numbers_is_one_of_the_searchs_plans(planner):
     )
     made = planner(
         one(
-            "direction: [vertical, deviated], azimuth: {min: -90, max: 90}, depth: {min: 2000 m, max: 2030 m}, "
+            "direction: [vertical, deviated], azimuth: {min: 270 deg, max: 90}, depth: {min: 2000 m, max: 2030 m}, "
             f"length: [100 m, 150 m], laterals: [{{length: 99 m}}], proposed: {proposal}"
         )
     )
@@ -96,6 +96,23 @@ def test_a_searched_well_of_the_deck_is_the_baseline_as_the_deck_has_it(planner)
     plan, vector = made.baseline()
     assert (plan.wells[0].cells, plan.wells[0].path) == (((2, 2, 1), (2, 2, 2), (2, 2, 3)), ())
     assert made.plan(vector).wells[0].cells == plan.wells[0].cells
+
+
+def test_a_fixed_section_of_a_decks_well_is_its_baseline(planner):
+    made = planner(
+        "wells: [{name: P1, direction: deviated, depth: 2010 m, azimuth: 90, inclination: 90, length: 99 m}]"
+    )
+    assert (made.baseline()[0].wells[0].cells, made.notes) == (((2, 2, 1), (3, 2, 1)), [])
+
+
+def test_a_written_well_moves_with_its_platform_and_takes_after_its_model(planner):
+    made = planner(one(PATH + ", wellhead: platform") + "platform: {region: {i: 1, j: 1}}")
+    plan = made.plan([])
+    moved = replace(plan, platform=replace(plan.platform, i=8))
+    with pytest.raises(InputError, match="stands elsewhere"):
+        made.complete(moved)
+    (well,) = made.complete(replace(moved, wells=(replace(plan.wells[0], wellhead=None, like="P1"),))).wells
+    assert (well.wellhead, well.diameter_m) == ((750, 75), 0.2)
 
 
 def test_paths_and_polygons_may_be_on_the_map_and_released_polygons_keep_their_meaning(planner):
@@ -210,6 +227,8 @@ def test_every_repaired_plan_keeps_the_studys_limits(planner):
         (AT + "length: 9 m, inclination: 170", r"\.inclination: This is from 0 to 135 degrees"),
         (EAST + "depth: 2010 m, above_owc: 5 m", "two depths"),
         (EAST + "below_goc: 5 m", r"\.below_goc: .*no gas-oil contact"),
+        (EAST + "depth: 2020 m, layers: 1", "does not fit"),
+        ("region: {i: 4, j: 3}, kick_off: 2500 m", "above its kick-off"),
         (EAST + "depth: 10 m", "does not fit in the active cells"),
         (EAST + "laterals: [{azimuth: 3}]", r"laterals\[0\]: A lateral needs a length"),
         (EAST + f"laterals: [{{{PATH}}}]", "needs the well's own"),

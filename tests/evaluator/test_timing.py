@@ -56,6 +56,7 @@ def test_beside_new_wells_they_keep_their_dates_unless_listed(planner, listed, p
     wells = "wells: [{name: P2, region: stay}, {name: N, like: P1, region: {i: 5, j: 3}}]\n"
     made = planner(wells + f"drilling: {{days_per_well: 7{listed}}}", deck=IN_TURN)
     assert dates(made.plan([])) == {"P2": p2, "N": new}
+    assert ["drilling.wells" in note for note in made.notes] == [True] * (not listed)
 
 
 def test_length_sets_the_days_of_drilling(planner):
@@ -199,6 +200,10 @@ def test_a_producing_well_that_is_listed_only_for_its_controls_gets_a_note(plann
             r"drilling\.rigs: No rig drills N2",
         ),
         ("constraints: {max_drilled: 2}\n" + THREE % "", "max_drilled: 3 wells are always drilled"),
+        (
+            "constraints: {max_open: {count: 1, periods: 3, period: 15 d}}\n" + THREE % "",
+            "after the forecast ends",
+        ),
         ("constraints: {max_open: 3}\n" + THREE % "", "limits nothing"),
     ],
 )

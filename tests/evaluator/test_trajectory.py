@@ -80,9 +80,9 @@ def test_too_little_depth_takes_a_sharper_bend_and_never_a_dive_below_the_heel(w
     assert not drill(wellhead=wellhead, kick_off_m=1800, dogleg_degrees_per_30m=8.6).fault
 
 
-def test_a_heel_above_the_kick_off_is_a_fault_only_with_a_limit():
+def test_a_heel_above_the_kick_off_is_a_fault():
     assert "2,000 m, above its kick-off at 2,100 m" in drill(kick_off_m=2100, dogleg_degrees_per_30m=3).fault
-    assert drill(kick_off_m=2100) == drill()
+    assert "above its kick-off" in drill(kick_off_m=2100).fault
 
 
 def test_a_kink_is_its_angle_over_the_mean_length():
