@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+UNLIKE = "may not compare like with like"
+MIXED_ROWS = (
+    "This study began when horizontal wells had whole cells, and goes on with true lengths, so its gain and "
+    f"ranking {UNLIKE}. For a comparison that does, give `--out` a new folder."
+)
 LENGTH_IS_FREE = (
     "Length is free: no cost depends on it, so a search will tend to take the longest well. "
     "Give `costs.drilled_length` or `costs.completed_length`."
@@ -16,6 +21,6 @@ def some(names: Sequence[object], most: int, separator: str = ", ") -> str:
     return separator.join(map(str, names[:most])) + more
 
 
-def numbered(noun: str, numbers: Sequence[int]) -> str:
+def numbered(noun: str, numbers: Sequence[object]) -> str:
     """As in "trials 1, 4, 5"."""
     return f"{noun}{'s' * (len(numbers) != 1)} {some(numbers, 30)}"

@@ -16,7 +16,7 @@ from fieldplan.v1 import optimizer_pb2, terms_pb2
 from fieldplan_app.appraisal_view import print_warnings
 from fieldplan_app.priced_plan import PricedPlan
 from fieldplan_app.progress import format_objective
-from fieldplan_app.study_view import plain_console, print_notes, print_plan
+from fieldplan_app.study_view import comparison_warnings, plain_console, print_notes, print_plan
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Repricing:
     best: PricedPlan
     baseline: PricedPlan | None
     simulations: int
+    warnings: list[str]
 
     @classmethod
     def of(cls, client: Client, study: optimizer_pb2.Study, terms: terms_pb2.Terms) -> Repricing:
@@ -66,14 +67,16 @@ class Repricing:
             raise FieldplanError(
                 "No plan of this study has finished and kept the constraints. Resume it first."
             )
-        return cls(ranking, best, PricedPlan.of_trial(client, repriced, study.baseline), study.simulations)
+        baseline = PricedPlan.of_trial(client, repriced, study.baseline)
+        warnings = [*best.warnings, *comparison_warnings(study.description)]
+        return cls(ranking, best, baseline, study.simulations, warnings)
 
     def as_json(self, top: int) -> dict[str, Any]:
         return {
             "best": self.best.as_json(),
             "baseline": self.baseline.as_json() if self.baseline else None,
             "simulations": self.simulations,
-            "warnings": self.best.warnings,
+            "warnings": self.warnings,
             "ranking": [asdict(each) for each in self.ranking[:top]],
         }
 
@@ -93,4 +96,4 @@ class Repricing:
         click.echo(f"The best of these {len(self.ranking):,} stored plans is trial {self.ranking[0].trial}:")
         print_plan(self.best)
         print_notes(appraisal.notes)
-        print_warnings(self.best.warnings)
+        print_warnings(self.warnings)

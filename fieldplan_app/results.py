@@ -25,6 +25,7 @@ from fieldplan_app.appraisal_view import write_cashflow_csv
 from fieldplan_app.output_folder import OutputFolder
 from fieldplan_app.priced_plan import PricedPlan, plan_format
 from fieldplan_app.spreadsheet import spreadsheet_text
+from fieldplan_app.study_view import comparison_warnings
 from fieldplan_app.well_profiles import write_wells_csv
 
 DATABASE = "study.db"
@@ -60,7 +61,7 @@ class Results:
                 f"The ranking leaves out {numbered('trial', outdated)}, whose runs may be wrong: trials.csv says why. "
                 "Each time the study resumes, more of them are simulated again."
             )
-        return warnings
+        return [*warnings, *comparison_warnings(self.study.description)]
 
     def as_json(self) -> dict[str, Any]:
         return {

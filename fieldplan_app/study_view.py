@@ -12,7 +12,7 @@ from rich.table import Column, Table
 
 from fieldplan.study.economics.free_length import leaves_length_free
 from fieldplan.v1 import evaluator_pb2, optimizer_pb2, space_pb2
-from fieldplan.wording import LENGTH_IS_FREE
+from fieldplan.wording import LENGTH_IS_FREE, UNLIKE
 from fieldplan_app.drilling_table import REMARKS, drilling_table, heel_and_toe
 from fieldplan_app.priced_plan import PricedPlan
 
@@ -54,6 +54,11 @@ def baseline_notes(baseline: optimizer_pb2.Trial, *, quote_failure: bool) -> lis
     if baseline.HasField("objective") and not baseline.HasField("vector"):
         return ["The baseline is not among the plans that the study allows, so it may beat the best of them."]
     return []
+
+
+def comparison_warnings(description: evaluator_pb2.DescribeProblemResponse) -> list[str]:
+    """Those of a study's warnings that bear on its gain, and so are repeated beside it."""
+    return [each for each in description.warnings if UNLIKE in each]
 
 
 def describe_domain(variable: space_pb2.Variable, space: space_pb2.SearchSpace) -> str:

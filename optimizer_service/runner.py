@@ -5,9 +5,10 @@ from __future__ import annotations
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
 
 import structlog
 
@@ -132,7 +133,8 @@ class Runner:
         """A test function has no input and no prices that a release could correct."""
         while self._setup.problem.model.sha256 and not self._halted.is_set():
             try:
-                for _ in self._review.check(self._check_runs, self._price):
+                runs = self._review.check(self._check_runs, self._price)
+                for _ in chain(self._review.check_rows(self._baseline_today, self._plans_today), runs):
                     if self._halted.is_set():
                         break
                 return
@@ -144,6 +146,14 @@ class Runner:
         evaluator = self._pool.any_evaluator()
         with self._blaming(evaluator):
             return self._calls.check_runs(evaluator, runs)
+
+    def _baseline_today(self) -> evaluator_pb2.ResolvedPlan:
+        evaluator = self._pool.any_evaluator()
+        with self._blaming(evaluator):
+            return self._calls.describe(evaluator).baseline
+
+    def _plans_today(self, vectors: Sequence[Vector]) -> list[evaluator_pb2.ResolvedPlan]:
+        return self._resolve(self._pool.any_evaluator(), *(space_pb2.Vector(values=each) for each in vectors))
 
     def _price(self, trial_id: int) -> tuple[Score, str]:
         return self._scorer.score(self._setup.spec.terms, self._trials, self._id, trial_id)

@@ -32,7 +32,8 @@ def vertical_cells(heel: Column, layers: Sequence[int], grid: Grid) -> Cells:
 def horizontal_cells(heel: Column, layer: int, orientation: int, length_m: float, grid: Grid) -> Cells:
     """The whole cells, two or more and all active, whose widths along the well add up nearest to the length.
 
-    This only lists a study's sites, whose numbers stored studies rely on. `horizontal_row` gives a well its cells.
+    These list a study's sites, whose numbers stored studies rely on. A well gets them only where the cells of
+    `horizontal_row` leave no plan, so that a study of the first release still has one.
     """
     di, dj = ORIENTATION_STEPS[orientation]
     cells: list[Cell] = [(*heel, layer)]

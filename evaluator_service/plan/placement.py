@@ -16,7 +16,7 @@ from evaluator_service.plan.sections import aim_of
 from evaluator_service.plan.sites import Shape, Sites
 from evaluator_service.plan.variables import Variables, Vector, When, proposed
 from fieldplan.errors import InputError
-from fieldplan.plan import Direction, Path, Well
+from fieldplan.plan import Direction, Path, Role, Well
 from fieldplan.v1 import problem_pb2
 
 REPAIR_SITES = 60
@@ -42,6 +42,7 @@ class Placement:
         self._sites, self._grid, self._in_deck = sites, grid, deck.wells.get(name)
         self._heel = variables.site(f"{name}.site", sites.columns, sites.points, when)
         self.proposed_heel = self._heel.default
+        self._proposed_row: Shape | None = None
         self._layers = variables.choice(f"{name}.layers", sites.layers, when, _layers_label)
         self._direction = variables.choice(f"{name}.direction", sites.directions, when)
         horizontal = self._direction.when(lambda direction: direction is Direction.HORIZONTAL)
@@ -62,13 +63,12 @@ class Placement:
     def heel(self, vector: Vector) -> Column:
         return self._heel.read(vector)
 
-    def options(self, well: Well, vector: Vector) -> Iterator[Well]:
+    def options(self, well: Well, vector: Vector, *, whole_cells: bool = False) -> Iterator[Well]:
         """As the vector has it, then repairs from least to greatest: turned, made vertical, moved."""
         heel, sites = self.heel(vector), self._sites
         length_m = self._length.read(vector) if self._length else None
-        shape = Shape(
-            self._layers.read(vector), self._direction.read(vector), self._orientation.read(vector), length_m
-        )
+        layers, direction = self._layers.read(vector), self._direction.read(vector)
+        shape = Shape(layers, direction, self._orientation.read(vector), length_m, whole_cells)
         if self._course and shape.direction is Direction.DEVIATED:
             yield from self._deviated(well, heel, shape, self._course, vector)
             return
@@ -105,6 +105,7 @@ class Placement:
         if proposal.course.path:
             heel = cells_of(well.path, (), self._grid)[0][:2]
         self.proposed_heel = heel
+        self._proposed_row = shape if shape.direction is Direction.HORIZONTAL else None
         self._heel.write(vector, sites.nearest(heel, 1)[0])
         # The search starts from the section that is most like a path, or like the deck's own well.
         if self._course and (proposal.course.path or (well.cells and not well.path)):
@@ -113,6 +114,12 @@ class Placement:
             if self._length and not proposal.HasField("length_m"):
                 self._length.write(vector, aim_of(line)[2])
         return well
+
+    def in_whole_cells(self, well: Well) -> Well:
+        """The proposed well, without its true length if it is horizontal."""
+        if not self._proposed_row or well.role is Role.NONE:
+            return well
+        return self._in_cells(well, self.proposed_heel, self._proposed_row._replace(whole_cells=True))
 
     def _in_cells(self, well: Well, heel: Column, shape: Shape) -> Well:
         cells, length_m = self._sites.completion(heel, shape)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from evaluator_service.deck import Deck
 from evaluator_service.grid import Grid
@@ -19,6 +21,7 @@ from evaluator_service.plan.names import MAX_WELLS, check_name, expand_names
 from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.platform import PlatformChoices
 from evaluator_service.plan.regions import check_column
+from evaluator_service.plan.rows import jumps_fault
 from evaluator_service.plan.selection import Selection
 from evaluator_service.plan.sites import Sites
 from evaluator_service.plan.spacing import Layout
@@ -31,6 +34,7 @@ from evaluator_service.plan.written import check_rig, check_written_well
 from fieldplan.errors import InputError, within
 from fieldplan.plan import Direction, Plan, Platform, Role, Well
 from fieldplan.v1 import problem_pb2
+from fieldplan.wording import UNLIKE
 
 _DAY_ZERO = 1e-6
 """For a deck's well that is brought forward to the start, since an opening of 0 means the deck's own."""
@@ -95,8 +99,8 @@ class Planner:
         """The new wells whose lack of a proposal leaves the study without a baseline."""
         return [name for name, well in zip(self._wells, self._proposed, strict=True) if well is None]
 
-    def short_rows(self, plan: Plan) -> Iterator[str]:
-        """A note for each horizontal well that the end of the active cells makes shorter than the study asks."""
+    def row_notes(self, plan: Plan) -> Iterator[str]:
+        """A note for each horizontal well that is shorter than the study asks, or that no bore could follow."""
         unit = self._deck.units.length
         for well in plan.drilled_wells:
             asked_m = self._wells[well.name].sites.shortest_m if well.name in self._wells else None
@@ -106,6 +110,8 @@ class Planner:
                     f"{each / unit.size:,.0f} {unit.name}" for each in (well.completed_length_m, asked_m)
                 ]
                 yield "{} is completed over {}, short of its {}.".format(well.name, *lengths)
+            if is_row and asked_m and well.length_m is None and jumps_fault(well.cells, self._grid):
+                yield f"{well.name} keeps its layer across a fault's throw, which no horizontal bore can."
 
     def samples(self, plan: Plan) -> Iterator[tuple[Well, bool]]:
         """Each well in each of its roles, where a plan has it or else at its first site, and whether it has others."""
@@ -123,51 +129,37 @@ class Planner:
 
     def plan(self, vector: Vector) -> Plan:
         """Raises NoValidPlanError. A well that does not fit gives way to those listed before it."""
-        layout = self._layout(self._wells)
         wished = [choices.read(vector) for choices in self._wells.values()]
-        wells = self.selection.within_limit(wished, self._drilling.queue(vector) if self._drilling else ())
-        for index, (choices, well) in enumerate(zip(self._wells.values(), wells, strict=True)):
-            if well.role is Role.NONE:
-                continue
-            faults = []
-            for option in choices.placement.options(well, vector):
-                wells[index], fault = self._take(option, layout)
-                if not fault:
-                    break
-                faults.append(fault)
-            else:
-                there = (
-                    f" There it {faults[0]}."
-                    if faults
-                    else " Its heel's depth is outside its `layers` there."
-                )
-                raise NoValidPlanError(
-                    f"There is no room for {well.name} near {choices.placement.heel(vector)}.{there}"
-                )
+        wished = self.selection.within_limit(wished, self._drilling.queue(vector) if self._drilling else ())
+        try:
+            wells = self._placed(wished, vector, whole_cells=False)
+        except NoValidPlanError as error:
+            if not any(Direction.HORIZONTAL in each.sites.directions for each in self._wells.values()):
+                raise
+            try:
+                wells = self._placed(wished, vector, whole_cells=True)
+            except NoValidPlanError:
+                raise error from None
         return self._scheduled(wells, vector)
 
     def baseline(self) -> tuple[Plan, list[float]] | None:
         """The proposals exactly as they are, never repaired, and the vector that comes nearest."""
-        layout, vector = self._layout(self._wells), list(self._baseline_vector)
-        wells = []
-        for choices, well, (field, _) in zip(
-            self._wells.values(), self._proposed, self._proposals, strict=True
-        ):
-            if well is None:
-                continue
-            taken, fault = (well, "") if well.role is Role.NONE else self._take(well, layout)
-            if fault:
-                heel = choices.placement.proposed_heel
-                raise InputError(
-                    f"{well.name} at {heel} {fault}. Propose another place or shape.", field=field
-                )
-            wells.append(taken)
+        (wells, _), vector = self._proposed_wells, list(self._baseline_vector)
         if self.unproposed:
             return None
         try:
-            return self._scheduled(wells, vector), vector
+            return self._scheduled(list(wells), vector), vector
         except NoValidPlanError as error:
             raise InputError(str(error), field="drilling" if self._drilling else "wells") from None
+
+    @property
+    def baseline_warnings(self) -> list[str]:
+        fault = self._proposed_wells[1]
+        warning = (
+            "The baseline's horizontal wells have the nearest whole cells of one layer, because with their true "
+            f"lengths {fault} Until then, a gain over the baseline {UNLIKE}."
+        )
+        return [warning] if fault and not self.unproposed else []
 
     def complete(self, written: Plan) -> Plan:
         """Checks a plan written by hand, and works out what follows from its cells and paths."""
@@ -216,6 +208,55 @@ class Planner:
             message = f"The study drills {well.name} from the platform, which stands elsewhere. Remove this."
             raise InputError(message, field="wellhead")
         return replace(well, wellhead=wellhead)
+
+    def _placed(self, wished: Sequence[Well], vector: Vector, *, whole_cells: bool) -> list[Well]:
+        layout, wells = self._layout(self._wells), list(wished)
+        for index, (choices, well) in enumerate(zip(self._wells.values(), wished, strict=True)):
+            if well.role is Role.NONE:
+                continue
+            faults = []
+            for option in choices.placement.options(well, vector, whole_cells=whole_cells):
+                wells[index], fault = self._take(option, layout)
+                if not fault:
+                    break
+                faults.append(fault)
+            else:
+                there = (
+                    f" There it {faults[0]}."
+                    if faults
+                    else " Its heel's depth is outside its `layers` there."
+                )
+                raise NoValidPlanError(
+                    f"There is no room for {well.name} near {choices.placement.heel(vector)}.{there}"
+                )
+        return wells
+
+    @cached_property
+    def _proposed_wells(self) -> tuple[tuple[Well, ...], str]:
+        """With the fault of their true lengths, if the horizontal ones fit only as the first release laid them."""
+        try:
+            return self._as_proposed(whole_cells=False), ""
+        except InputError as error:
+            with suppress(InputError):
+                return self._as_proposed(whole_cells=True), error.mistakes[0].message
+            raise
+
+    def _as_proposed(self, *, whole_cells: bool) -> tuple[Well, ...]:
+        layout, wells = self._layout(self._wells), []
+        for choices, proposed, (field, _) in zip(
+            self._wells.values(), self._proposed, self._proposals, strict=True
+        ):
+            if proposed is None:
+                continue
+            well = choices.placement.in_whole_cells(proposed) if whole_cells else proposed
+            taken, fault = (well, "") if well.role is Role.NONE else self._take(well, layout)
+            if fault:
+                heel = choices.placement.proposed_heel
+                raise InputError(
+                    f"{well.name} at {heel} {fault}. Propose another place or shape.", field=field
+                )
+            wells.append(taken)
+        return tuple(wells)
 
     def _add_wells(self, written: problem_pb2.WellDecisions, field: str) -> None:
         names, deck, grid = expand_names(written), self._deck, self._grid

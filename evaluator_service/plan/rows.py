@@ -97,6 +97,14 @@ def row_fault(cells: Cells, length_m: float, grid: Grid) -> str:
     return ""
 
 
+def jumps_fault(cells: Cells, grid: Grid) -> bool:
+    """Whether a straight row in one layer goes on in a cell that does not lie at the bore's depth."""
+    step = row_step(cells)
+    if not step or len({cell[2] for cell in cells}) > 1:
+        return False
+    return any(_beyond(cell, step, grid) != following for cell, following in pairwise(cells))
+
+
 def _needed(cells: Cells, line: CellLine, length_m: float, grid: Grid) -> tuple[Cells, float]:
     """The first cells, as far as the length reaches, and as much of it as they hold."""
     cells = cells[: max(int(np.searchsorted(line.exits_m, length_m - SLIVER_M)) + 1, 2)]

@@ -35,6 +35,8 @@ class Shape(NamedTuple):
     direction: Direction | None
     orientation: int
     length_m: float | None
+    whole_cells: bool = False
+    """For a horizontal well, the nearest whole cells of one layer instead of its true length."""
 
 
 class Sites:
@@ -138,7 +140,7 @@ class Sites:
 
     def _completion(self, heel: Column, shape: Shape) -> tuple[Cells, float | None]:
         """With a horizontal well's length, where that is not the length of its cells."""
-        if shape.direction is Direction.HORIZONTAL:
+        if shape.direction is Direction.HORIZONTAL and not shape.whole_cells:
             return horizontal_row(
                 heel, self._middle(shape), shape.orientation, shape.length_m or 0, self._grid
             )

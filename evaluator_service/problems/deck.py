@@ -78,6 +78,7 @@ class DeckProblem:
             warnings=(
                 *foresee_warnings(sample, deck.facts),
                 *warnings,
+                *self.planner.baseline_warnings,
                 *bend_warnings(baseline[0] if baseline else Plan(), model.grid),
             ),
         )
@@ -191,7 +192,7 @@ class DeckProblem:
             *join_notes(placed, facts, neighbours, grid),
             *plan_notes(plan, self._deck, grid),
             *self.planner.selection.notes(plan),
-            *self.planner.short_rows(plan),
+            *self.planner.row_notes(plan),
         ]
         new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
         return replace(profile, notes=(*profile.notes, *(f"In this plan: {each}" for each in new)))

@@ -22,7 +22,7 @@ _PLAIN_COLUMNS = ("id", "state", "stop_reason", "message", "simulations", "faile
 
 @dataclass(frozen=True)
 class Setup:
-    """What never changes in a study, but for notes that are added. The budget in `spec` is the first one."""
+    """What never changes in a study, but for added notes and warnings. The budget in `spec` is the first one."""
 
     spec: pb.StudySpec
     description: evaluator_pb2.DescribeProblemResponse
@@ -102,10 +102,21 @@ class Studies:
 
     def add_notes(self, study_id: str, notes: Sequence[str], outdated: str = "") -> None:
         """Puts those that are new after the description's, from which it takes the outdated one."""
-        with self._database.transaction() as sql:
+        with self._database.transaction():
             description = self.setup(study_id).description
             description.notes[:] = [note for note in description.notes if note != outdated]
             description.notes.extend([note for note in notes if note not in description.notes])
+            self._set_description(study_id, description)
+
+    def add_warning(self, study_id: str, warning: str) -> None:
+        with self._database.transaction():
+            description = self.setup(study_id).description
+            if warning not in description.warnings:
+                description.warnings.append(warning)
+                self._set_description(study_id, description)
+
+    def _set_description(self, study_id: str, description: evaluator_pb2.DescribeProblemResponse) -> None:
+        with self._database.transaction() as sql:
             query = "UPDATE setups SET description = ? WHERE study = ?"
             sql.execute(query, (description.SerializeToString(), study_id))
 

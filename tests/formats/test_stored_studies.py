@@ -41,6 +41,22 @@ def test_a_result_that_was_never_audited_says_so(tmp_path):
     )
 
 
+def test_horizontal_wells_of_whole_cells_keep_their_results_and_are_named(tmp_path):
+    folder = restore(Path(__file__).parent / "1/whole-cells", tmp_path)
+    study, out = folder / "study.yaml", folder / "out"
+    before = fieldplan("reprice", out, "--economics", study, "--json").json
+    assert "like with like" not in str(before["warnings"])
+    done = fieldplan("run", study, "--out", out, "--budget", 4, "--json")
+    # Cells are 100 m wide. Trial 1 asked for 240 m and got two, and trial 2 got three for its 300 m.
+    assert "as in trial 1 (the baseline). Those" in done.err
+    assert (done.json["simulations"], done.json["repeated"]) == (4, 0)
+    after = fieldplan("reprice", out, "--economics", study, "--json").json
+    assert all(each in after["ranking"] for each in before["ranking"])
+    assert after["baseline"]["wells"][0]["cells"] == [[4, 3, 1], [5, 3, 1]]
+    for said in (done.json["warnings"], after["warnings"], (out / "report.html").read_text()):
+        assert "like with like" in str(said)
+
+
 def test_runs_of_a_faulty_edit_are_named_and_repeated_before_one_can_be_the_best(tmp_path):
     folder = restore(Path(__file__).parent / "1/late-limit", tmp_path)
     stored = (folder / "out/study.db").read_bytes()
