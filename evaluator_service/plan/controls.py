@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import lru_cache
 
 from evaluator_service.deck import Deck
 from evaluator_service.plan.variables import Choice, Number, Variables, Vector, check_number
@@ -119,7 +120,8 @@ class ControlChoices:
         return tuple(Control(day, **limits) for day, limits in by_day.items())
 
 
-def from_opening(controls: Sequence[Control], open_day: float) -> tuple[Control, ...]:
+@lru_cache(4096)
+def from_opening(controls: tuple[Control, ...], open_day: float) -> tuple[Control, ...]:
     """The same limits, with those set before the well opens folded into its first day."""
     by_day: dict[float, dict[str, float]] = {}
     for control in sorted(controls, key=lambda each: each.from_day):

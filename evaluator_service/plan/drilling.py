@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from evaluator_service.deck import Deck
 from evaluator_service.plan.controls import forecast_day_of, forecast_span
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.names import check_listed
 from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.timing import check_reschedulable, date_variable

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from evaluator_service.deck import Deck
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of, section_of
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.course import CourseChoices
 from evaluator_service.plan.regions import check_column, check_span
 from evaluator_service.plan.sections import aim_of

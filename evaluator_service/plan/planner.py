@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 from evaluator_service.deck import Deck
@@ -14,6 +13,7 @@ from evaluator_service.passages import cells_of
 from evaluator_service.plan.completions import cells_in_any, moved_cells, shape_of
 from evaluator_service.plan.constraints import check_plateau
 from evaluator_service.plan.controls import from_opening
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.defaults import with_defaults
 from evaluator_service.plan.drilling import DrillingChoices
 from evaluator_service.plan.kinship import mother_bores, sidetrack_fault, with_mothers_shut

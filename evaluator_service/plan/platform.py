@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.flowlines import Anchors, Points
 from evaluator_service.plan.regions import columns_in, map_points
 from evaluator_service.plan.variables import Number, Variables, Vector, check_number

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from evaluator_service.deck import Deck
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.given_paths import on_map
 from evaluator_service.trajectory import trajectory_of
 from fieldplan.errors import InputError

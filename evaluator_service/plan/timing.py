@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from math import inf
 
 from evaluator_service.deck import Deck
 from evaluator_service.deck.timing import why_not_rescheduled
 from evaluator_service.plan.controls import forecast_day_of
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.variables import Choice, Number, Variables, Vector, When, proposed
 from fieldplan.errors import InputError
 from fieldplan.plan import Role, ShutIn, Well

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from evaluator_service.deck import Deck, DeckWell
@@ -14,6 +13,7 @@ from evaluator_service.passages import cells_of
 from evaluator_service.plan.completions import Cells, moved_cells
 from evaluator_service.plan.controls import forecast_span
 from evaluator_service.plan.coordinates import FARTHEST_M
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.given_paths import check_junction, check_path, check_points
 from evaluator_service.plan.kinship import check_kinship, takes_limits
 from evaluator_service.plan.names import check_name

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -20,6 +19,7 @@ from evaluator_service.deck.splicing import rewriting
 from evaluator_service.grid import Grid
 from evaluator_service.histories import history_note
 from evaluator_service.input_hash import hash_deck
+from evaluator_service.plan.copying import replace
 from evaluator_service.plan.identity import plan_key
 from evaluator_service.plan.no_plan import NoValidPlanError
 from evaluator_service.plan.planner import Planner
@@ -91,7 +91,8 @@ class DeckProblem:
         plan = self.planner.plan(vector)
         try:
             for well in plan.wells:
-                self._check_well_once(well)
+                # One well can move the platform, and so change every flowline, which is not in the deck.
+                self._check_well_once(replace(well, flowline_length_m=0.0))
             self._deck.check_plan(Plan(platform=plan.platform), self.model.grid)
         except InputError as error:
             raise NoValidPlanError(str(replace(error.mistakes[0], field=""))) from None
