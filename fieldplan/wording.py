@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 UNLIKE = "may not compare like with like"
-MIXED_ROWS = (
-    "This study began when horizontal wells had whole cells, and goes on with true lengths, so its gain and "
+MIXED_RELEASES = (
+    "This study began under a release that made other plans of the same values, so its gain and "
     f"ranking {UNLIKE}. For a comparison that does, give `--out` a new folder."
 )
 LENGTH_IS_FREE = (

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from fieldplan.v1 import evaluator_pb2
-from fieldplan.wording import MIXED_ROWS, numbered
+from fieldplan.wording import MIXED_RELEASES, numbered
+from optimizer_service.changed_plans import Resolve, changed_trials, describe_change
 from optimizer_service.search.contract import Score
 from optimizer_service.store import Studies
-from optimizer_service.whole_cells import Resolve, changed_trials, describe_change
 
 _BATCH = 50
 SPARE_RUNS = 20
@@ -37,7 +37,7 @@ class Review:
         )
         self._out: set[int] = set()
         self._ended = 0
-        self._row_notes: list[str] = []
+        self._plan_notes: list[str] = []
         self.notes: list[str] = []
 
     def check(self, ask: Check, score: Callable[[int], tuple[Score, str]]) -> Iterator[None]:
@@ -78,7 +78,7 @@ class Review:
             "simulated again, beyond the budget."
             for fault, trial_ids in self._set_aside.items()
         ]
-        self.notes += self._row_notes
+        self.notes += self._plan_notes
         if self._repriced:
             self.notes.append(
                 f"The prices of {numbered('trial', self._repriced)} were corrected: "
@@ -92,10 +92,10 @@ class Review:
             for trial_id, had in self._corrections.outdated().items()
         }
 
-    def check_rows(
+    def check_plans(
         self, baseline: Callable[[], evaluator_pb2.ResolvedPlan], resolve: Resolve
     ) -> Iterator[None]:
-        """Says which trials have horizontal wells that their values no longer mean. Pauses as `check` does."""
+        """Says which trials have plans that their values no longer mean. Pauses as `check` does."""
         study, changed = self._studies.summary(self._id), []
         if not study.simulations:
             return
@@ -103,8 +103,8 @@ class Review:
             changed += trial_ids
             yield
         if changed:
-            self._row_notes = [describe_change(changed, study.baseline.id)]
-            self._studies.add_warning(self._id, MIXED_ROWS)
+            self._plan_notes = [describe_change(changed, study.baseline.id)]
+            self._studies.add_warning(self._id, MIXED_RELEASES)
 
     @property
     def is_repeating(self) -> bool:

@@ -134,7 +134,7 @@ class Runner:
         while self._setup.problem.model.sha256 and not self._halted.is_set():
             try:
                 runs = self._review.check(self._check_runs, self._price)
-                for _ in chain(self._review.check_rows(self._baseline_today, self._plans_today), runs):
+                for _ in chain(self._review.check_plans(self._baseline_today, self._plans_today), runs):
                     if self._halted.is_set():
                         break
                 return

@@ -193,7 +193,7 @@ class DeckProblem:
             *join_notes(placed, facts, neighbours, grid),
             *plan_notes(plan, self._deck, grid),
             *self.planner.selection.notes(plan),
-            *self.planner.row_notes(plan),
+            *self.planner.fitter.row_notes(plan),
         ]
         new = [each for each in notes if not any(said.startswith(each) for said in self.description.notes)]
         return replace(profile, notes=(*profile.notes, *(f"In this plan: {each}" for each in new)))

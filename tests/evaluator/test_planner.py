@@ -45,19 +45,21 @@ def test_a_study_that_fits_only_with_whole_cells_keeps_its_plans_and_is_warned(p
         planner(one(row % "260 m"))
 
 
-def test_whole_cells_across_a_throw_are_a_last_resort_and_say_so(planner):
+def test_only_a_baseline_has_whole_cells_across_a_throw_and_it_says_so(planner):
     row = "region: {i: %s, j: 1}, layers: 1, direction: horizontal, orientation: 2, length: 200 m"
     made = planner(one(row % 4), grid=FAULTED)
-    assert made.plan([]).wells[0].cells == ((4, 1, 1), (5, 1, 1))
-    assert "across a fault's throw" in next(made.row_notes(made.plan([])))
+    assert made.baseline()[0].wells[0].cells == ((4, 1, 1), (5, 1, 1))
+    assert "across a fault's throw" in next(made.fitter.row_notes(made.baseline()[0]))
+    with pytest.raises(NoValidPlanError):
+        made.plan([])
     made = planner(one(row % "3-4"), grid=FAULTED)
     assert made.plan([1]).wells[0].cells == ((3, 1, 1), (4, 1, 1))
-    assert list(made.row_notes(made.plan([1]))) == []
+    assert list(made.fitter.row_notes(made.plan([1]))) == []
 
 
 def test_a_row_that_the_grids_edge_cuts_short_says_so(planner):
     made = planner(one("region: {i: 5-6, j: 3}, direction: horizontal, orientation: 2, length: 340 m"))
-    notes = [list(made.row_notes(made.plan([site]))) for site in (0, 1)]
+    notes = [list(made.fitter.row_notes(made.plan([site]))) for site in (0, 1)]
     assert notes == [[], ["N is completed over 300 m, short of its 340 m."]]
 
 

@@ -28,6 +28,7 @@ def test_an_old_study_opens_whole_resumes_and_repeats_no_run(stored, tmp_path):
     assert (priced["simulations"], priced["baseline"]["npv"]) == (2, pytest.approx(650_000, rel=1e-5))
     result = fieldplan("run", folder / "study.yaml", "--out", folder / "out", "--budget", 9, "--json").json
     assert (result["simulations"], result["best"]["npv"]) == (3, pytest.approx(675_000, rel=1e-5))
+    assert "like with like" not in str(result["warnings"])
     assert result["surveys"]
     again = fieldplan("evaluate", folder / "study.yaml", "--plan", folder / "plan.json", "--json").json
     assert again["npv"] == pytest.approx(priced["best"]["npv"], rel=1e-5)
@@ -48,7 +49,7 @@ def test_horizontal_wells_of_whole_cells_keep_their_results_and_are_named(tmp_pa
     assert "like with like" not in str(before["warnings"])
     done = fieldplan("run", study, "--out", out, "--budget", 4, "--json")
     # Cells are 100 m wide. Trial 1 asked for 240 m and got two, and trial 2 got three for its 300 m.
-    assert "as in trial 1 (the baseline). Those" in done.err
+    assert "in trial 1 (the baseline): a horizontal well" in done.err
     assert (done.json["simulations"], done.json["repeated"]) == (4, 0)
     after = fieldplan("reprice", out, "--economics", study, "--json").json
     assert all(each in after["ranking"] for each in before["ranking"])

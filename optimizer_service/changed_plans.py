@@ -1,11 +1,11 @@
-"""Finds the stored trials whose horizontal wells have whole cells, where their values now mean a true length."""
+"""Finds the stored trials whose values mean another plan in this release than in the one that ran them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from fieldplan.v1 import evaluator_pb2, plan_pb2
+from fieldplan.v1 import evaluator_pb2
 from fieldplan.wording import numbered
 from optimizer_service.search.space import Vector
 from optimizer_service.store.trials import Trials
@@ -21,14 +21,15 @@ def changed_trials(
     """Some of them after each call to an evaluator."""
 
     def has_changed(trial_id: int, now: evaluator_pb2.ResolvedPlan) -> bool:
-        return not _whole_rows(trials.plan(trial_id)) <= _whole_rows(now.plan)
+        same = trials.with_key(now.key)
+        return same is None or same.id != trial_id
 
-    if baseline_id and _whole_rows(trials.plan(baseline_id)):
+    if baseline_id:
         yield [baseline_id] if has_changed(baseline_id, baseline()) else []
     others = (
         (trial.id, trial.vector)
         for trial in trials.known()
-        if trial.id != baseline_id and trial.vector is not None and _whole_rows(trials.plan(trial.id))
+        if trial.id != baseline_id and trial.vector is not None
     )
     while batch := dict(islice(others, _BATCH)):
         plans = resolve(list(batch.values()))
@@ -38,16 +39,7 @@ def changed_trials(
 def describe_change(trial_ids: Sequence[int], baseline_id: int) -> str:
     named = [f"{each} (the baseline)" if each == baseline_id else each for each in trial_ids]
     return (
-        "A horizontal well now gets its true length, and keeps its depth at a fault. An earlier release gave it the "
-        f"nearest whole cells of one layer, as in {numbered('trial', named)}. Those results hold for "
-        "the cells that they list, and still count. The same values now mean other wells, which the search may "
-        "take as tried."
+        f"An earlier release made other plans of the same values, in {numbered('trial', named)}: a horizontal well, "
+        "for one, now gets its true length. Those results hold for the plans that they list, and still count. The "
+        "search may take their values as tried."
     )
-
-
-def _whole_rows(plan: plan_pb2.Plan) -> set[tuple[tuple[int, int, int], ...]]:
-    return {
-        tuple((cell.i, cell.j, cell.k) for cell in well.cells)
-        for well in plan.wells
-        if well.direction == plan_pb2.DIRECTION_HORIZONTAL and not well.HasField("length_m")
-    }
