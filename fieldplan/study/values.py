@@ -57,11 +57,9 @@ def number_or(dimension: units.Dimension) -> BeforeValidator:
 
 
 def point(*axes: str) -> BeforeValidator:
-    """Makes a tuple of coordinates explain itself, and read `{x: 1 m, y: 2 m}` too."""
+    """Makes a tuple of coordinates explain itself."""
 
     def parse(value: object) -> object:
-        if isinstance(value, dict) and value.keys() == set(axes):
-            return [value[axis] for axis in axes]
         if not isinstance(value, list) or len(value) != len(axes):
             example = ", ".join(("462638 m", "5932453 m", "1650 m")[: len(axes)])
             raise ValueError(f"A point is [{', '.join(axes)}]. Write it like `[{example}]`.")

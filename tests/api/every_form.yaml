@@ -31,12 +31,25 @@ wells:
     orientation: [0, 2]
     length: {min: 200 m, max: 400 m}
     proposed: [{i: 3, j: 1}, {role: none}]
+  - {name: I1, region: stay, drilled: true, shut: [2031-01-01, never], convert: {min: 2031-01-01, max: 2032-01-01}}
+  - name: D
+    like: 7
+    direction: deviated
+    azimuth: {min: 330, max: 30 deg}
+    above_owc: [5 m, 10 m]
+    laterals: [{length: 100 m, junction: {min: 0 m, max: 50 m}}]
+    wellhead: platform
+    dogleg: 3 deg/100 ft
+    segments: true
+    control: {thp: 20 bar, lift_table: 1}
+    proposed: {path: [[1 m, 2 m, 2000 m], [90 m, 2 m, 2010 m]]}
+  - {name: S, sidetrack: P1, kick_off: 1 km, wellhead: [0 m, 0 m], coordinates: Map, start: 2031-01-01}
 drilling: {start: 1 JAN 2030, rigs: {min: 1, max: 2}, days_per_well: [30, 40 days], order: optimize}
 platform:
   region: {polygon: [[0 m, 0 m], [0 m, 900 m], [900 m, 0 m]]}
   anchor_lines: {count: 8, length: 500 m, clearance: 10}
   capacity: [500 m3/d, 900 m3/d]
-constraints: {spacing: 100 m, plateau: {duration: 1 year}, recovery: {min: 5 %, max: 0.6}}
+constraints: {spacing: 100 m, plateau: {duration: 1 year}, recovery: {min: 5 %, max: 0.6}, max_open: 2}
 economics:
   preset: Offshore
   discount_rate: 0.1

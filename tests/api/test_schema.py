@@ -48,11 +48,14 @@ def test_it_accepts_the_shared_studies(validator, shared):
     "text",
     [
         EVERY_FORM.read_text(),
+        EVERY_FORM.read_text().replace(
+            "{min: 1, max: 2}, days", "[{wells: D, windows: {from: 2030-02-01}}], days"
+        ),
         FUNCTION_STUDY.replace("seed: 3", "stall_evaluations: 5"),
         re.sub(r"economics:\n.*", "economics: prices.yaml", GATED_STUDY),
         GATED_STUDY.replace("  parameters:\n", "  parameters:\n    fixed: 3\n    lift: [pump, 2.5]\n"),
     ],
-    ids=["every form", "function", "economics file", "bare parameters"],
+    ids=["every form", "listed rigs", "function", "economics file", "bare parameters"],
 )
 def test_it_accepts_what_fieldplan_reads(validator, gated_study, text):
     shutil.copy(ROOT / "tests/deck/TINY.DATA", ".")
