@@ -12,7 +12,7 @@ import numpy as np
 from economics_service.development import Development
 from economics_service.well_count import Spell, WellCount, spells
 from fieldplan.errors import InputError
-from fieldplan.plan import ShutIn
+from fieldplan.plan import ShutIn, shut_ins_from_proto
 from fieldplan.profile import MAX_DAYS, Series
 from fieldplan.v1 import plan_pb2
 
@@ -111,10 +111,7 @@ def _spells(
         left_on[well.sidetrack] = min(well.drilling_start_day, left_on.get(well.sidetrack, inf))
     for index in chosen:
         well = wells[index]
-        shut_ins = [
-            ShutIn(each.from_day, each.until_day if each.HasField("until_day") else inf)
-            for each in well.shut_ins
-        ]
+        shut_ins = shut_ins_from_proto(well.shut_ins)
         for number, (first, last) in enumerate(shut_ins):
             if not (abs(first) <= MAX_DAYS and first <= last):
                 message = f"Day {first:g} until day {last:g} is not a span of time. Correct it."

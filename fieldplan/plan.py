@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from math import inf
+from math import atan2, degrees, hypot, inf
 from typing import Any, NamedTuple
 
 from fieldplan.v1 import plan_pb2
@@ -179,6 +179,18 @@ def path_from_proto(points: Iterable[plan_pb2.Point]) -> Path:
     return tuple((point.x_m, point.y_m, point.depth_m) for point in points)
 
 
+def shut_ins_from_proto(shut_ins: Iterable[plan_pb2.ShutIn]) -> tuple[ShutIn, ...]:
+    return tuple(
+        ShutIn(each.from_day, each.until_day if each.HasField("until_day") else inf) for each in shut_ins
+    )
+
+
+def angles_of(path: Path) -> tuple[float, float]:
+    """The azimuth and the inclination from its first point to its last, in degrees."""
+    east, north, down = (last - first for first, last in zip(path[0], path[-1], strict=True))
+    return degrees(atan2(east, north)) % 360, degrees(atan2(hypot(east, north), down))
+
+
 def _well_to_proto(well: Well) -> plan_pb2.Well:
     converted: dict[str, Any] = {
         "role": well.role.to_proto(),
@@ -210,9 +222,6 @@ def _well_from_proto(well: plan_pb2.Well) -> Well:
         "path": path_from_proto(well.path),
         "laterals": tuple(path_from_proto(path.points) for path in well.laterals),
         "wellhead": (well.wellhead.x_m, well.wellhead.y_m) if "wellhead" in given else None,
-        "shut_ins": tuple(
-            ShutIn(each.from_day, each.until_day if each.HasField("until_day") else inf)
-            for each in well.shut_ins
-        ),
+        "shut_ins": shut_ins_from_proto(well.shut_ins),
     }
     return Well(**given | converted)

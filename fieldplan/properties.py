@@ -77,6 +77,16 @@ def _within(low: float, high: float) -> Callable[[float], bool]:
 
 
 _UNIT = "Check the number and its unit."
+UPTIME = Property(
+    "uptime",
+    "uptime",
+    Kind(Fraction, unit=lambda _: Unit("%", 0.01)),
+    InStudy.FIXED,
+    "uptime",
+    _within(0, 1),
+    "An uptime is above 0 and at most 100 %. Write it like `95 %`.",
+    2,
+)
 PROPERTIES = (
     Property(
         "diameter",
@@ -92,16 +102,7 @@ PROPERTIES = (
         "skin", "skin", Kind(Plain), InStudy.DECIDED, "completion", math.isfinite, "Give a finite skin.", 1
     ),
     Property("group", "group", Kind(GroupName), InStudy.ELSEWHERE, "group", format_version=2),
-    Property(
-        "uptime",
-        "uptime",
-        Kind(Fraction, unit=lambda _: Unit("%", 0.01)),
-        InStudy.FIXED,
-        "uptime",
-        _within(0, 1),
-        "An uptime is above 0 and at most 100 %. Write it like `95 %`.",
-        2,
-    ),
+    UPTIME,
     Property(
         "length",
         "length_m",

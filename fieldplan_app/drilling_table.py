@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from fieldplan.plan import Path, Plan, Well
+from fieldplan.plan import Path, Plan, Well, angles_of
 from fieldplan.plan_file import PlanFormat
 
 REMARKS = "Remarks"
@@ -44,10 +44,8 @@ def _angles(path: Path) -> tuple[str, str]:
     following = next((point for point in path if point != path[0]), None)
     if following is None:
         return "", ""
-    east, north, down = (after - before for before, after in zip(path[0], following, strict=True))
-    inclination = round(math.degrees(math.atan2(math.hypot(east, north), down)))
-    azimuth = round(math.degrees(math.atan2(east, north))) % 360
-    return f"{azimuth}°" if inclination % 180 else "", f"{inclination}°"
+    azimuth, inclination = map(round, angles_of((path[0], following)))
+    return f"{azimuth % 360}°" if inclination % 180 else "", f"{inclination}°"
 
 
 def _remarks(well: Well, form: PlanFormat) -> Iterator[str]:

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from evaluator_service.deck.completions import connections_text
-from evaluator_service.deck.controls import OwnControls, limits_by_day, overlaid, preferred_phase
 from evaluator_service.deck.edits import Edit, after_name, keyword_text, record_text, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.joining import Tie
 from evaluator_service.deck.later_limits import TUBING, group_closers, refusal_of_first_thp
 from evaluator_service.deck.likeness import Likeness
+from evaluator_service.deck.own_controls import OwnControls, limits_by_day, overlaid, preferred_phase
 from evaluator_service.deck.runspec import require
 from evaluator_service.deck.segment_edits import SegmentWriter
 from evaluator_service.deck.standings import NO_LIFT, blank

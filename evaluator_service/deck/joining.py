@@ -10,12 +10,12 @@ from math import inf
 
 import numpy as np
 
-from evaluator_service.deck.controls import PHASES
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.lift_tables import LiftTables
 from evaluator_service.deck.lifting import Lifting, open_thp
 from evaluator_service.deck.likeness import Likeness
 from evaluator_service.deck.lives import read_standings
+from evaluator_service.deck.own_controls import PHASES
 from evaluator_service.deck.schedule import Entry, matches
 from evaluator_service.deck.shutdowns import Shutdown, find_shutdowns
 from evaluator_service.deck.standings import (
@@ -35,6 +35,7 @@ from evaluator_service.grid import Grid
 from fieldplan.deck.records import Record
 from fieldplan.errors import InputError
 from fieldplan.plan import Cell, Role, Well
+from fieldplan.properties import UPTIME
 
 _STAND_INS = {
     Role.PRODUCER: (Role.WATER_INJECTOR, Role.GAS_INJECTOR),
@@ -105,7 +106,8 @@ class Neighbours:
         is_given = well.group is not None or well.uptime is not None or well.sets_lift
         if name is not None and facts.wells[name].role is well.role and not is_given:
             return {}
-        check_uptime(well.uptime)
+        if well.uptime is not None:
+            UPTIME.check(well.uptime)
         given = None if well.group is None else facts.groups.find(well.group)
         kin = self._by_distance(well.role, well, grid)
         if name is None:
@@ -353,11 +355,6 @@ class Neighbours:
                 f"{well.name} would flow into the network ({node}) on {self._facts.runspec.date_of(day)}, but "
                 f"{lack}. {self._tables.remedy(day)} Or give {well.name} a `group` outside the network."
             )
-
-
-def check_uptime(uptime: float | None) -> None:
-    if uptime is not None and not 0 < uptime <= 1:
-        raise InputError("An uptime is above 0 and at most 100 %. Write it like `95 %`.", field="uptime")
 
 
 def _role_day(well: Well, facts: Facts) -> float:

@@ -7,10 +7,10 @@ from functools import cached_property
 from statistics import median_low
 from typing import NamedTuple
 
-from evaluator_service.deck.controls import limits_by_day, overlaid
 from evaluator_service.deck.edits import Item
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.later_limits import TUBING, Limits
+from evaluator_service.deck.own_controls import limits_by_day, overlaid
 from evaluator_service.deck.playing import WellState, state_on
 from evaluator_service.deck.standings import POLICIES, Settings
 from evaluator_service.deck.stated_limits import stated_limits

@@ -11,12 +11,13 @@ from evaluator_service.deck.advancing import Advance
 from evaluator_service.deck.capacity import limit_field, planned_capacities
 from evaluator_service.deck.completions import traced
 from evaluator_service.deck.connections import picked_cells
-from evaluator_service.deck.controls import PHASES, revise_controls
+from evaluator_service.deck.controls import revise_controls
 from evaluator_service.deck.edits import Edit, rewrite
 from evaluator_service.deck.facts import Facts
 from evaluator_service.deck.formulas import Formulas
 from evaluator_service.deck.joining import Neighbours
 from evaluator_service.deck.moving import find_shift, revise_completions
+from evaluator_service.deck.own_controls import PHASES
 from evaluator_service.deck.revision import Revision
 from evaluator_service.deck.schedule import Entry
 from evaluator_service.deck.segment_edits import SegmentWriter

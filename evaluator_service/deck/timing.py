@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ class Timing(NamedTuple):
     @property
     def closed(self) -> tuple[ShutIn, ...]:
         """The shut-ins, and the wait for a later opening."""
-        return _merged([ShutIn(self.deck_day, self.open_day), *self.shut_ins])
+        return merged([ShutIn(self.deck_day, self.open_day), *self.shut_ins])
 
     def moved(self, day: float) -> float:
         """The day on which the plan does to the well what the deck does on this one."""
@@ -51,16 +51,17 @@ def timing_of(well: Well, facts: Facts) -> Timing:
         ShutIn(max(snap(first), open_day, start), snap(last) if last < end and snap(last) < end else inf)
         for first, last in well.shut_ins
     ]
-    return Timing(open_day, deck_day, _merged([span for span in spans if span.from_day < end]))
+    return Timing(open_day, deck_day, merged([span for span in spans if span.from_day < end]))
 
 
-def _merged(spans: list[ShutIn]) -> tuple[ShutIn, ...]:
-    merged: list[ShutIn] = []
+def merged(spans: Iterable[ShutIn]) -> tuple[ShutIn, ...]:
+    """In order of time, with those that touch made one and the empty ones left out."""
+    kept: list[ShutIn] = []
     for first, last in sorted(span for span in spans if span.from_day < span.until_day):
-        if merged and first <= merged[-1].until_day:
-            first, last = merged[-1].from_day, max(last, merged.pop().until_day)
-        merged.append(ShutIn(first, last))
-    return tuple(merged)
+        if kept and first <= kept[-1].until_day:
+            first, last = kept[-1].from_day, max(last, kept.pop().until_day)
+        kept.append(ShutIn(first, last))
+    return tuple(kept)
 
 
 def why_not_rescheduled(name: str, facts: Facts) -> str:

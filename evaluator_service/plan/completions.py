@@ -9,19 +9,8 @@ from dataclasses import replace
 from evaluator_service.deck import DeckWell
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
-from evaluator_service.plan.rows import Cells, horizontal_row, row_fault
+from evaluator_service.plan.rows import Cells
 from fieldplan.plan import ORIENTATION_STEPS, Cell, Direction
-
-__all__ = [
-    "Cells",
-    "cells_in_any",
-    "horizontal_cells",
-    "horizontal_row",
-    "moved_cells",
-    "row_fault",
-    "shape_of",
-    "vertical_cells",
-]
 
 
 def vertical_cells(heel: Column, layers: Sequence[int], grid: Grid) -> Cells:

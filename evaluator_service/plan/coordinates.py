@@ -12,14 +12,18 @@ from evaluator_service.plan.flowlines import Points
 from fieldplan.errors import InputError
 from fieldplan.v1 import problem_pb2
 
-FARTHEST_M = 1e8
+_FARTHEST_M = 1e8
+
+
+def check_coordinates(points: Sequence[complex], field: str) -> None:
+    if not (np.abs(np.array(points, dtype=complex)) < _FARTHEST_M).all():
+        raise InputError("A coordinate is too large. Check the number and its unit.", field=field)
 
 
 def are_the_maps(points: Sequence[complex], said: int, grid: Grid, field: str) -> bool:
     """Unless it is `said`, they are the grid's own if that puts them as near to the grid."""
+    check_coordinates(points, field)
     given = np.array(points, dtype=complex)
-    if not (np.abs(given) < FARTHEST_M).all():
-        raise InputError("A coordinate is too large. Check the number and its unit.", field=field)
     if said or not len(given):
         return said != problem_pb2.COORDINATES_GRID
     return _gap_m(grid.map_axes.to_grid(given), grid) < _gap_m(given, grid)

@@ -23,7 +23,7 @@ from evaluator_service.plan.variables import (
 )
 from evaluator_service.trajectory import USUAL_DOGLEG
 from fieldplan.errors import InputError, within
-from fieldplan.plan import MAX_LATERALS, Path
+from fieldplan.plan import MAX_LATERALS, Path, angles_of
 from fieldplan.units import PLAIN, Unit
 from fieldplan.v1 import problem_pb2
 
@@ -187,7 +187,7 @@ class CourseChoices:
         known: Values | None = None,
     ) -> None:
         """Sets the entries that come nearest to a path."""
-        azimuth, inclination, _ = sections.aim_of(path)
+        azimuth, inclination = angles_of(path)
         depth_m, cells = path[0][2], vertical_cells(heel, layers, self._grid)
         values = {"azimuth_degrees": azimuth, "inclination_degrees": inclination, "depth_m": depth_m}
         values |= {"build_degrees": 0.0, "turn_degrees": 0.0}
@@ -205,7 +205,7 @@ class CourseChoices:
         return sum(contact.depth_m(cell) for field, contact in self._contacts.items() if field in values)
 
     def _lateral(self, main: Path, values: Values) -> Path:
-        inclination = values.get("inclination_degrees", sections.aim_of(main)[1])
+        inclination = values.get("inclination_degrees", angles_of(main)[1])
         aim = sections.heading(values["azimuth_degrees"], inclination)
         return sections.lateral(main, values.get("junction_m", 0.0), aim, values["length_m"], self._dogleg)
 

@@ -11,7 +11,7 @@ import numpy as np
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of
 from evaluator_service.plan import sections
-from evaluator_service.plan.coordinates import are_the_maps, extent_words
+from evaluator_service.plan.coordinates import are_the_maps, check_coordinates, extent_words
 from evaluator_service.plan.spacing import distance_m
 from fieldplan.errors import InputError
 from fieldplan.plan import MAX_PATH_POINTS, Path, Point, path_from_proto
@@ -35,7 +35,7 @@ def given_points(decisions: problem_pb2.WellDecisions) -> list[complex]:
 def on_map(points: Sequence[Point], decisions: problem_pb2.WellDecisions, grid: Grid, field: str) -> Path:
     given = np.array(points)
     plane = given[:, 0] + 1j * given[:, 1]
-    are_the_maps(plane.tolist(), problem_pb2.COORDINATES_MAP, grid, field)
+    check_coordinates(plane.tolist(), field)
     if not are_the_maps(given_points(decisions), decisions.coordinates, grid, field):
         plane = grid.map_axes.to_map(plane)
     return sections.rounded(np.column_stack([plane.real, plane.imag, given[:, 2]]))

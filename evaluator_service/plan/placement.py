@@ -12,9 +12,9 @@ from evaluator_service.passages import cells_of, section_of
 from evaluator_service.plan.copying import replace
 from evaluator_service.plan.course import CourseChoices
 from evaluator_service.plan.regions import check_column, check_span
-from evaluator_service.plan.sections import aim_of
 from evaluator_service.plan.sites import Shape, Sites
 from evaluator_service.plan.variables import Variables, Vector, When, proposed
+from evaluator_service.trajectory import distances_along
 from fieldplan.errors import InputError
 from fieldplan.plan import Direction, Path, Role, Well
 from fieldplan.v1 import problem_pb2
@@ -112,7 +112,7 @@ class Placement:
             line = section_of(well, self._grid)
             self._course.write(line, self.heel(vector), self._layers.read(vector) or layers, vector)
             if self._length and not proposal.HasField("length_m"):
-                self._length.write(vector, aim_of(line)[2])
+                self._length.write(vector, distances_along(line)[-1])
         return well
 
     def in_whole_cells(self, well: Well) -> Well:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +21,6 @@ def heading(azimuth: float, inclination: float) -> Direction:
     """Of degrees from north and from straight down, as east, north and down."""
     around, tilt = math.radians(azimuth), math.radians(inclination)
     return np.array([math.sin(tilt) * math.sin(around), math.sin(tilt) * math.cos(around), math.cos(tilt)])
-
-
-def aim_of(path: Path) -> tuple[float, float, float]:
-    """The azimuth and inclination from its first point to its last, and its length."""
-    east, north, down = np.subtract(path[-1], path[0])
-    azimuth = math.degrees(math.atan2(east, north)) % 360
-    inclination = math.degrees(math.atan2(math.hypot(east, north), down))
-    return azimuth, inclination, sum(math.dist(*pair) for pair in pairwise(path))
 
 
 def section(

@@ -12,15 +12,10 @@ import numpy as np
 from evaluator_service.deck import DeckWell
 from evaluator_service.deck.wells import Column
 from evaluator_service.grid import Grid
-from evaluator_service.plan.completions import (
-    Cells,
-    horizontal_cells,
-    moved_cells,
-    vertical_cells,
-)
+from evaluator_service.plan.completions import horizontal_cells, moved_cells, vertical_cells
 from evaluator_service.plan.given_paths import LONGEST_M
 from evaluator_service.plan.regions import check_span, columns_in, map_points
-from evaluator_service.plan.rows import horizontal_row
+from evaluator_service.plan.rows import Cells, horizontal_row
 from evaluator_service.plan.surface import Surface
 from evaluator_service.plan.variables import bounds_of, check_number
 from fieldplan.errors import InputError

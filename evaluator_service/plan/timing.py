@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from math import inf
 
 from evaluator_service.deck import Deck
-from evaluator_service.deck.timing import why_not_rescheduled
+from evaluator_service.deck.timing import merged, why_not_rescheduled
 from evaluator_service.plan.controls import forecast_day_of
 from evaluator_service.plan.copying import replace
 from evaluator_service.plan.variables import Choice, Number, Variables, Vector, When, proposed
@@ -42,15 +42,7 @@ def check_reschedulable(name: str, deck: Deck, field: str) -> None:
 
 def shut_for(well: Well, more: Iterable[ShutIn]) -> tuple[ShutIn, ...]:
     """The well's shut-ins and more, from its opening on, with those that touch made one."""
-    merged: list[ShutIn] = []
-    for first, last in sorted(
-        ShutIn(max(first, well.open_day), last) for first, last in (*well.shut_ins, *more)
-    ):
-        if merged and first <= merged[-1].until_day:
-            merged[-1] = ShutIn(merged[-1].from_day, max(last, merged[-1].until_day))
-        elif first < last:
-            merged.append(ShutIn(first, last))
-    return tuple(merged)
+    return merged(ShutIn(max(first, well.open_day), last) for first, last in (*well.shut_ins, *more))
 
 
 class TimingChoices:

@@ -10,14 +10,14 @@ from evaluator_service.deck import Deck, DeckWell
 from evaluator_service.deck.likeness import completion_like
 from evaluator_service.grid import Grid
 from evaluator_service.passages import cells_of
-from evaluator_service.plan.completions import Cells, moved_cells
+from evaluator_service.plan.completions import moved_cells
 from evaluator_service.plan.controls import forecast_span
-from evaluator_service.plan.coordinates import FARTHEST_M
+from evaluator_service.plan.coordinates import check_coordinates
 from evaluator_service.plan.copying import replace
 from evaluator_service.plan.given_paths import check_junction, check_path, check_points
 from evaluator_service.plan.kinship import check_kinship, takes_limits
 from evaluator_service.plan.names import check_name
-from evaluator_service.plan.rows import row_fault
+from evaluator_service.plan.rows import Cells, row_fault
 from evaluator_service.plan.surface import mother_wellhead
 from evaluator_service.plan.timing import check_reschedulable
 from fieldplan.errors import InputError
@@ -35,8 +35,8 @@ def check_written_well(well: Well, deck: Deck, grid: Grid) -> Well:
         each.check(value)
     in_deck = deck.wells.get(well.name)
     well = _along_path(well, grid) if well.path or well.laterals else _in_cells(well, in_deck, grid)
-    if well.wellhead and not math.hypot(*well.wellhead) < FARTHEST_M:
-        raise InputError("A coordinate is too large. Check the number and its unit.", field="wellhead")
+    if well.wellhead:
+        check_coordinates([complex(*well.wellhead)], "wellhead")
     if model := well.like or well.sidetrack:
         _, diameter_m, skin = completion_like(model, deck.facts)
         well = replace(

@@ -59,8 +59,9 @@ class DeckProblem:
             names = self.planner.unproposed
             notes.append(f"There is no baseline, because no place is `proposed` for {', '.join(names[:5])}.")
         sample = baseline[0] if baseline else self._any_plan(notes)
-        review_lift((well for well, _ in self.planner.samples(sample)), self.simulator_version)
-        notes += join_notes(self.planner.samples(sample), deck.facts, deck.neighbours, model.grid)
+        samples = list(self.planner.samples(sample))
+        review_lift((well for well, _ in samples), self.simulator_version)
+        notes += join_notes(samples, deck.facts, deck.neighbours, model.grid)
         capacity_notes, warnings = self._review_capacity(sample)
         offer = self.model.screener.offer
         notes += [*capacity_notes, *filter(None, [history_note(deck)]), *offer.notes]

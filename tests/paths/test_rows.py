@@ -11,8 +11,8 @@ from pytest import approx
 
 from evaluator_service.deck.completions import planned_connections
 from evaluator_service.passages import passages_of, section_of
-from evaluator_service.plan.completions import horizontal_cells, horizontal_row, row_fault
-from evaluator_service.plan.rows import retraced_row
+from evaluator_service.plan.completions import horizontal_cells
+from evaluator_service.plan.rows import horizontal_row, retraced_row, row_fault
 from evaluator_service.problems.probing import probe
 from evaluator_service.simulators import Host
 from fieldplan.plan import Direction, Role, Well
